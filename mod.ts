@@ -12,32 +12,32 @@
  */
 
 export * from "./lib/core.ts";
-export * from "./lib/mailbox/mod.ts";
-export * from "./lib/hwlock/mod.ts";
-export * from "./lib/remoteproc/mod.ts";
-export * from "./lib/keystone/mod.ts";
-export * from "./lib/omap/mod.ts";
-export * from "./lib/qoriq/mod.ts";
-export * from "./lib/altera/mod.ts";
-export * from "./lib/mediatek/mod.ts";
-export * from "./lib/qualcomm/mod.ts";
+export * from "./lib/interfaces/mailbox/mod.ts";
+export * from "./lib/interfaces/hwlock/mod.ts";
+export * from "./lib/interfaces/remoteproc/mod.ts";
+export * from "./lib/chips/ti/keystone/mod.ts";
+export * from "./lib/chips/ti/omap/mod.ts";
+export * from "./lib/chips/qoriq/mod.ts";
+export * from "./lib/chips/altera/mod.ts";
+export * from "./lib/chips/mediatek/mod.ts";
+export * from "./lib/chips/qualcomm/mod.ts";
 
 // Trees to check, and dumps from a board
-export { checkTree, type TreeFinding } from "./lib/machine/check.ts";
-export { type DumpOptions } from "./lib/dump/read_dump.ts";
+export { checkTree, type TreeFinding } from "./lib/soc/check.ts";
+export { type DumpOptions } from "./lib/formats/dump/read_dump.ts";
 export {
   type DumpSource,
   loadDump,
   type LoadDumpOptions,
   type LoadedDump,
-} from "./lib/machine/load_dump.ts";
+} from "./lib/soc/load_dump.ts";
 export {
   type DecodedDump,
   decodeDump,
   type DumpFinding,
   type DumpKind,
-} from "./lib/machine/decode/decode.ts";
-export type { DecodeOptions } from "./lib/machine/decode/decoder.ts";
+} from "./lib/soc/decode/decode.ts";
+export type { DecodeOptions } from "./lib/platform/decoder.ts";
 
 // Bridges
 export {

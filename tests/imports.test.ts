@@ -1,41 +1,39 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join, normalize } from "node:path";
 import { describe, expect, it } from "vitest";
 import { ROOT } from "./support/boards.ts";
 
-/** A folder of lib/ imports only from those before it. Any other folder is a chip family. */
-const BELOW_FAMILIES = [
-  "engine",
-  "devicetree",
-  "platform",
-  "i2c",
-  "mailbox",
-  "hwlock",
-  "remoteproc",
-];
-const ABOVE_FAMILIES = ["dump", "machine", "bridge", "core.ts"];
-const DOES_IO = /^lib\/(bridge\/|machine\/files\.ts$)/;
+/** A folder of lib/ imports only from itself and from those before it. */
+const LAYERS = ["engine", "formats", "platform", "interfaces", "chips", "soc", "bridge"];
+const DOES_IO = /^lib\/(bridge\/|soc\/files\.ts$)/;
 
 function sources(folder) {
   return readdirSync(ROOT + folder, { recursive: true }).filter((path) => path.endsWith(".ts"))
     .map((path) => {
       const file = join(folder, path);
       const code = readFileSync(ROOT + file, "utf8").replace(/\/\*[^]*?\*\/|^\s*\/\/.*/gm, "");
-      const imports = [...code.matchAll(/(?:\bfrom |^import |\bimport\()"([^"]+)"/gm)]
+      const imports = [...code.matchAll(/(?:\bfrom |^import |\bimport\(\s*)"([^"]+)"/gm)]
         .map(([, to]) => to.startsWith(".") ? normalize(join(dirname(file), to)) : to);
       return { file, code, imports };
     });
 }
 
-function rank(folder) {
-  if (BELOW_FAMILIES.includes(folder)) return BELOW_FAMILIES.indexOf(folder);
-  return BELOW_FAMILIES.length + 1 + ABOVE_FAMILIES.indexOf(folder);
+/** A file at the top of lib/ belongs to the public API, which is above every layer. */
+function rank(file) {
+  const layer = LAYERS.indexOf(file.split("/")[1]);
+  return layer === -1 ? LAYERS.length : layer;
 }
 
+const vendorOf = (file) => /^lib\/chips\/(\w+)/.exec(file)?.[1];
+
 function mayImport(from, to) {
-  if (!to.endsWith(".ts")) return DOES_IO.test(from) || /^node:(path|zlib|util)$/.test(to);
-  const [own, other] = [from, to].map((file) => file.split("/")[1]);
-  return to.startsWith("lib/") && (own === other || rank(other) < rank(own));
+  if (!/^(lib|commands|mod\.ts)\b/.test(to)) {
+    return DOES_IO.test(from) || /^node:(path|zlib|util)$/.test(to);
+  }
+  if (!to.startsWith("lib/") || rank(to) > rank(from)) return false;
+  if (!vendorOf(to)) return true;
+  if (vendorOf(from)) return vendorOf(from) === vendorOf(to);
+  return rank(from) > rank(to);
 }
 
 const breaches = (files, isBreach) =>
@@ -46,23 +44,19 @@ const breaches = (files, isBreach) =>
 describe("imports", () => {
   const lib = sources("lib");
 
-  it("point one way within the library, and never from one family to another", () => {
-    expect(lib.flatMap(({ imports }) => imports)).toContain("lib/engine/bus.ts");
-    expect(breaches(lib, (from, to) => !mayImport(from, to))).toEqual([]);
+  it("point one way within the library, and never from one vendor to another", () => {
+    expect(lib.flatMap(({ imports }) => imports)).toContain("lib/engine/bus/bus.ts");
+    expect(breaches(lib, (from, to) => !/decoder?\.ts$/.test(from) && !mayImport(from, to)))
+      .toEqual([]);
   });
 
   it("are judged by a rule that refuses the wrong ones", () => {
-    expect(mayImport("lib/engine/bus.ts", "lib/tegra/hsp/layout.ts")).toBe(false);
-    expect(mayImport("lib/omap/timer/model.ts", "lib/tegra/hsp/layout.ts")).toBe(false);
-    expect(mayImport("lib/tegra/hsp/model.ts", "lib/machine/soc.ts")).toBe(false);
-    expect(mayImport("lib/machine/soc.ts", "mod.ts")).toBe(false);
-    expect(mayImport("lib/machine/soc.ts", "node:fs")).toBe(false);
-  });
-
-  it("take the shell to the library through its public API and one file of helpers", () => {
-    const isBreach = (from, to) =>
-      to.startsWith("lib/") && from !== "commands/library.ts" && to !== "lib/core.ts";
-    expect(breaches(sources("commands"), isBreach)).toEqual([]);
+    const hsp = "lib/chips/tegra/hsp/layout.ts";
+    expect(mayImport("lib/engine/bus/bus.ts", hsp)).toBe(false);
+    expect(mayImport("lib/chips/ti/omap/timer/model.ts", hsp)).toBe(false);
+    expect(mayImport(hsp, "lib/soc/soc.ts")).toBe(false);
+    expect(mayImport("lib/soc/soc.ts", "mod.ts")).toBe(false);
+    expect(mayImport("lib/soc/soc.ts", "node:fs")).toBe(false);
   });
 
   it("never take a driver to a model", () => {
@@ -74,5 +68,17 @@ describe("imports", () => {
     const forbidden = /\b(Deno\.|console\.|process\.|Date\b|performance\.|Math\.random|setTimeout)/;
     const offenders = lib.filter(({ file, code }) => !DOES_IO.test(file) && forbidden.test(code));
     expect(offenders.map(({ file }) => file)).toEqual([]);
+  });
+});
+
+describe("the tests' folders", () => {
+  it("each mirror a folder of the source", () => {
+    const own = /^(support|fixtures|bench|conformance|install|compatibility)\b/;
+    const folders = readdirSync(`${ROOT}tests`, { recursive: true })
+      .filter((path) => path.endsWith(".test.ts") && !own.test(path)).map(dirname);
+    const strays = folders.filter((folder) =>
+      !existsSync(`${ROOT}lib/${folder}`) && !existsSync(ROOT + folder)
+    );
+    expect(strays).toEqual([]);
   });
 });

@@ -6,10 +6,10 @@ import { modes } from "../commands/modes/index.ts";
 import { shellMode } from "../commands/modes/shell.ts";
 import { parseCommand } from "../commands/shell/parser.ts";
 import { splitCommands } from "../commands/shell/line.ts";
-import { decoders } from "../lib/machine/decode/decode.ts";
+import { decoders } from "../lib/soc/decode/decode.ts";
 import * as socsh from "../mod.ts";
 import { boot, checkTree, decodeDump, loadTree, readTree, SocError, writeDtb } from "../mod.ts";
-import { dts, ROOT } from "./support/boards.ts";
+import { boardSource, dts, ROOT } from "./support/boards.ts";
 import { shell } from "./support/shell.ts";
 
 /** `MUTATIONS=100` makes a longer search. */
@@ -65,7 +65,7 @@ async function survive(rounds, make, read) {
 }
 const mutantsOf = (...samples) => (below) => mutate(pick(below, samples), below);
 
-const SOURCE = readFileSync(`${ROOT}lib/machine/boards/tegra186.dts`);
+const SOURCE = dts(boardSource("tegra186"));
 const OVERLAY = dts(`/dts-v1/; /plugin/; &bpmp { own: n { r = <&own &hsp (1 << 2)>, "a\\n", [00]; };
   /delete-property/ x; w = /bits/ 8 <'a'>; }; &{/} { /omit-if-no-ref/ m { p = &own; }; };`);
 

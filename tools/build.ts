@@ -12,7 +12,7 @@ const ENTRIES = [
   "commands/modes/explore/worker.ts",
 ];
 /** What the code finds beside itself. All of dist/ is one folder, so that still holds. */
-const ASSETS = ["lib/machine/boards", "lib/bridge/native/include", "lib/bridge/native/runtime.c"];
+const ASSETS = ["lib/soc/boards", "lib/bridge/native/include", "lib/bridge/native/runtime.c"];
 
 function deno(...args: string[]): void {
   const { success } = new Deno.Command(Deno.execPath(), { args, cwd: ROOT, stderr: "inherit" })

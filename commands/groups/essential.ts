@@ -1,15 +1,15 @@
 import type { Group } from "../shell/command.ts";
-import { busCommands } from "./bus.ts";
-import { clockCommands } from "./clk.ts";
-import { coverageCommands } from "./coverage.ts";
+import { busCommands } from "./board/bus.ts";
+import { clockCommands } from "./tegra/clk.ts";
+import { coverageCommands } from "./board/coverage.ts";
 import { findingCommands } from "./debug/findings.ts";
 import { timeCommands } from "./debug/time.ts";
 import { traceCommands } from "./debug/trace.ts";
-import { doorbellCommands } from "./doorbell.ts";
-import { hspCommands } from "./hsp.ts";
-import { machineCommands } from "./machine.ts";
-import { mrqCommands } from "./mrq.ts";
-import { ringCommands } from "./ring.ts";
+import { doorbellCommands } from "./tegra/doorbell.ts";
+import { hspCommands } from "./tegra/hsp.ts";
+import { machineCommands } from "./board/devices.ts";
+import { mrqCommands } from "./tegra/mrq.ts";
+import { ringCommands } from "./board/ring.ts";
 
 /** The commands that a session starts with. They need no more of the library than lib/core.ts. */
 export const essentialGroups: readonly Group[] = [

@@ -9,8 +9,8 @@ import {
   type Ring,
 } from "../../mod.ts";
 import { qmssCommands } from "../groups/keystone/qmss.ts";
-import { machineCommands } from "../groups/machine.ts";
-import { ringCommands } from "../groups/ring.ts";
+import { machineCommands } from "../groups/board/devices.ts";
+import { ringCommands } from "../groups/board/ring.ts";
 import type { Command } from "../shell/command.ts";
 import { columns, type Style, table } from "../shell/style.ts";
 

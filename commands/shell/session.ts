@@ -198,14 +198,16 @@ export class Session {
 
   showFindings(): void {
     this.#verdict.show();
-    for (const failure of this.soc.core.runner.takeUnseen()) this.output.note(`note: ${failure}`);
+    for (const failure of this.soc.internals.runner.takeUnseen()) {
+      this.output.note(`note: ${failure}`);
+    }
   }
 
   /** Ends a run that nobody watches: tasks must finish, and a strict run must have no finding. */
   async finish(): Promise<void> {
     this.breakpoints.muted = true;
     await this.showingFindings(() => this.soc.join());
-    const { unused } = this.soc.core.runner.timing;
+    const { unused } = this.soc.internals.runner.timing;
     if (unused.length > 0) this.output.note(`note: the run had no delay ${unused.join(", ")}`);
     this.judge();
   }

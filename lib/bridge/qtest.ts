@@ -1,11 +1,11 @@
 // QEMU's qtest protocol, as system/qtest.c speaks it.
-import { ADDRESS_LIMIT } from "../engine/address_map.ts";
-import type { Bus } from "../engine/bus.ts";
-import { SocError } from "../engine/errors.ts";
-import { formatSize, printable } from "../engine/format.ts";
-import type { Interrupt } from "../engine/interrupt.ts";
-import { MIB } from "../engine/units.ts";
-import type { Soc } from "../machine/soc.ts";
+import { ADDRESS_LIMIT } from "../engine/bus/address_map.ts";
+import type { Bus } from "../engine/bus/bus.ts";
+import { SocError } from "../engine/support/errors.ts";
+import { formatSize, printable } from "../engine/support/format.ts";
+import type { Interrupt } from "../engine/bus/interrupt.ts";
+import { MIB } from "../engine/support/units.ts";
+import type { Soc } from "../soc/soc.ts";
 
 const MAX_BLOCK = 64 * MIB;
 /** Room for the largest block in hexadecimal. */

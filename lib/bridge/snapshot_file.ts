@@ -1,10 +1,10 @@
-import { readTree } from "../devicetree/read_tree.ts";
-import { writeDtb } from "../devicetree/write_dtb.ts";
-import { InputError, SocError } from "../engine/errors.ts";
-import { sameBytes, type Snapshot } from "../engine/snapshot.ts";
-import { bindingsFor } from "../machine/bindings_for.ts";
-import { pathOf, readFile } from "../machine/files.ts";
-import { type BootOptions, Soc } from "../machine/soc.ts";
+import { readTree } from "../formats/devicetree/read_tree.ts";
+import { writeDtb } from "../formats/devicetree/write_dtb.ts";
+import { InputError, SocError } from "../engine/support/errors.ts";
+import { sameBytes, type Snapshot } from "../engine/state/snapshot.ts";
+import { bindingsFor } from "../soc/bindings_for.ts";
+import { pathOf, readFile } from "../soc/files.ts";
+import { type BootOptions, Soc } from "../soc/soc.ts";
 import { damaged, MAX_SNAPSHOT_BYTES, seal, unseal } from "./snapshot_format.ts";
 import { writeFile } from "./write_file.ts";
 
@@ -100,7 +100,7 @@ export async function loadSnapshot(
 
 /** State that a later release has added stays as it is in `base`, a machine of the same board. */
 function restore(soc: Soc, saved: Contents, base: Snapshot): string[] {
-  const { store, scheduler } = soc.core;
+  const { store, scheduler } = soc.internals;
   const state = new Map(base.data.state);
   const strays = new Set<string>();
   for (const [key, words] of saved.state) {

@@ -1,10 +1,10 @@
 // The envelope of a snapshot file: a header, then deflated plain data.
-import { InputError, SocError } from "../engine/errors.ts";
-import { formatSize } from "../engine/format.ts";
-import { decodePlain, encodePlain } from "../engine/plain_bytes.ts";
-import { GIB } from "../engine/units.ts";
-import { struct, wire } from "../engine/wire.ts";
-import { joinBytes } from "../devicetree/bytes.ts";
+import { InputError, SocError } from "../engine/support/errors.ts";
+import { formatSize } from "../engine/support/format.ts";
+import { decodePlain, encodePlain } from "../engine/state/plain_bytes.ts";
+import { GIB } from "../engine/support/units.ts";
+import { struct, wire } from "../engine/registers/wire.ts";
+import { joinBytes } from "../formats/devicetree/bytes.ts";
 
 const MAGIC = "socsh-snap\r\n";
 const FORMAT = 1;

@@ -1,5 +1,5 @@
-import { SocError } from "../engine/errors.ts";
-import { kindOf, nodeFs, pathOf, realPath } from "../machine/files.ts";
+import { SocError } from "../engine/support/errors.ts";
+import { kindOf, nodeFs, pathOf, realPath } from "../soc/files.ts";
 
 const REASONS: Readonly<Record<string, string>> = {
   ENOENT: "its folder does not exist",

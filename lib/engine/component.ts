@@ -1,14 +1,14 @@
-import { SocError } from "./errors.ts";
-import type { Rule } from "./findings.ts";
-import { hex } from "./format.ts";
-import type { Initiator } from "./initiator.ts";
+import { SocError } from "./support/errors.ts";
+import type { Rule } from "./diagnostics/findings.ts";
+import { hex } from "./support/format.ts";
+import type { Initiator } from "./bus/initiator.ts";
 import type { Machine } from "./machine.ts";
-import type { Pending } from "./pending.ts";
-import { Ram, type Watcher } from "./ram.ts";
-import type { Ring } from "./ring.ts";
-import type { WaitOptions } from "./runner.ts";
-import { DeviceEvent } from "./scheduler.ts";
-import type { Describe, TraceSource } from "./trace.ts";
+import type { Pending } from "./time/pending.ts";
+import { Ram, type Watcher } from "./bus/ram.ts";
+import type { Ring } from "./diagnostics/ring.ts";
+import type { WaitOptions } from "./time/runner.ts";
+import { DeviceEvent } from "./time/scheduler.ts";
+import type { Describe, TraceSource } from "./diagnostics/trace.ts";
 
 /** Records a trace entry from two numbers and some bytes, without allocating. */
 export type TracePoint = (from: Initiator, a?: number, b?: number, bytes?: Uint8Array) => void;
@@ -27,7 +27,7 @@ export abstract class Component {
   constructor(machine: Machine, name: string, id: string = name) {
     this.machine = machine;
     this.name = name;
-    const { components } = machine.core;
+    const { components } = machine.internals;
     let key = id;
     for (let n = 2; components.has(key); n++) key = `${id}#${n}`;
     components.set(this.#key = key, this);
@@ -57,22 +57,22 @@ export abstract class Component {
    * the objects in it: a restore replaces those.
    */
   protected keep<T extends object>(state: T, name = "state"): T {
-    return this.machine.core.store.keep(`${this.#key}/${name}`, state);
+    return this.machine.internals.store.keep(`${this.#key}/${name}`, state);
   }
 
   /** Declares something that happens later. Scheduled occurrences are part of snapshots. */
   protected event(name: string, run: (argument: number) => void): DeviceEvent {
-    return new DeviceEvent(this.machine.core.scheduler, `${this.#key}/${name}`, run);
+    return new DeviceEvent(this.machine.internals.scheduler, `${this.#key}/${name}`, run);
   }
 
   /** How long something takes that nominally takes `nanoseconds`. The machine's seed varies it. */
   protected latency(nanoseconds: number): number {
-    return this.machine.core.timing.latency(this.name, nanoseconds);
+    return this.machine.internals.timing.latency(this.name, nanoseconds);
   }
 
   /** A number from 0 up to 1, from the machine's seed. */
   protected random(): number {
-    return this.machine.core.random.next();
+    return this.machine.internals.random.next();
   }
 
   /**
@@ -91,23 +91,23 @@ export abstract class Component {
 
   /** Records a breach of `rule`, by the host unless `from` says otherwise. */
   protected report<D>(rule: Rule<D>, details: D, from?: Initiator): void {
-    const { findings, host } = this.machine.core;
+    const { findings, host } = this.machine.internals;
     findings.report(rule, details, this.name, (from ?? host).name);
   }
 
   /** A pending operation for this component to resolve. `what` is a noun phrase. */
   protected operation<T>(what: string | (() => string), options?: WaitOptions): Pending<T> {
-    return this.machine.core.runner.operation(what, options);
+    return this.machine.internals.runner.operation(what, options);
   }
 
   /** Calls `look` after every event, as a CPU that spins on a word would see each change. */
   protected spin(look: () => void): void {
-    this.machine.core.runner.spin(look);
+    this.machine.internals.runner.spin(look);
   }
 
   /** Calls `watcher` after each write to a range of RAM, given by its physical address. */
   protected watch(address: number, size: number, watcher: Watcher): void {
-    const region = this.machine.core.addressMap.find(address);
+    const region = this.machine.internals.addressMap.find(address);
     if (!(region?.target instanceof Ram) || address + size > region.end) {
       throw new SocError(`${this.name}: ${hex(address)}..${hex(address + size - 1)} is not RAM`);
     }

@@ -1,21 +1,21 @@
-import { Allocator } from "./allocator.ts";
-import { Bus } from "./bus.ts";
-import { Core } from "./core.ts";
-import { checkRange, SocError } from "./errors.ts";
-import { checkRulePattern, checkSilenced, type Finding } from "./findings.ts";
-import type { ByteOrder } from "./initiator.ts";
-import type { Interrupt } from "./interrupt.ts";
-import type { Pending } from "./pending.ts";
-import { Ram } from "./ram.ts";
-import { RegisterBank } from "./register_bank.ts";
-import type { RegisterInfo } from "./registers.ts";
-import type { Ring } from "./ring.ts";
-import type { Checkpoint, WaitOptions } from "./runner.ts";
-import { restoreSnapshot, type Snapshot, takeSnapshot } from "./snapshot.ts";
-import type { Steps, TaskOptions } from "./task.ts";
-import type { Delay, Delays } from "./timing.ts";
-import type { Trace } from "./trace.ts";
-import type { Diagnosis } from "./wait_error.ts";
+import { Allocator } from "./bus/allocator.ts";
+import { Bus } from "./bus/bus.ts";
+import { Internals } from "./internals.ts";
+import { checkRange, SocError } from "./support/errors.ts";
+import { checkRulePattern, checkSilenced, type Finding } from "./diagnostics/findings.ts";
+import type { ByteOrder } from "./bus/initiator.ts";
+import type { Interrupt } from "./bus/interrupt.ts";
+import type { Pending } from "./time/pending.ts";
+import { Ram } from "./bus/ram.ts";
+import { RegisterBank } from "./registers/bank.ts";
+import type { RegisterInfo } from "./registers/layout.ts";
+import type { Ring } from "./diagnostics/ring.ts";
+import type { Checkpoint, WaitOptions } from "./time/runner.ts";
+import { restoreSnapshot, type Snapshot, takeSnapshot } from "./state/snapshot.ts";
+import type { Steps, TaskOptions } from "./time/task.ts";
+import type { Delay, Delays } from "./time/timing.ts";
+import type { Trace } from "./diagnostics/trace.ts";
+import type { Diagnosis } from "./diagnostics/wait_error.ts";
 
 /** How to make a machine. */
 export interface MachineOptions {
@@ -32,7 +32,7 @@ export interface MachineOptions {
 /** The engine with no chip in it: virtual time, a bus, tasks, a trace, findings and snapshots. */
 export class Machine {
   /** @internal */
-  readonly core: Core;
+  readonly internals: Internals;
   /** The address space as the host CPU sees it. */
   readonly bus: Bus;
   /** What has happened lately. */
@@ -42,42 +42,50 @@ export class Machine {
 
   constructor({ seed, delays, silence = [], byteOrder = "little" }: MachineOptions = {}) {
     if (seed !== undefined) checkRange("a seed", seed, 0, 0xffff_ffff);
-    this.core = new Core(seed, delays);
-    for (const id of checkSilenced(silence)) this.core.findings.silenced.add(id);
-    this.bus = new Bus(this.core, this.core.host, byteOrder);
-    this.trace = this.core.trace;
-    this.dma = new Allocator(this.core.store);
+    this.internals = new Internals(seed, delays);
+    for (const id of checkSilenced(silence)) this.internals.findings.silenced.add(id);
+    this.bus = new Bus(this.internals, this.internals.host, byteOrder);
+    this.trace = this.internals.trace;
+    this.dma = new Allocator(this.internals.store);
+  }
+
+  /**
+   * @internal
+   * @deprecated Use `internals`.
+   */
+  get core(): Internals {
+    return this.internals;
   }
 
   /** Virtual time, in nanoseconds. */
   get now(): number {
-    return this.core.scheduler.now;
+    return this.internals.scheduler.now;
   }
 
   /** When the next event is due, or `undefined` if the machine is idle. */
   get nextEvent(): number | undefined {
-    const { nextTime, strong } = this.core.scheduler;
+    const { nextTime, strong } = this.internals.scheduler;
     return strong > 0 ? nextTime : undefined;
   }
 
   /** The misuse noticed so far, oldest first. */
   get findings(): Finding[] {
-    return this.core.findings.list;
+    return this.internals.findings.list;
   }
 
   /** Every interrupt line. */
   get interrupts(): readonly Interrupt[] {
-    return this.core.interrupts;
+    return this.internals.interrupts;
   }
 
   /** Runs virtual time forward. Idle time costs nothing. */
   advance(nanoseconds: number): void {
-    this.core.runner.advance(nanoseconds);
+    this.internals.runner.advance(nanoseconds);
   }
 
   /** Runs the next event, however far off. Returns `false` if the machine is idle. */
   step(): boolean {
-    return this.core.runner.step();
+    return this.internals.runner.step();
   }
 
   /**
@@ -86,14 +94,14 @@ export class Machine {
    * Returns a function that withdraws the request.
    */
   stop(reason = "stopped"): () => void {
-    const { runner } = this.core;
+    const { runner } = this.internals;
     runner.stopReason ??= reason;
     return () => void (runner.stopReason = undefined);
   }
 
   /** Stops any run that would pass a time, there. Returns a function that lets runs pass again. */
   stopAt(time: number): () => void {
-    const { runner } = this.core;
+    const { runner } = this.internals;
     runner.horizon = checkRange("a time in ns", time, 0, Number.MAX_SAFE_INTEGER);
     return () => void (runner.horizon = Infinity);
   }
@@ -103,12 +111,12 @@ export class Machine {
    * gives the operation up, at the time-out or as soon as nothing can make progress.
    */
   wait<T>(operation: Pending<T>, options?: WaitOptions): T {
-    return this.core.runner.wait(operation, options);
+    return this.internals.runner.wait(operation, options);
   }
 
   /** Starts an operation and waits for it. Where waiting is not allowed, nothing is started. */
   block<T>(start: () => Pending<T>): T {
-    this.core.runner.checkCanBlock();
+    this.internals.runner.checkCanBlock();
     return this.wait(start());
   }
 
@@ -126,17 +134,17 @@ export class Machine {
    * ```
    */
   spawn<T>(body: () => Steps<T>, options?: TaskOptions): Pending<T> {
-    return this.core.runner.spawn(body, options);
+    return this.internals.runner.spawn(body, options);
   }
 
   /** Waits for all tasks but the background ones. The time-out is for each. */
   join(options?: WaitOptions): void {
-    this.core.runner.join(options);
+    this.internals.runner.join(options);
   }
 
   /** An operation that ends after so many nanoseconds. */
   delay(nanoseconds: number): Pending<void> {
-    return this.core.runner.delay(nanoseconds);
+    return this.internals.runner.delay(nanoseconds);
   }
 
   /**
@@ -148,44 +156,44 @@ export class Machine {
     options: WaitOptions & { readonly what?: string } = {},
   ): Pending<NonNullable<T>> {
     const what = options.what ?? `the condition ${String(look).replace(/\s+/g, " ").slice(0, 80)}`;
-    return this.core.runner.until(look, what, options);
+    return this.internals.runner.until(look, what, options);
   }
 
   /** What is stuck now, and the likely causes. The causes become findings. */
   why(): Diagnosis {
-    return this.core.runner.diagnose();
+    return this.internals.runner.diagnose();
   }
 
   /** Forgets the findings so far. */
   clearFindings(): void {
-    this.core.findings.clear();
+    this.internals.findings.clear();
   }
 
   /** Records no more findings with an id, or of a block: `ivc/*`. Returns a function to undo it. */
   silence(id: string): () => void {
-    const { silenced } = this.core.findings;
+    const { silenced } = this.internals.findings;
     silenced.add(checkRulePattern(id));
     return () => void silenced.delete(id);
   }
 
   /** The ids and blocks that are silenced. */
   get silenced(): string[] {
-    return [...this.core.findings.silenced];
+    return [...this.internals.findings.silenced];
   }
 
   /** Calls `listener` with each new finding, but not its repeats. Returns a function to stop. */
   onFinding(listener: (finding: Finding) => void): () => void {
-    return this.core.findings.listeners.add(listener);
+    return this.internals.findings.listeners.add(listener);
   }
 
   /** Calls `listener` in the instant that any line changes. Returns a function to stop. */
   onInterruptChange(listener: (line: Interrupt) => void): () => void {
-    return this.core.interruptListeners.add(listener);
+    return this.internals.interruptListeners.add(listener);
   }
 
   /** Calls `listener` with each duration that the seed varies. Returns a function to stop. */
   onDelay(listener: (delay: Delay) => void): () => void {
-    return this.core.timing.listeners.add(listener);
+    return this.internals.timing.listeners.add(listener);
   }
 
   /**
@@ -193,7 +201,7 @@ export class Machine {
    * the run stops and the machine is whole.
    */
   setCheckpoint(checkpoint: Checkpoint | undefined): void {
-    this.core.runner.checkpoint = checkpoint;
+    this.internals.runner.checkpoint = checkpoint;
   }
 
   /**
@@ -201,30 +209,30 @@ export class Machine {
    * than 64 shows only its first register and those that differ from its last.
    */
   registers(device?: string, { brief = false }: { readonly brief?: boolean } = {}): RegisterInfo[] {
-    return this.core.banks
+    return this.internals.banks
       .filter((bank) => device === undefined || bank.device === device)
       .flatMap((bank) => bank.inspect(brief));
   }
 
   /** The register that starts at a physical address, read without side effects. */
   registerAt(address: number): RegisterInfo | undefined {
-    const region = this.core.addressMap.find(address);
+    const region = this.internals.addressMap.find(address);
     if (!(region?.target instanceof RegisterBank)) return undefined;
     return region.target.lookUp(address - region.origin)?.info;
   }
 
   /** The rings in shared memory, read without side effects. */
   rings(): Ring[] {
-    return [...this.core.components.values()].flatMap((component) => component.rings());
+    return [...this.internals.components.values()].flatMap((component) => component.rings());
   }
 
   /** Maps sparse RAM at `address` and at each of `aliases`, wherever nothing else answers. */
   addRam(name: string, address: number, size: number, aliases: readonly Alias[] = []): void {
-    if (this.core.memories.has(name)) throw new SocError(`the memory ${name} is added twice`);
+    if (this.internals.memories.has(name)) throw new SocError(`the memory ${name} is added twice`);
     const ram = new Ram(name, size);
-    this.core.memories.set(name, ram);
+    this.internals.memories.set(name, ram);
     for (const window of [{ address, size }, ...aliases]) {
-      this.core.addressMap.addBehind(window.address, Math.min(window.size, size), ram);
+      this.internals.addressMap.addBehind(window.address, Math.min(window.size, size), ram);
     }
   }
 
@@ -233,7 +241,7 @@ export class Machine {
    * pages that have not changed with `base`, an earlier snapshot, so that a series costs little.
    */
   snapshot({ base }: { readonly base?: Snapshot } = {}): Snapshot {
-    return takeSnapshot(this.core, base);
+    return takeSnapshot(this.internals, base);
   }
 
   /**
@@ -241,7 +249,7 @@ export class Machine {
    * operations fail; handlers stay attached. A refused snapshot changes nothing.
    */
   restore(snapshot: Snapshot): void {
-    restoreSnapshot(this.core, snapshot);
+    restoreSnapshot(this.internals, snapshot);
   }
 }
 

@@ -1,8 +1,8 @@
-import type { TreeNode } from "../devicetree/node.ts";
-import type { Bus } from "../engine/bus.ts";
-import type { Gate } from "../engine/core.ts";
-import type { Rule } from "../engine/findings.ts";
-import type { Interrupt } from "../engine/interrupt.ts";
+import type { TreeNode } from "../formats/devicetree/node.ts";
+import type { Bus } from "../engine/bus/bus.ts";
+import type { Gate } from "../engine/internals.ts";
+import type { Rule } from "../engine/diagnostics/findings.ts";
+import type { Interrupt } from "../engine/bus/interrupt.ts";
 import type { Machine } from "../engine/machine.ts";
 import type { Device } from "./device.ts";
 import type { Driver } from "./driver.ts";

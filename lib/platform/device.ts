@@ -1,11 +1,16 @@
-import { interruptsOf, type InterruptSpec } from "../devicetree/interrupts.ts";
-import type { TreeNode } from "../devicetree/node.ts";
-import type { Bus } from "../engine/bus.ts";
-import type { Initiator } from "../engine/initiator.ts";
-import { InterruptLine } from "../engine/interrupt.ts";
-import { RegisterBank } from "../engine/register_bank.ts";
-import type { Layout, MapOptions, RegisterSpecs, RegisterValues } from "../engine/registers.ts";
-import type { Access } from "../engine/rules.ts";
+import { interruptsOf, type InterruptSpec } from "../formats/devicetree/interrupts.ts";
+import type { TreeNode } from "../formats/devicetree/node.ts";
+import type { Bus } from "../engine/bus/bus.ts";
+import type { Initiator } from "../engine/bus/initiator.ts";
+import { InterruptLine } from "../engine/bus/interrupt.ts";
+import { RegisterBank } from "../engine/registers/bank.ts";
+import type {
+  Layout,
+  MapOptions,
+  RegisterSpecs,
+  RegisterValues,
+} from "../engine/registers/layout.ts";
+import type { Access } from "../engine/bus/rules.ts";
 import type { DeviceContext } from "./binding.ts";
 import { NodeComponent } from "./node_component.ts";
 
@@ -51,11 +56,11 @@ export abstract class Device extends NodeComponent {
     layout: Layout<S>,
     options: Partial<MapOptions<S>> = {},
   ): RegisterValues<S> {
-    const { core } = this.machine;
+    const { internals } = this.machine;
     const at = options.at ?? this.window().address;
-    const bank = new RegisterBank(core, this.name, layout, { ...options, at });
-    core.addressMap.add(at, bank.size, bank);
-    core.banks.push(bank);
+    const bank = new RegisterBank(internals, this.name, layout, { ...options, at });
+    internals.addressMap.add(at, bank.size, bank);
+    internals.banks.push(bank);
     return bank.values as RegisterValues<S>;
   }
 
@@ -70,11 +75,11 @@ export abstract class Device extends NodeComponent {
     if (this.#interrupts?.node !== node) this.#interrupts = { node, specs: interruptsOf(node) };
     const spec = this.#interrupts.specs.find(({ name }, i) => which === i || which === name);
     name ??= spec?.name ?? (typeof which === "string" ? which : `irq${which}`);
-    return new InterruptLine(this.machine.core, this.name, name, spec?.number, to);
+    return new InterruptLine(this.machine.internals, this.name, name, spec?.number, to);
   }
 
   /** Calls `listener` on each access to an address where the board has nothing. */
   protected onHole(listener: (access: Access, from: Initiator) => void): void {
-    this.machine.core.holeListeners.add(listener);
+    this.machine.internals.holeListeners.add(listener);
   }
 }

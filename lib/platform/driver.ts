@@ -1,5 +1,5 @@
-import type { Bus } from "../engine/bus.ts";
-import type { Interrupt } from "../engine/interrupt.ts";
+import type { Bus } from "../engine/bus/bus.ts";
+import type { Interrupt } from "../engine/bus/interrupt.ts";
 import type { DriverContext } from "./binding.ts";
 import { NodeComponent } from "./node_component.ts";
 

@@ -1,5 +1,5 @@
-import { type Window, windowsOf } from "../devicetree/addresses.ts";
-import type { TreeNode } from "../devicetree/node.ts";
+import { type Window, windowsOf } from "../formats/devicetree/addresses.ts";
+import type { TreeNode } from "../formats/devicetree/node.ts";
 import { Component } from "../engine/component.ts";
 import type { NodeContext } from "./binding.ts";
 

@@ -3,7 +3,7 @@ import { crc32, deflateRawSync, inflateRawSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { boot, InputError, IvcChannel, loadSnapshot, saveSnapshot } from "socsh";
-import { decodePlain, encodePlain } from "../../lib/engine/plain_bytes.ts";
+import { decodePlain, encodePlain } from "../../lib/engine/state/plain_bytes.ts";
 import { inFolder, shell, socsh } from "../support/shell.ts";
 
 /** A machine with a request under way, and its file's bytes. */

@@ -4,9 +4,9 @@ import { existsSync, readdirSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { dirname, join, relative } from "node:path";
 import { promisify } from "node:util";
-import { readSource } from "../../lib/machine/load_tree.ts";
+import { readSource } from "../../lib/soc/load_tree.ts";
 import { boot, readTree } from "../../mod.ts";
-import { differences } from "../devicetree/compare.ts";
+import { differences } from "../formats/devicetree/compare.ts";
 
 const VENDORS = {
   TI: ["arm/boot/dts/ti", "arm64/boot/dts/ti"],

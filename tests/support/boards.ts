@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { it } from "vitest";
 
@@ -12,3 +12,10 @@ export const itWithRealBoards = existsSync(`${ROOT}../shared/boards`) ? it : it.
 
 /** A tree's source as `boot` takes it. */
 export const dts = (text) => new TextEncoder().encode(text);
+
+/** The source of a built-in board, for a test to edit. */
+export function boardSource(name) {
+  const files = readdirSync(`${ROOT}lib`, { recursive: true });
+  const file = files.find((path) => path.endsWith(`/boards/${name}.dts`));
+  return readFileSync(`${ROOT}lib/${file}`, "utf8");
+}

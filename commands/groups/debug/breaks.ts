@@ -10,7 +10,7 @@ import {
 } from "../../shell/command.ts";
 import { counted, table } from "../../shell/style.ts";
 import { upTo, word32 } from "../../shell/types.ts";
-import { mrq } from "../bpmp_types.ts";
+import { mrq } from "../tegra/bpmp_types.ts";
 import { line, onFinding, onInterrupt, onMrq, onPlace, place, ruleId } from "./triggers.ts";
 
 const log = flag("print each hit, and do not stop");

@@ -10,7 +10,7 @@ import { doorbells, lookUp } from "../../library.ts";
 import { command, flag, one, option, optional, type Type } from "../../shell/command.ts";
 import { counted, table } from "../../shell/style.ts";
 import { address, device, duration, oneOf, text, word32 } from "../../shell/types.ts";
-import { mrq } from "../bpmp_types.ts";
+import { mrq } from "../tegra/bpmp_types.ts";
 import { line } from "./triggers.ts";
 
 const signal = one(oneOf("signal", ["doorbell", "irq"]));

@@ -4,7 +4,7 @@ import { checkRulePattern, matchesRule, mrqCode, mrqName, rulePatterns } from ".
 import type { Trigger } from "../../shell/breakpoints.ts";
 import type { Type } from "../../shell/command.ts";
 import { address, nameOrId, word32 } from "../../shell/types.ts";
-import { mrq } from "../bpmp_types.ts";
+import { mrq } from "../tegra/bpmp_types.ts";
 
 export const line = nameOrId(({ soc }) =>
   soc.interrupts.map(({ device, name }) => `${device}.${name}`)

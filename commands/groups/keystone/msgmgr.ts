@@ -2,8 +2,8 @@ import { type Bus, MessageManager, MsgmgrPort, type Soc, SocError } from "../../
 import { command, many, one } from "../../shell/command.ts";
 import { table } from "../../shell/style.ts";
 import { upTo, word32 } from "../../shell/types.ts";
-import { asOption } from "../bus.ts";
-import { bytesOf, bytesOption, showMessage } from "../mailbox/message.ts";
+import { asOption } from "../board/bus.ts";
+import { bytesOf, bytesOption, showMessage } from "../interfaces/message.ts";
 
 const queue = one(upTo(63));
 const DETAILS = "It works the registers and takes no time, so it needs no driver. " +

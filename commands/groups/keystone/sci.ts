@@ -12,7 +12,7 @@ import { printable } from "../../library.ts";
 import { command, flag, many, one, option, optional } from "../../shell/command.ts";
 import { table } from "../../shell/style.ts";
 import { nameOrId, oneOf, rate, upTo, word32 } from "../../shell/types.ts";
-import { bytesOf, bytesOption, showMessage, timeoutOption } from "../mailbox/message.ts";
+import { bytesOf, bytesOption, showMessage, timeoutOption } from "../interfaces/message.ts";
 
 const firmware = (soc: Soc): SciFirmware => soc.model(SciFirmware);
 const driver = (soc: Soc): SciDriver => soc.driver(SciDriver);

@@ -1,6 +1,6 @@
 // The public face of the bridge. Its body is loaded on first use, so that other runs start quickly.
 import type { Machine } from "../../engine/machine.ts";
-import type { Pending } from "../../engine/pending.ts";
+import type { Pending } from "../../engine/time/pending.ts";
 // Declared now, so that they can be silenced before a driver is loaded.
 import "./rules.ts";
 

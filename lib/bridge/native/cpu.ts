@@ -1,11 +1,11 @@
 // The CPU that a native driver runs on: it turns the driver's requests into events.
-import { SocError } from "../../engine/errors.ts";
-import { formatTime, hex } from "../../engine/format.ts";
+import { SocError } from "../../engine/support/errors.ts";
+import { formatTime, hex } from "../../engine/support/format.ts";
 import type { Machine } from "../../engine/machine.ts";
-import type { Pending } from "../../engine/pending.ts";
-import { END_OF_TIME, type Entry, type Scheduler } from "../../engine/scheduler.ts";
-import { SECOND } from "../../engine/units.ts";
-import { WaitError } from "../../engine/wait_error.ts";
+import type { Pending } from "../../engine/time/pending.ts";
+import { END_OF_TIME, type Entry, type Scheduler } from "../../engine/time/scheduler.ts";
+import { SECOND } from "../../engine/support/units.ts";
+import { WaitError } from "../../engine/diagnostics/wait_error.ts";
 import { type Cause, crashCause, placeLines, spinCause } from "./failures.ts";
 import type { Vector } from "./interrupts.ts";
 import type { Library } from "./library.ts";
@@ -62,13 +62,13 @@ export class Cpu {
 
   constructor(machine: Machine, library: Library, limits: Limits) {
     this.#machine = machine;
-    this.#scheduler = machine.core.scheduler;
+    this.#scheduler = machine.internals.scheduler;
     this.#library = library;
     this.#limits = limits;
     const wake = (): void => this.#wakeAt(this.#scheduler.now);
     this.#services = new Services(machine, library.name, wake, () => this.#activity);
     // A restore drops every event that is not a device's.
-    machine.core.restoreListeners.add(() => this.#next = undefined);
+    machine.internals.restoreListeners.add(() => this.#next = undefined);
   }
 
   call(name: string, address: bigint, args: readonly bigint[]): Pending<bigint> {
@@ -100,7 +100,7 @@ export class Cpu {
   #job(name: string, address: bigint, args: readonly bigint[], vector: Vector | undefined): Job {
     const fiber = this.#library.fibers[vector ? 1 : 0];
     const what = (): string => this.#describe(job);
-    const result = this.#machine.core.runner.operation<bigint>(what, { timeout: Infinity });
+    const result = this.#machine.internals.runner.operation<bigint>(what, { timeout: Infinity });
     const progress = { request: undefined, due: 0, asleep: false, deadline: undefined };
     const job: Job = { name, fiber, address, args, vector, result, ...progress, started: false };
     result.whenDone(() => this.#retire(job));
@@ -173,7 +173,7 @@ export class Cpu {
     let time = CALL_TIME;
     if (request === "delay") time = Math.max(time, fiber.operand(0));
     // Only writes vary with the seed: a loop that polls would use up a random number each turn.
-    else if (request === "write") time = this.#machine.core.timing.latency("cpu", time);
+    else if (request === "write") time = this.#machine.internals.timing.latency("cpu", time);
     job.request = request;
     job.due = this.#scheduler.now + time;
     if (request === "read") this.#lastRead = fiber.operand(0);

@@ -1,12 +1,12 @@
 import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
-import { stringBytes } from "../../devicetree/bytes.ts";
-import { checkRange, InputError, SocError } from "../../engine/errors.ts";
+import { stringBytes } from "../../formats/devicetree/bytes.ts";
+import { checkRange, InputError, SocError } from "../../engine/support/errors.ts";
 import { Machine } from "../../engine/machine.ts";
-import type { Pending } from "../../engine/pending.ts";
-import { END_OF_TIME } from "../../engine/scheduler.ts";
-import { MIB } from "../../engine/units.ts";
-import { readFile } from "../../machine/files.ts";
+import type { Pending } from "../../engine/time/pending.ts";
+import { END_OF_TIME } from "../../engine/time/scheduler.ts";
+import { MIB } from "../../engine/support/units.ts";
+import { readFile } from "../../soc/files.ts";
 import type { NativeArgument, NativeDriver, NativeOptions } from "./api.ts";
 import { Cpu } from "./cpu.ts";
 import { Library } from "./library.ts";

@@ -1,5 +1,5 @@
 // The words for a driver that had to be stopped.
-import { hex } from "../../engine/format.ts";
+import { hex } from "../../engine/support/format.ts";
 import type { SharedMemory } from "./memory.ts";
 import type { Fiber } from "./runtime.ts";
 

@@ -1,4 +1,4 @@
-import { type Interrupt, STORM_LENGTH } from "../../engine/interrupt.ts";
+import { type Interrupt, STORM_LENGTH } from "../../engine/bus/interrupt.ts";
 
 /** An interrupt number that a C handler is attached to. Several lines may share it. */
 export class Vector {

@@ -1,7 +1,7 @@
 // A driver's shared object in this process.
 import { Buffer } from "node:buffer";
-import { stringBytes } from "../../devicetree/bytes.ts";
-import { InputError, SocError } from "../../engine/errors.ts";
+import { stringBytes } from "../../formats/devicetree/bytes.ts";
+import { InputError, SocError } from "../../engine/support/errors.ts";
 import { addressOf, Fiber, releaseWith, runtime, textAt } from "./runtime.ts";
 import { inTemporaryFolder, placesOf } from "./toolchain.ts";
 

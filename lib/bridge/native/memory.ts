@@ -1,9 +1,9 @@
 // The board's RAM as plain memory of this process.
-import { ADDRESS_LIMIT } from "../../engine/address_map.ts";
-import { SocError } from "../../engine/errors.ts";
-import { formatSize, hex } from "../../engine/format.ts";
+import { ADDRESS_LIMIT } from "../../engine/bus/address_map.ts";
+import { SocError } from "../../engine/support/errors.ts";
+import { formatSize, hex } from "../../engine/support/format.ts";
 import type { Machine } from "../../engine/machine.ts";
-import { PAGE_SIZE, Ram } from "../../engine/ram.ts";
+import { PAGE_SIZE, Ram } from "../../engine/bus/ram.ts";
 import { bytesAt, releaseWith, runtime } from "./runtime.ts";
 
 /** Left closed on both sides of a memory, so that running off its end faults. */
@@ -37,7 +37,7 @@ export class SharedMemory {
 
   /** A pointer to a range of RAM, or why there is none. */
   map(address: number, size: number): bigint | string {
-    const region = this.#machine.core.addressMap.find(address);
+    const region = this.#machine.internals.addressMap.find(address);
     if (!(region?.target instanceof Ram)) {
       const name = this.nameOf(address);
       return name ? `that is ${name}, not RAM` : "the board has nothing there";
@@ -57,7 +57,7 @@ export class SharedMemory {
 
   /** Lets the machine see the stores made through pointers. */
   publish(): void {
-    for (const ram of this.#rams) ram.noticeStores(this.#machine.core.host, this.#same);
+    for (const ram of this.#rams) ram.noticeStores(this.#machine.internals.host, this.#same);
   }
 
   /** The register or the device at a physical address. */
@@ -65,7 +65,7 @@ export class SharedMemory {
     if (address >= ADDRESS_LIMIT) return undefined;
     const register = this.#machine.registerAt(address);
     if (register) return `${register.device}.${register.name}`;
-    const { addressMap } = this.#machine.core;
+    const { addressMap } = this.#machine.internals;
     return addressMap.find(address)?.target.name ?? addressMap.describeGap(address);
   }
 
@@ -74,7 +74,7 @@ export class SharedMemory {
     for (const [ram, base] of this.#bases) {
       const offset = Number(pointer - base);
       if (offset < -MARGIN || offset >= ram.size + MARGIN) continue;
-      const { origin } = this.#machine.core.addressMap.regions.find(({ target }) =>
+      const { origin } = this.#machine.internals.addressMap.regions.find(({ target }) =>
         target === ram
       )!;
       const where = offset < 0 ? "before" : offset < ram.size ? "in" : "beyond";

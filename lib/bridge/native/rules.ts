@@ -1,5 +1,5 @@
-import { rule } from "../../engine/findings.ts";
-import { formatSize, hex } from "../../engine/format.ts";
+import { rule } from "../../engine/diagnostics/findings.ts";
+import { formatSize, hex } from "../../engine/support/format.ts";
 
 export const rules = {
   notRam: rule<{ address: number; size: number; there: string }>({

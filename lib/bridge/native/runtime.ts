@@ -1,5 +1,5 @@
 // The binding of runtime.c.
-import { SocError } from "../../engine/errors.ts";
+import { SocError } from "../../engine/support/errors.ts";
 import { compile, inTemporaryFolder, pathOf } from "./toolchain.ts";
 
 const SONAME = "libsocsh-runtime.so";

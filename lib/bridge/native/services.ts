@@ -1,8 +1,8 @@
 // What the functions of socsh.h do to the machine.
-import { ADDRESS_LIMIT } from "../../engine/address_map.ts";
+import { ADDRESS_LIMIT } from "../../engine/bus/address_map.ts";
 import { Component } from "../../engine/component.ts";
-import { SocError } from "../../engine/errors.ts";
-import { hex } from "../../engine/format.ts";
+import { SocError } from "../../engine/support/errors.ts";
+import { hex } from "../../engine/support/format.ts";
 import type { Machine } from "../../engine/machine.ts";
 import { lineName, Vector } from "./interrupts.ts";
 import { SharedMemory } from "./memory.ts";
@@ -74,7 +74,7 @@ export class Services extends Component {
   }
 
   note(text: string): void {
-    this.#note(this.machine.core.host, 0, 0, new TextEncoder().encode(text));
+    this.#note(this.machine.internals.host, 0, 0, new TextEncoder().encode(text));
   }
 
   /** Lets go of the machine's interrupts for good. */

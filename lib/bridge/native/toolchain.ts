@@ -1,7 +1,7 @@
 // The system's C compiler and addr2line.
 import { fileURLToPath } from "node:url";
-import { InputError, SocError } from "../../engine/errors.ts";
-import { hex } from "../../engine/format.ts";
+import { InputError, SocError } from "../../engine/support/errors.ts";
+import { hex } from "../../engine/support/format.ts";
 import { nativeCflags } from "./api.ts";
 
 const DIAGNOSTICS_SHOWN = 20;

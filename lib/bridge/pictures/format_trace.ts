@@ -1,6 +1,6 @@
-import { printable } from "../../engine/format.ts";
-import { lookUp } from "../../engine/suggest.ts";
-import type { TraceEntry } from "../../engine/trace.ts";
+import { printable } from "../../engine/support/format.ts";
+import { lookUp } from "../../engine/support/suggest.ts";
+import type { TraceEntry } from "../../engine/diagnostics/trace.ts";
 import { perfettoTrace } from "./perfetto.ts";
 import { sequenceChart, traceTable } from "./text.ts";
 import { valueChangeDump } from "./vcd.ts";

@@ -1,7 +1,7 @@
 // Perfetto's protobuf trace, with the field numbers of perfetto_trace.proto: a track of instants for
 // each device, and under it a counter for each interrupt line.
-import { joinBytes } from "../../devicetree/bytes.ts";
-import type { TraceEntry } from "../../engine/trace.ts";
+import { joinBytes } from "../../formats/devicetree/bytes.ts";
+import type { TraceEntry } from "../../engine/diagnostics/trace.ts";
 import { messageOf } from "./text.ts";
 
 const TRACE = { packet: 1 };

@@ -1,6 +1,6 @@
 // The trace for people: as a table, and as a sequence chart.
-import { printable } from "../../engine/format.ts";
-import type { TraceEntry } from "../../engine/trace.ts";
+import { printable } from "../../engine/support/format.ts";
+import type { TraceEntry } from "../../engine/diagnostics/trace.ts";
 
 const NARROWEST_LANE = 7;
 

@@ -1,7 +1,7 @@
 // Value Change Dump, as IEEE 1364 defines it: a scope for each device, a wire for each register and
 // interrupt line, and for each other kind of entry a wire that counts them.
-import { groupBy } from "../../engine/group_by.ts";
-import type { Signal, TraceEntry } from "../../engine/trace.ts";
+import { groupBy } from "../../engine/support/group_by.ts";
+import type { Signal, TraceEntry } from "../../engine/diagnostics/trace.ts";
 
 /** Identifiers cannot be quoted, so whatever is special in one is replaced. */
 function identifier(name: string, taken: Set<string>): string {

@@ -1,0 +1,113 @@
+import { formatTime, HwlockBank, type Soc, SocError } from "../../../mod.ts";
+import { only, unknownName } from "../../library.ts";
+import { command, flag, one, option } from "../../shell/command.ts";
+import { table } from "../../shell/style.ts";
+import { duration, named, nameOrId } from "../../shell/types.ts";
+import { asOption } from "../board/bus.ts";
+
+const namesIn = (bank: HwlockBank): { name: string; index: number }[] =>
+  bank.locks().flatMap(({ index, users }) =>
+    users.flatMap(({ name }) => name ? { name, index } : [])
+  );
+
+const lock = one(
+  nameOrId(({ soc }) => soc.models(HwlockBank).flatMap(namesIn).map((it) => it.name)),
+);
+const bankOption = option(
+  "BANK",
+  named(({ soc }) => soc.models(HwlockBank).map(({ name }) => name)),
+  "which bank of locks, if the board has several",
+);
+
+function find(soc: Soc, name: string | undefined, lock: string | number): [HwlockBank, number] {
+  const bank = soc.model(HwlockBank, name);
+  if (typeof lock === "number") return [bank, lock];
+  const all = namesIn(bank);
+  const matches = all.filter(({ name }) => name === lock);
+  if (matches.length === 0) {
+    throw unknownName("lock", lock, all.map(({ name }) => name), "give its number");
+  }
+  const numbered = matches.map(({ index }) => ({ name: `${index}`, index }));
+  return [bank, only(numbered, `"${lock}"`).index];
+}
+
+export const lockCommands = [
+  command({
+    words: "lock show",
+    isDefault: true,
+    summary: "Show who holds the hardware locks, and who waits. This takes none.",
+    options: { all: flag("the free locks that the tree does not name too"), bank: bankOption },
+    example: "lock take 3 --as ipu1; lock try 3; lock show",
+    run({ soc }, { all, bank }) {
+      const banks = soc.models(HwlockBank);
+      return (bank === undefined && banks.length > 0 ? banks : [soc.model(HwlockBank, bank)])
+        .map((it) => ({
+          name: it.name,
+          count: it.count,
+          locks: it.locks().filter(({ owner, users }) => all || owner || users.length > 0),
+        }));
+    },
+    show: (banks, style) =>
+      banks.flatMap(({ name, count, locks }) => [
+        `${style.strong(name)}: ${locks.filter(({ owner }) => owner).length} of ${count} taken`,
+        ...locks.length === 0 ? [] : table(
+          style,
+          ["LOCK", "OWNER", "SINCE", "WAITING", "USED BY"],
+          locks.map(({ index, owner, since, waiters, users }) => [
+            `${index}`,
+            owner ? style.name(owner) : "free",
+            since === null ? "" : formatTime(since),
+            style.warn(waiters.join(", ")),
+            users.map(({ path, name }) => name ? `${path} (${name})` : path).join(", "),
+          ]),
+          [0],
+        ),
+      ]),
+  }),
+  command({
+    words: "lock take",
+    summary: "Spin until a lock is taken.",
+    details: "LOCK is a number, or a name from hwlock-names.",
+    args: { lock },
+    options: {
+      timeout: option("DURATION", duration, "give up after this time"),
+      as: asOption,
+      bank: bankOption,
+    },
+    example: "lock take 3 --timeout 1ms",
+    run({ soc }, { lock, timeout, as = soc.bus, bank: name }) {
+      const [bank, index] = find(soc, name, lock);
+      bank.lockFor(as, index).lock({ timeout });
+      const { owner } = bank.locks()[index];
+      if (owner === as.initiator.name) return { bank: bank.name, index, owner };
+      throw new SocError(`the read did not reach ${bank.name}; it only looks like a lock taken`);
+    },
+    show: ({ index, owner }) => `${owner} holds lock ${index}`,
+  }),
+  command({
+    words: "lock try",
+    summary: "Try once to take a lock.",
+    args: { lock },
+    options: { as: asOption, bank: bankOption },
+    example: "lock try 3 --as ipu1; lock try 3",
+    run({ soc }, { lock, as = soc.bus, bank: name }) {
+      const [bank, index] = find(soc, name, lock);
+      const taken = bank.lockFor(as, index).tryLock();
+      return { bank: bank.name, index, taken, owner: bank.locks()[index].owner };
+    },
+    show: ({ index, taken, owner }) =>
+      `${taken ? "taken" : "busy"}: ${owner ?? "nobody"} holds lock ${index}`,
+  }),
+  command({
+    words: "lock release",
+    summary: "Release a lock, whoever holds it.",
+    args: { lock },
+    options: { as: asOption, bank: bankOption },
+    example: "lock take 3; lock release 3",
+    run({ soc }, { lock, as = soc.bus, bank: name }) {
+      const [bank, index] = find(soc, name, lock);
+      bank.lockFor(as, index).unlock();
+      return { bank: bank.name, index };
+    },
+  }),
+];

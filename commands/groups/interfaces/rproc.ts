@@ -1,0 +1,208 @@
+import { basename } from "node:path";
+import {
+  describeResource,
+  formatSize,
+  formatTime,
+  hex,
+  readFirmware,
+  RemoteCore,
+  type RemoteCoreInfo,
+  RemoteProcessor,
+  type RemoteProcessorInfo,
+  type RpmsgService,
+  type Soc,
+} from "../../../mod.ts";
+import { readFile, writeFile } from "../../library.ts";
+import { command, flag, one, option, optional } from "../../shell/command.ts";
+import { columns, counted, type Style, table } from "../../shell/style.ts";
+import { file, newFile } from "../../shell/types.ts";
+import { coreOf, driverOf, letCoreReact, processor } from "./select_core.ts";
+
+const MAX_IMAGE_BYTES = 256 * 2 ** 20;
+
+/** Both sides' view. They differ when a core fails and the host has not heard. */
+interface Report {
+  readonly name: string;
+  readonly core: RemoteCoreInfo;
+  /** `null` if no driver runs it. */
+  readonly host: RemoteProcessorInfo | null;
+  readonly services: readonly RpmsgService[];
+}
+
+function reportOf(soc: Soc, model: RemoteCore): Report {
+  const { name } = model;
+  const driver = soc.devicesCalled(name)[0].driver ? soc.driver(RemoteProcessor, name) : undefined;
+  const services = driver?.rpmsg.services ?? [];
+  return { name, core: model.inspect(), host: driver?.inspect() ?? null, services };
+}
+
+function stateOf({ core: { state, reason } }: Report, style: Style): string {
+  const paint = state === "running" ? style.good : state === "reset" ? style.dim : style.bad;
+  return paint(state) + (reason === null ? "" : ` (${reason})`);
+}
+
+const servicesOf = ({ services }: Report): string =>
+  services.map(({ name, address }) => `${name} at ${address}`).join(", ");
+
+function headline(report: Report, style: Style): string {
+  const services = report.core.state === "running" && servicesOf(report);
+  return `${style.strong(report.name)}: ${stateOf(report, style)}${
+    services ? `, with ${services}` : ""
+  }`;
+}
+
+function details(report: Report, style: Style): string[] {
+  const { core, host } = report;
+  const crash = host?.lastCrash;
+  const where = !crash || crash.address === null ? "" : ` at ${hex(crash.address)}`;
+  const facts = [
+    ["driver", host?.state ?? "none"],
+    ...host?.firmware ? [["firmware", host.firmware]] : [],
+    ["boot address", hex(core.bootAddress, 8)],
+    ...core.table === null ? [] : [["resource table", hex(core.table, 8)]],
+    ...crash
+      ? [[
+        "crashes",
+        `${host.crashes}; last ${crash.cause}${where}, after ${formatTime(crash.time)}`,
+      ]]
+      : [],
+  ];
+  const memory = (host?.memory ?? []).map((
+    { name, address, physical, size },
+  ) => [hex(address, 8), hex(physical, 8), formatSize(size), name]);
+  return [
+    headline(report, style),
+    ...[
+      ...columns(facts.map(([label, value]) => [style.dim(label), value])),
+      ...memory.length > 0 ? table(style, ["DEVICE", "PHYSICAL", "SIZE", "FOR"], memory, [2]) : [],
+    ].map((line) => `  ${line}`),
+  ];
+}
+
+const name = optional(processor);
+
+const changes = [
+  {
+    verb: "stop",
+    summary: "Put a remote processor in reset, and take back its memory and its mappings.",
+    example: "rproc boot; rproc stop",
+    act: (soc: Soc, name: string) => driverOf(soc, name).stop(),
+  },
+  {
+    verb: "recover",
+    summary: "Stop a remote processor, whatever its state, and boot the same image again.",
+    example: "rproc boot; rproc crash; rproc recover",
+    act: (soc: Soc, name: string) => driverOf(soc, name).recover(),
+  },
+  {
+    verb: "crash",
+    summary: "Give a remote core an exception.",
+    example: "rproc boot; rproc crash; rproc log",
+    act: (soc: Soc, name: string) => coreOf(soc, name).crash(),
+  },
+];
+
+export const rprocCommands = [
+  command({
+    words: "rproc list",
+    isDefault: true,
+    summary: "List the remote processors: each core's state, and what its driver believes.",
+    example: "rproc list",
+    run: ({ soc }) => soc.models(RemoteCore).map((core) => reportOf(soc, core)),
+    show: (reports, style) =>
+      reports.length === 0 ? "this board has no remote processors" : table(
+        style,
+        ["PROCESSOR", "CORE", "DRIVER", "FIRMWARE", "SERVICES"],
+        reports.map((report) => [
+          style.name(report.name),
+          stateOf(report, style),
+          report.host?.state ?? "none",
+          report.host?.firmware ?? "",
+          servicesOf(report),
+        ]),
+      ),
+  }),
+  command({
+    words: "rproc show",
+    summary: "Show a remote processor's state, its crashes and the memory that it was given.",
+    args: { name },
+    example: "rproc boot; rproc show",
+    run: ({ soc }, { name }) => reportOf(soc, coreOf(soc, name)),
+    show: details,
+  }),
+  command({
+    words: "rproc boot",
+    summary: "Load firmware into a remote processor, and run until it has started.",
+    details: "No instruction of the image runs: an echo service, or a script's function, plays it.",
+    args: { name },
+    options: {
+      firmware: option("FILE", file, "an ELF file with a resource table; by default a sample"),
+      "auto-recover": flag("boot it again after each crash, as Linux does"),
+    },
+    example: "rproc boot ipu1",
+    async run({ soc }, { name, firmware, "auto-recover": autoRecover }) {
+      const driver = soc.driver(RemoteProcessor, name);
+      const image = firmware === undefined ? undefined : await readFile(firmware, MAX_IMAGE_BYTES);
+      driver.boot(image, { name: firmware && basename(firmware), autoRecover });
+      letCoreReact(soc);
+      return reportOf(soc, coreOf(soc, driver.name));
+    },
+    show: headline,
+  }),
+  ...changes.map(({ verb, summary, example, act }) =>
+    command({
+      words: `rproc ${verb}`,
+      summary,
+      args: { name },
+      example,
+      run({ soc }, { name }) {
+        const core = coreOf(soc, name);
+        act(soc, core.name);
+        letCoreReact(soc);
+        return reportOf(soc, core);
+      },
+      show: headline,
+    })
+  ),
+  command({
+    words: "rproc log",
+    summary: "Print the firmware's trace buffer.",
+    args: { name },
+    example: "rproc boot; rproc log",
+    run: ({ soc }, { name }) => ({ text: driverOf(soc, name).log() }),
+    show: ({ text }) => text.trimEnd() || "the trace buffer is empty",
+  }),
+  command({
+    words: "rproc sample",
+    summary: "Write a processor's sample firmware to an ELF file.",
+    args: { file: one(newFile), name },
+    example: "rproc sample /tmp/echo.elf; rproc boot --firmware /tmp/echo.elf",
+    run({ soc }, { file, name }) {
+      const image = driverOf(soc, name).sampleFirmware();
+      writeFile(file, image);
+      return { file, size: image.length };
+    },
+    show: ({ size }) => `${counted(size, "byte")} written`,
+  }),
+  command({
+    words: "rproc inspect",
+    summary: "List the segments and the resources of a firmware image.",
+    args: { file: one(file) },
+    example: "rproc sample /tmp/echo.elf; rproc inspect /tmp/echo.elf",
+    async run(_, { file }) {
+      const firmware = readFirmware(await readFile(file, MAX_IMAGE_BYTES), file);
+      const { machine, entry, table: { address }, resources } = firmware;
+      const segments = firmware.segments.map(({ data, ...it }) => ({ ...it, inFile: data.length }));
+      return { machine, entry, table: address, segments, resources };
+    },
+    show: ({ machine, entry, table, segments, resources }) => [
+      `${machine}, entry ${hex(entry, 8)}, resource table at ${hex(table, 8)}`,
+      ...columns([
+        ...segments.map((
+          { index, address, size },
+        ) => [`segment ${index}`, "load", `${formatSize(size)} at ${hex(address, 8)}`]),
+        ...resources.map((it) => [`resource ${it.index}`, it.type, describeResource(it)]),
+      ]),
+    ],
+  }),
+];

@@ -1,0 +1,62 @@
+import { type BpmpDriver, BpmpFirmware, hex, MILLISECOND, type Soc } from "../../../mod.ts";
+import { command, one, optional } from "../../shell/command.ts";
+import { word32 } from "../../shell/types.ts";
+import { settle } from "../debug/time.ts";
+
+function driverOf(soc: Soc): BpmpDriver | undefined {
+  return soc.devices().some(({ kind, driver }) => kind === "bpmp" && driver) ? soc.bpmp : undefined;
+}
+
+export const bpmpCommands = [
+  command({
+    words: "bpmp ping",
+    summary: "Have the BPMP ping the CPU.",
+    args: { challenge: optional(word32) },
+    example: "bpmp ping 21",
+    run: ({ soc }, { challenge = 1 }) => (
+      { reply: soc.wait(soc.model(BpmpFirmware).ping(challenge)), challenge }
+    ),
+    show: ({ reply }) => `reply ${hex(reply, 8)}`,
+  }),
+  command({
+    words: "bpmp restart",
+    summary: "Restart the firmware, which asks for a new handshake.",
+    details: "Enable counts, trips, modules and requests under way are lost.",
+    example: "bpmp restart; mrq ping 1",
+    run({ soc }) {
+      soc.model(BpmpFirmware).restart();
+      if (driverOf(soc)) settle(soc, MILLISECOND);
+      return { suspended: false };
+    },
+  }),
+  command({
+    words: "bpmp suspend",
+    summary: "Suspend the host's driver, if there is one, and the firmware.",
+    example: "bpmp suspend",
+    run({ soc }) {
+      soc.model(BpmpFirmware).suspend();
+      driverOf(soc)?.suspend();
+      return { suspended: true };
+    },
+  }),
+  command({
+    words: "bpmp resume",
+    summary: "Resume both. The channels need a new handshake, which the host's driver does.",
+    example: "bpmp suspend; bpmp resume; mrq ping 1",
+    run({ soc }) {
+      soc.model(BpmpFirmware).resume();
+      driverOf(soc)?.resume();
+      return { suspended: false };
+    },
+  }),
+  command({
+    words: "bpmp warm-start",
+    summary: "Leave a channel's counters as an earlier boot stage would have.",
+    args: { channel: one(word32), exchanges: one(word32) },
+    example: "bpmp warm-start 3 70400; ring show bpmp 3",
+    run({ soc }, { channel, exchanges }) {
+      soc.model(BpmpFirmware).warmStart(channel, exchanges);
+      return { channel, exchanges };
+    },
+  }),
+];

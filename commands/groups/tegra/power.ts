@@ -1,0 +1,77 @@
+import { BpmpFirmware } from "../../../mod.ts";
+import { command, one, optional } from "../../shell/command.ts";
+import { table } from "../../shell/style.ts";
+import { text } from "../../shell/types.ts";
+import { domain, resetLine } from "./bpmp_types.ts";
+
+const level = (asserted: boolean): string => asserted ? "asserted" : "released";
+
+export const powerCommands = [
+  command({
+    words: "resets list",
+    isDefault: true,
+    summary: "List the reset lines, or those with some text in their names.",
+    details: "No MRQ reads a line, so this looks into the firmware.",
+    args: { match: optional(text) },
+    example: "resets list uart",
+    run: ({ soc }, { match = "" }) =>
+      soc.model(BpmpFirmware).resets.list().filter(({ name }) =>
+        name.includes(match.toLowerCase())
+      ),
+    show: (lines, style) =>
+      table(
+        style,
+        ["ID", "RESET", "STATE", "TIMES"],
+        lines.map((
+          { id, name, asserted, count },
+        ) => [`${id}`, style.name(name), level(asserted), `${count}`]),
+        [0, 3],
+      ),
+  }),
+  ...([
+    ["assert", "Hold a module in reset."],
+    ["deassert", "Let a module out of reset."],
+    ["pulse", "Reset a module and let it out again."],
+  ] as const).map(([verb, summary]) =>
+    command({
+      words: `resets ${verb}`,
+      summary,
+      args: { line: one(resetLine) },
+      example: `resets ${verb} uarta`,
+      run({ soc }, { line }) {
+        soc.bpmp.resets[verb](line);
+        return soc.model(BpmpFirmware).resets.inspect(line);
+      },
+      show: ({ name, asserted }) => `${name}: ${level(asserted)}`,
+    })
+  ),
+  command({
+    words: "power list",
+    isDefault: true,
+    summary: "List the power domains.",
+    example: "power list",
+    run: ({ soc }) => soc.bpmp.power.list(),
+    show: (domains, style) =>
+      table(
+        style,
+        ["ID", "DOMAIN", "STATE"],
+        domains.map((
+          { id, name, on },
+        ) => [`${id}`, style.name(name), on ? style.good("on") : "off"]),
+        [0],
+      ),
+  }),
+  ...(["on", "off"] as const).map((verb) =>
+    command({
+      words: `power ${verb}`,
+      summary: `Turn a power domain ${verb}.`,
+      args: { domain: one(domain) },
+      example: `power ${verb} vic`,
+      run({ soc }, { domain }) {
+        soc.bpmp.power[verb](domain);
+        return soc.bpmp.power.info(domain);
+      },
+      show: ({ name, on }) => `${name}: ${on ? "on" : "off"}`,
+    })
+  ),
+];

@@ -1,0 +1,58 @@
+// The interrupt controller of the MPC8xx's system interface unit, from Linux's platforms/8xx/pic.c.
+import { checkRange } from "../../../../engine/support/errors.ts";
+import { hex } from "../../../../engine/support/format.ts";
+import { Device } from "../../../../platform/device.ts";
+import { rules } from "../../quicc/rules.ts";
+import { siu, siuBit, sivec, SPURIOUS } from "../layout.ts";
+
+/** The MPC8xx's first interrupt controller: eight pins and eight internal levels, interleaved. */
+export class SiuPic extends Device {
+  /** Bits as in SIPEND: the pins that are low, and the level that the CPM asks at. */
+  readonly #state = this.keep({ pins: 0, cpm: 0 });
+  readonly #line = this.interrupt("core");
+  readonly #regs = this.map(siu, {
+    hooks: {
+      sipend: { value: (): number => this.#pending },
+      sivec: { value: (): number => sivec.source.put(this.#source) },
+    },
+    onChange: () => this.#update(),
+  });
+
+  /** Plays the board: drives one of the pins IRQ0 to IRQ7, which are active low. */
+  drive(pin: number, level: 0 | 1): void {
+    const bit = siuBit(2 * checkRange("an IRQ pin", pin, 0, 7));
+    const low = checkRange("a level", level, 0, 1) === 0;
+    const state = this.#state;
+    if (low && !(state.pins & bit)) this.#regs.sipend |= bit & this.#regs.siel;
+    state.pins = low ? state.pins | bit : state.pins & ~bit;
+    this.#update();
+  }
+
+  /** @internal */
+  setCpmLevel(level: number | undefined): void {
+    this.#state.cpm = level === undefined ? 0 : siuBit(2 * level + 1);
+    this.#update();
+  }
+
+  override diagnose(): void {
+    const { cpm } = this.#state;
+    if (cpm === 0 || cpm & this.#regs.simask) return;
+    const reason = `its bit ${hex(cpm)} in SIMASK is clear`;
+    this.report(rules.interruptMasked, { source: "the CPM", reason });
+  }
+
+  /** A pin's bit in SIEL has its falling edge latched, where otherwise its level counts. */
+  get #pending(): number {
+    const { sipend, siel } = this.#regs;
+    return (sipend & siel) | (this.#state.pins & ~siel) | this.#state.cpm;
+  }
+
+  get #source(): number {
+    const unmasked = this.#pending & this.#regs.simask;
+    return unmasked === 0 ? SPURIOUS : Math.clz32(unmasked);
+  }
+
+  #update(): void {
+    this.#line.set((this.#pending & this.#regs.simask) !== 0);
+  }
+}

@@ -1,0 +1,72 @@
+import { rule } from "../../../../engine/diagnostics/findings.ts";
+import { hex } from "../../../../engine/support/format.ts";
+
+interface Push {
+  readonly descriptor: number;
+  readonly queue: number;
+}
+
+const pushOf = ({ descriptor, queue }: Push): string =>
+  `descriptor ${hex(descriptor, 8)} was pushed on queue ${queue}`;
+
+export const rules = {
+  pushedTwice: rule<Push & { other: number }>({
+    id: "qmss/pushed-twice",
+    rule: "A descriptor is on one queue at most, once.",
+    message: (push) =>
+      `${pushOf(push)} while still on queue ${push.other}: it has one link, ` +
+      "so whatever was behind it there is lost, and it can be popped twice",
+    fix: "push only what you have popped; after a push the descriptor is no longer yours",
+    subject: ({ descriptor }) => descriptor,
+  }),
+  outsideRegions: rule<Push & { manager: string; regions: number; setup: number }>({
+    id: "qmss/outside-regions",
+    rule: "A descriptor lies in a region that its queue's manager knows.",
+    message: (push) =>
+      `${pushOf(push)}, and is lost: ` +
+      (push.regions > 0 ? "it lies in no region of " : "no region is set up on ") + push.manager,
+    fix: ({ setup }) =>
+      "push the address that the DMA sees, and set each region up on every manager " +
+      `(this one's are at ${hex(setup)})`,
+    subject: ({ descriptor }) => descriptor,
+  }),
+  misaligned: rule<Push & { region: number; start: number }>({
+    id: "qmss/misaligned-descriptor",
+    rule: "What is pushed is the address of a descriptor's first byte.",
+    message: (push) =>
+      `${pushOf(push)}, but lies inside ${hex(push.start, 8)} of region ${push.region}, ` +
+      "which is what a pop will return",
+    fix: "step through a region by its descriptor size, and keep the size hint within 4 bits",
+    subject: ({ descriptor }) => descriptor,
+  }),
+  noLinkingRam: rule<Push & { manager: string; base: number }>({
+    id: "qmss/no-linking-ram",
+    rule: "Every queue manager is given its linking RAM before the first push.",
+    message: (push) => `${pushOf(push)}, and is lost: ${push.manager} has no linking RAM`,
+    fix: ({ base }) =>
+      `each manager has registers of its own: write this one's base and size at ${hex(base)}`,
+    subject: ({ manager }) => manager,
+  }),
+  beyondLinkingRam: rule<Push & { manager: string; index: number; last: number; base: number }>({
+    id: "qmss/beyond-linking-ram",
+    rule: "A descriptor's index lies in linking RAM 0, or linking RAM 1 is memory.",
+    message: (push) =>
+      `${pushOf(push)}, and is lost: its index is ${push.index}, linking RAM 0 of ` +
+      `${push.manager} ends at ${push.last}, and linking RAM 1 is not memory`,
+    fix: ({ base }) =>
+      `lower the region's start index, or write the address of 8 bytes an entry at ${hex(base)}`,
+    subject: ({ manager }) => manager,
+  }),
+  regionsOverlap: rule<{ manager: string; a: number; b: number; shared: string }>({
+    id: "qmss/regions-overlap",
+    rule: "Descriptor regions share neither memory nor linking RAM.",
+    message: ({ manager, a, b, shared }) => `regions ${a} and ${b} of ${manager} share ${shared}`,
+    fix: "move one; a region's count is a power of two, so it may be larger than you meant",
+  }),
+  noSuchQueue: rule<{ queue: number; use: string; queues: string }>({
+    id: "qmss/no-such-queue",
+    rule: "A queue number names a queue that a manager has.",
+    message: ({ queue, use }) => `${use} queue ${queue}, which does not exist`,
+    fix: ({ queues }) => `use one of the queues ${queues}`,
+  }),
+};

@@ -1,0 +1,13 @@
+import type { Rule } from "../../../../../engine/diagnostics/findings.ts";
+import type { Refusal } from "../rules.ts";
+
+/** Thrown within the firmware to refuse a request. Its message is the reason. */
+export class Nack extends Error {
+  /** What the request broke, if it tried to change something. */
+  readonly rule: Rule<Refusal>;
+
+  constructor(rule: Rule<Refusal>, reason: string) {
+    super(reason);
+    this.rule = rule;
+  }
+}

@@ -1,0 +1,98 @@
+import { checkBank } from "../../../interfaces/hwlock/check.ts";
+import type { Binding } from "../../../platform/binding.ts";
+import { COMPATIBLE as CONTROL } from "./control/layout.ts";
+import { OmapControl } from "./control/model.ts";
+import { checkIommu } from "./iommu/check.ts";
+import { OmapIommuDriver } from "./iommu/driver.ts";
+import { compatibles as iommus } from "./iommu/layout.ts";
+import { OmapIommu } from "./iommu/model.ts";
+import { checkL3 } from "./l3/check.ts";
+import { variants as interconnects } from "./l3/chips.ts";
+import { L3Driver } from "./l3/driver.ts";
+import { L3 } from "./l3/model.ts";
+import { checkOmapMailbox } from "./mailbox/check.ts";
+import { OmapMailboxDriver } from "./mailbox/driver.ts";
+import { variants as omapMailboxes } from "./mailbox/layout.ts";
+import { OmapMailbox } from "./mailbox/model.ts";
+import { checkPrcm } from "./prcm/check.ts";
+import { managers } from "./prcm/layout.ts";
+import { Prcm } from "./prcm/model.ts";
+import { timerLabelOf } from "./prcm/tree.ts";
+import { checkOmapCore } from "./rproc/check.ts";
+import { OmapRemoteProcessor } from "./rproc/driver.ts";
+import { variants as omapCores } from "./rproc/layout.ts";
+import { OmapCore } from "./rproc/model.ts";
+import { OmapSpinlockDriver } from "./spinlock/driver.ts";
+import { countOf, protocol } from "./spinlock/layout.ts";
+import { OmapSpinlock } from "./spinlock/model.ts";
+import { checkTimer } from "./timer/check.ts";
+import { DmTimerDriver } from "./timer/driver.ts";
+import { variants as timers } from "./timer/layout.ts";
+import { DmTimer } from "./timer/model.ts";
+import { checkWakeupM3, checkWakeupM3Core } from "./wkup_m3/check.ts";
+import { WakeupM3Driver } from "./wkup_m3/driver.ts";
+import { WakeupM3 } from "./wkup_m3/firmware.ts";
+import { WakeupM3Core } from "./wkup_m3/model.ts";
+
+export const omapBindings: readonly Binding[] = [
+  { kind: "prcm", compatible: Object.keys(managers), model: Prcm, check: checkPrcm },
+  { kind: "scm", compatible: CONTROL, model: OmapControl },
+  {
+    kind: "l3",
+    compatible: Object.keys(interconnects),
+    model: L3,
+    driver: L3Driver,
+    check: checkL3,
+  },
+  {
+    kind: "timer",
+    compatible: Object.keys(timers),
+    model: DmTimer,
+    driver: DmTimerDriver,
+    label: timerLabelOf,
+    check: checkTimer,
+  },
+  {
+    kind: "hwlock",
+    compatible: ["ti,omap4-hwspinlock"],
+    model: OmapSpinlock,
+    driver: OmapSpinlockDriver,
+    label: () => "hwspinlock",
+    check: checkBank(protocol, countOf),
+  },
+  {
+    kind: "wkup_m3",
+    compatible: ["ti,am3352-wkup-m3", "ti,am4372-wkup-m3"],
+    model: WakeupM3Core,
+    check: checkWakeupM3Core,
+  },
+  {
+    kind: "wkup_m3_ipc",
+    compatible: ["ti,am3352-wkup-m3-ipc", "ti,am4372-wkup-m3-ipc"],
+    model: WakeupM3,
+    driver: WakeupM3Driver,
+    check: checkWakeupM3,
+  },
+  {
+    kind: "mailbox",
+    compatible: Object.keys(omapMailboxes),
+    model: OmapMailbox,
+    driver: OmapMailboxDriver,
+    label: () => "mailbox",
+    check: checkOmapMailbox,
+  },
+  {
+    kind: "iommu",
+    compatible: iommus,
+    model: OmapIommu,
+    driver: OmapIommuDriver,
+    check: checkIommu,
+  },
+  {
+    kind: "rproc",
+    compatible: Object.keys(omapCores),
+    model: OmapCore,
+    driver: OmapRemoteProcessor,
+    check: checkOmapCore,
+  },
+];

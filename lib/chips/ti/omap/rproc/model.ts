@@ -1,0 +1,178 @@
+// The core answers mailbox messages as TI's IPC does (VirtQueue.c).
+import type { Initiator } from "../../../../engine/bus/initiator.ts";
+import type { RegisterValues } from "../../../../engine/registers/layout.ts";
+import type { DeviceContext } from "../../../../platform/binding.ts";
+import { RemoteCore } from "../../../../interfaces/remoteproc/model/core.ts";
+import { rpmsgOf, toDevice } from "../../../../interfaces/remoteproc/resources.ts";
+import { regionsOf, type SharedMemory } from "../../../../interfaces/remoteproc/tree.ts";
+import { OmapIommu } from "../iommu/model.ts";
+import { OmapMailbox } from "../mailbox/model.ts";
+import { OmapMailboxPort } from "../mailbox/port.ts";
+import * as layout from "./layout.ts";
+import { control, messages, prm } from "./layout.ts";
+import { rules } from "./rules.ts";
+
+/** An IPU or a DSP, with its RAMs, its reset register and its boot register. */
+export class OmapCore extends RemoteCore {
+  readonly #variant: layout.Variant;
+  readonly #memories: SharedMemory[];
+  readonly #iommus: OmapIommu[];
+  /** Whether it has run behind its MMU since its reset. */
+  readonly #view = this.keep({ translated: false }, "view");
+  readonly #route = layout.routeOf(this.node);
+  readonly #resetRegister = layout.resetRegisterOf(this.node);
+  readonly #bootRegister = layout.bootRegisterOf(this.node);
+  readonly #prm: RegisterValues<typeof prm> | undefined;
+  readonly #control: RegisterValues<typeof control> | undefined;
+
+  constructor(context: DeviceContext) {
+    super(context);
+    const { mmuReset, mailboxUser } = this.#variant = layout.variants[context.compatible];
+    this.#memories = layout.memoriesOf(this.node, this.#variant);
+    for (const { name, physical, size } of this.#memories) {
+      this.machine.addRam(`${this.name}.${name}`, physical, size);
+    }
+    this.#iommus = this.node.references("iommus").map(({ node }) =>
+      context.modelOf(node, OmapIommu)
+    );
+    this.#iommus[0]?.onRelease(() => this.wake());
+    const outside = this.bus.initiator.translate ?? ((address) => address);
+    this.translateWith((address, purpose) =>
+      purpose !== "peek" && this.#hasLostMmu()
+        ? undefined
+        : this.#inside(address) ?? outside(address, purpose)
+    );
+    if (this.#route) {
+      const mailbox = context.modelOf(this.#route.mailbox, OmapMailbox);
+      this.listenTo(mailbox.userLine(mailboxUser));
+      mailbox.excuse(mailboxUser, () => ["stalled", "crashed"].includes(this.inspect().state));
+    }
+    this.#control = this.#bootRegister && this.map(control, {
+      at: this.#bootRegister.address,
+      name: "control",
+      onChange: () => this.checkBootAddress(),
+    });
+    if (this.#resetRegister === undefined) return;
+    this.#prm = this.map(prm, {
+      at: this.#resetRegister,
+      name: "prm",
+      hooks: { rstctrl: { onWrite: (_, { previous, from }) => this.#driveResets(previous, from) } },
+    });
+    this.#prm.rstctrl = mmuReset - 1;
+    this.#prm.rstst = mmuReset;
+    for (const { node } of this.#iommus) {
+      context.addGate(node, ({ address }, from) => {
+        const open = (this.#prm!.rstctrl & mmuReset) === 0;
+        if (!open) this.report(rules.mmuInReset, { ...this.#mmuLine, address }, from);
+        return open;
+      });
+    }
+  }
+
+  /** @internal */
+  override diagnose(): void {
+    super.diagnose();
+    const [mmu] = this.#iommus;
+    if (mmu?.gated && !this.inReset) mmu.reportGated(this.bus.initiator);
+  }
+
+  /** An IPU always takes its vectors from address 0. */
+  protected get bootAddress(): number {
+    if (!this.#control) return 0;
+    return (this.#control.bootAddress << this.#bootRegister!.shift & layout.BOOT_MASK) >>> 0;
+  }
+
+  protected override get held(): boolean {
+    const [mmu] = this.#iommus;
+    return mmu !== undefined && (mmu.stalled || mmu.gated);
+  }
+
+  protected visibleMemory(): Omit<SharedMemory, "name">[] {
+    const [mmu] = this.#iommus;
+    const outside = mmu?.translates ? [...mmu.mappings(), ...mmu.tlb()] : regionsOf(this.node);
+    return [...this.#memories, ...outside];
+  }
+
+  protected openMailbox(): void {
+    this.#port()?.enable(this.#route!.tx.fifo, "new-message");
+  }
+
+  protected readMailbox(): void {
+    const port = this.#port();
+    if (!port) return;
+    const { tx, rx } = this.#route!;
+    if (port.isPending(rx.fifo, "not-full")) port.disable(rx.fifo, "not-full");
+    if (port.isPending(tx.fifo, "new-message")) port.drain(tx.fifo, (word) => this.#obey(word));
+  }
+
+  protected writeMailbox(message: number): boolean {
+    const port = this.#port();
+    if (!port || port.send(this.#route!.rx.fifo, message)) return true;
+    port.enable(this.#route!.rx.fifo, "not-full");
+    return false;
+  }
+
+  protected override announceCrash(): void {
+    this.signal(messages.crash);
+  }
+
+  #obey(message: number): void {
+    if (this.inspect().state === "crashed" || message === messages.ready) return;
+    if (message === messages.echoRequest) this.signal(messages.echoReply);
+    else if (message === messages.abortRequest) this.crash();
+    else if (message === messages.suspendAuto || message === messages.suspendSystem) {
+      this.signal(messages.suspendCancel);
+    } else this.kicked(message);
+  }
+
+  /** Firmware that has no rpmsg, and has not had the mailbox mapped, leaves it alone. */
+  #port(): OmapMailboxPort | undefined {
+    if (!this.#route) return undefined;
+    const { resources } = this;
+    const address = toDevice(resources, this.#route.address) ??
+      (rpmsgOf(resources) && this.#route.address);
+    if (address === undefined) return undefined;
+    const user = this.#variant.mailboxUser;
+    return new OmapMailboxPort(this.bus, { address, layout: this.#route.layout, user });
+  }
+
+  #hasLostMmu(): boolean {
+    if (this.inReset || this.#iommus.length === 0) return false;
+    const { translates } = this.#iommus[0];
+    const lost = this.#view.translated && !translates;
+    this.#view.translated ||= translates;
+    if (lost && this.inspect().state !== "crashed") {
+      this.report(rules.mmuTakenAway, { core: this.name });
+      this.crash("its MMU was disabled");
+    }
+    return lost;
+  }
+
+  /** A running core has its own RAMs before its MMU. */
+  #inside(address: number): number | undefined {
+    if (this.inReset) return undefined;
+    for (const { address: start, physical, size } of this.#memories) {
+      if (address >= start && address < start + size) return address - start + physical;
+    }
+    return undefined;
+  }
+
+  get #mmuLine(): { core: string; register: number; mask: number } {
+    return { core: this.name, register: this.#resetRegister!, mask: this.#variant.mmuReset };
+  }
+
+  #driveResets(before: number, from: Initiator): void {
+    const regs = this.#prm!;
+    const { mmuReset } = this.#variant;
+    const now = regs.rstctrl &= 2 * mmuReset - 1;
+    regs.rstst |= before & ~now;
+    if (now & mmuReset && before & ~now & 1) {
+      this.report(rules.releasedBeforeMmu, this.#mmuLine, from);
+    }
+    const held = (now & (mmuReset | 1)) !== 0;
+    if (held && !this.inReset) this.#iommus[0]?.abandon();
+    if (held) this.#view.translated = false;
+    this.setReset(held);
+    if (now & ~before & mmuReset) { for (const mmu of this.#iommus) mmu.reset(); }
+  }
+}

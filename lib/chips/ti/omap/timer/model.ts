@@ -1,0 +1,390 @@
+// The dual-mode timer, by Linux's timer-ti-dm.c and pwm-omap-dmtimer.c. Capture, and the first
+// layout's status, behave as in QEMU's omap_gptimer.c.
+import { datasheetName } from "../../../../engine/support/format.ts";
+import type { Initiator } from "../../../../engine/bus/initiator.ts";
+import type { InterruptLine } from "../../../../engine/bus/interrupt.ts";
+import { Listeners } from "../../../../engine/support/listeners.ts";
+import type { RegisterHooks } from "../../../../engine/registers/layout.ts";
+import { SECOND } from "../../../../engine/support/units.ts";
+import type { DeviceContext } from "../../../../platform/binding.ts";
+import { Device } from "../../../../platform/device.ts";
+import { controlModuleOf } from "../control/layout.ts";
+import { OmapControl } from "../control/model.ts";
+import { interconnectOf } from "../l3/model.ts";
+import type { ClockSource } from "../prcm/layout.ts";
+import { type ModuleClock, moduleClockOf } from "../prcm/model.ts";
+import {
+  advance,
+  corrects,
+  type Count,
+  newCount,
+  newSetup,
+  outputOf,
+  type Setup,
+  ticksToMatch,
+  ticksToOverflow,
+} from "./counter.ts";
+import { describeTimer, type DmTimerInfo } from "./info.ts";
+import {
+  ALL_EVENTS,
+  edges,
+  events,
+  POSTED,
+  prescalerOf,
+  sourcesOf,
+  tclr,
+  triggers,
+  tsicr,
+  type Variant,
+  variantOf,
+  WRAP,
+} from "./layout.ts";
+import { type Pace, setRate, ticksAt, timeOf } from "./pace.ts";
+import { rules } from "./rules.ts";
+
+/** How many cycles of the timer's clock a posted write takes. */
+const POSTING_CYCLES = 2.5;
+
+const newStatus = () => ({ enabled: 0, wakes: 0, captured: 0, ticks: 0, unseen: false });
+
+/** A dual-mode timer. Its counter is computed from the time, so only interrupts cost anything. */
+export class DmTimer extends Device {
+  override readonly standIns: readonly string[] = [
+    "a posted write acts at once, and is pending for 2.5 cycles or until TWPS has shown it",
+    "the system clock has the rate of the chip's usual crystal",
+  ];
+  readonly #variant: Variant;
+  readonly #address = this.window().address;
+  readonly #clock: ModuleClock | undefined;
+  readonly #onlySource: ClockSource;
+  readonly #line: InterruptLine = this.interrupt(0, { name: "timer" });
+  readonly #regs: Record<string, number>;
+  readonly #setup: Setup = this.keep(newSetup(), "setup");
+  /** As of tick number `#status.ticks`. */
+  readonly #count: Count = this.keep(newCount(), "count");
+  readonly #status = this.keep(newStatus(), "status");
+  readonly #pace: Pace = this.keep({ rate: 0, cycles: 0, span: 1, prescaler: 1, epoch: 0 }, "pace");
+  readonly #pin = this.keep({ input: false }, "pin");
+  readonly #posted = this.keep(
+    { until: new Float64Array(POSTED.length), values: new Uint32Array(POSTED.length) },
+    "posted",
+  );
+  readonly #scratch = newCount();
+  readonly #wakeListeners = new Listeners<[]>();
+  readonly #due = this.event("due", () => this.#change(() => {}));
+
+  constructor(context: DeviceContext) {
+    super(context);
+    this.#variant = variantOf(this.node, context.compatible);
+    [this.#onlySource] = sourcesOf(this.node);
+    this.#clock = moduleClockOf(context, this.node);
+    this.#clock?.listeners.add(() => this.#change(() => this.#followClock()));
+    this.#followClock();
+    const { layout } = this.#variant;
+    const hooks = Object.entries({ ...this.#systemHooks(), ...this.#counterHooks() })
+      .filter(([name]) => name in layout)
+      .map(([name, hook]) => [name, this.#synchronised(name, hook)]);
+    this.#regs = this.map(layout, { hooks: Object.fromEntries(hooks) }) as Record<string, number>;
+    if (this.node.has("ti,timer-secure")) this.#guard(context);
+  }
+
+  /** The level of its PWM output. */
+  get output(): boolean {
+    return outputOf(this.#setup, this.#now());
+  }
+
+  /** Drives its capture input. */
+  setInput(level: boolean): void {
+    if (this.#pin.input === Boolean(level)) return;
+    this.#pin.input = Boolean(level);
+    const control = this.#setup.tclr;
+    const watched = tclr.tcm.get(control) & (level ? edges.rising : edges.falling);
+    if (!watched || this.#pace.rate === 0) return;
+    if (!tclr.gpoCfg.get(control)) return this.report(rules.pinDirection, { use: "capture" });
+    this.#change(() => {
+      const wanted = 1 + tclr.captMode.get(control);
+      if (this.#status.captured >= wanted) return;
+      this.#regs[`tcar${++this.#status.captured}`] = this.#count.tcrr;
+      if (this.#status.captured === wanted) this.#count.flags |= events.capture.mask;
+    });
+  }
+
+  /** The timer now, without side effects. */
+  inspect(): DmTimerInfo {
+    const count = this.#now();
+    const next = this.#timeAfter(ticksToOverflow(this.#setup, count));
+    return describeTimer(this.#setup, count, {
+      name: this.name,
+      address: this.#address,
+      source: this.#source?.name ?? null,
+      rate: this.#pace.rate,
+      enabled: this.#status.enabled,
+      nextOverflow: next === Infinity ? null : next - this.machine.now,
+      interrupts: this.#line.count,
+      input: this.#pin.input,
+    });
+  }
+
+  /** @internal Whether an event that is enabled for wake-up is pending. */
+  get waking(): boolean {
+    return (this.#now().flags & this.#status.wakes) !== 0;
+  }
+
+  /** @internal Calls `listener` whenever the timer asks for a wake-up. */
+  onWake(listener: () => void): void {
+    this.#wakeListeners.add(listener);
+  }
+
+  override diagnose(): void {
+    const [setup, count, { enabled, unseen }] = [this.#setup, this.#now(), this.#status];
+    const { tldr, tmar, tclr: control } = setup;
+    if (!count.running) {
+      if (!unseen || count.tcrr !== 0 || events.overflow.get(enabled)) return;
+      const key = this.#variant.revision === 1 ? "tier" : "irqenableSet";
+      return this.report(rules.notEnabled, {
+        register: datasheetName(key),
+        address: this.#at(key),
+      });
+    }
+    if (this.#pace.rate === 0) return this.report(rules.noClock, { reason: this.#whyNoClock() });
+    if (!tclr.ar.get(control)) return;
+    if (count.tcrr < tldr - 1) {
+      const wait = this.#timeAfter(WRAP - count.tcrr) - this.machine.now;
+      this.report(rules.notLoaded, { tcrr: count.tcrr, tldr, wait });
+    }
+    if (tclr.ce.get(control) && ticksToMatch(setup, count) === Infinity) {
+      this.report(rules.matchOutOfRange, { tmar, tldr });
+    }
+  }
+
+  #systemHooks(): Record<string, RegisterHooks> {
+    const [count, status] = [this.#count, this.#status];
+    const enabled = (): number => status.enabled;
+    const wakes: RegisterHooks = {
+      value: () => status.wakes,
+      onWrite: (bits) => void (status.wakes = bits & ALL_EVENTS),
+    };
+    const onRead = (): void => void (status.unseen &&= this.#now().running);
+    const acknowledge = (bits: number): void => {
+      onRead();
+      count.flags &= ~bits;
+      if (events.capture.get(bits)) status.captured = 0;
+    };
+    const raw = (): number => this.#now().flags;
+    return {
+      tiocpCfg: { onWrite: (value) => void (value & this.#variant.softReset && this.#reset()) },
+      tsicr: { onWrite: (value) => void (tsicr.sft.get(value) && this.#reset()) },
+      tisr: { value: raw, onWrite: acknowledge },
+      tier: { value: enabled, onWrite: (bits) => void (status.enabled = bits & ALL_EVENTS) },
+      twer: wakes,
+      irqstatusRaw: { value: raw, onRead, onWrite: (bits) => count.flags |= bits & ALL_EVENTS },
+      irqstatus: { value: () => raw() & status.enabled, onWrite: acknowledge },
+      irqenableSet: {
+        value: enabled,
+        onWrite: (value, { from }) => {
+          status.enabled |= value & ALL_EVENTS;
+          if (value <= ALL_EVENTS || value === WRAP - 1) return;
+          this.report(rules.wrongLayout, { value, tldr: this.#at("tldr") }, from);
+        },
+      },
+      irqenableClr: { value: enabled, onWrite: (bits) => void (status.enabled &= ~bits) },
+      irqwakeen: wakes,
+    };
+  }
+
+  #counterHooks(): Record<string, RegisterHooks> {
+    const [setup, count] = [this.#setup, this.#count];
+    const setting = (key: keyof Setup, mask = -1): RegisterHooks => ({
+      value: () => setup[key],
+      onWrite: (value) => void (setup[key] = (value & mask) >>> 0),
+    });
+    const load = (value: number): void => {
+      count.tcrr = value;
+      this.#restartPace();
+    };
+    return {
+      tclr: {
+        value: () => tclr.st.put(Number(this.#now().running), setup.tclr),
+        onRead: () => void (this.#status.unseen &&= this.#now().running),
+        onWrite: (value, { from }) => this.#control(value & 0x7fff, from),
+      },
+      tcrr: { value: () => this.#now().tcrr, onWrite: load },
+      ttgr: { onWrite: () => load(setup.tldr) },
+      tldr: setting("tldr"),
+      tmar: setting("tmar"),
+      tpir: setting("tpir"),
+      tnir: setting("tnir"),
+      towr: setting("towr", 0xff_ffff),
+      tcvr: { value: () => this.#now().tcvr, onWrite: (value) => count.tcvr = value },
+      tocr: { value: () => this.#now().tocr, onWrite: (value) => count.tocr = value & 0xff_ffff },
+      twps: {
+        value: () => this.#pendingWrites(),
+        // Accesses take no time here, so a poll stands for the time that it would take.
+        onRead: () => void this.#posted.until.fill(0),
+      },
+    };
+  }
+
+  /** Makes a write act on the timer as it is at that moment. */
+  #synchronised(name: string, hooks: RegisterHooks): RegisterHooks {
+    const { onWrite } = hooks;
+    const bit = POSTED.indexOf(name);
+    if (!onWrite) return hooks;
+    return {
+      ...hooks,
+      onWrite: (value, access) => {
+        if (bit >= 0) this.#post(bit, value, access.from);
+        this.#catchUp();
+        onWrite(value, access);
+        if (name === "tclr" || name === "tldr") this.#checkReload(access.from);
+        this.#update();
+      },
+    };
+  }
+
+  #post(bit: number, value: number, from: Initiator): void {
+    const [{ until, values }, { rate }, { now }] = [this.#posted, this.#pace, this.machine];
+    const posted = tsicr.posted.get(this.#regs.tsicr) === 1;
+    if (posted && now < until[bit] && values[bit] !== value) {
+      const details = { register: datasheetName(POSTED[bit]), lost: values[bit], bit };
+      this.report(rules.writePending, { ...details, twps: this.#at("twps") }, from);
+    }
+    until[bit] = posted && rate > 0 ? now + Math.ceil(POSTING_CYCLES * SECOND / rate) : 0;
+    values[bit] = value;
+  }
+
+  #pendingWrites(): number {
+    let bits = 0;
+    for (let bit = 0; bit < POSTED.length; bit++) {
+      if (this.machine.now < this.#posted.until[bit]) bits |= 1 << bit;
+    }
+    return bits;
+  }
+
+  #control(value: number, from: Initiator): void {
+    const [setup, count, pace] = [this.#setup, this.#count, this.#pace];
+    const [start, trigger] = [tclr.st.get(value) === 1, tclr.trg.get(value)];
+    if ((start && !count.running) || prescalerOf(value) !== pace.prescaler) this.#restartPace();
+    if (!tclr.tcm.get(setup.tclr)) this.#status.captured = 0;
+    if (!start || trigger === triggers.none) {
+      count.triggers = 0;
+      count.triggered = false;
+    } else if (tclr.gpoCfg.get(value)) this.report(rules.pinDirection, { use: "PWM" }, from);
+    pace.prescaler = prescalerOf(value);
+    count.running = this.#status.unseen = start;
+    setup.tclr = value;
+  }
+
+  #checkReload(from: Initiator): void {
+    const setup = this.#setup;
+    if (!this.#count.running || !tclr.ar.get(setup.tclr)) return;
+    if (setup.tldr === WRAP - 1) this.report(rules.reloadAllOnes, undefined, from);
+    const [tpir, tnir] = [setup.tpir | 0, setup.tnir | 0];
+    if (tpir < 0 || tnir > 0 || (tpir > 0 && !corrects(setup))) {
+      this.report(rules.badCorrection, { tpir, tnir }, from);
+    }
+  }
+
+  #reset(): void {
+    Object.assign(this.#setup, newSetup());
+    Object.assign(this.#count, newCount());
+    Object.assign(this.#status, newStatus());
+    Object.assign(this.#regs, { tiocpCfg: 0, tcar1: 0, tcar2: 0, tsicr: tsicr.posted.mask });
+    this.#posted.until.fill(0);
+    this.#pace.prescaler = 1;
+    this.#restartPace();
+  }
+
+  get #source(): ClockSource | undefined {
+    return this.#clock?.spec.selector ? this.#clock.source : this.#onlySource;
+  }
+
+  #followClock(): void {
+    const rate = this.#whyNoClock() ? 0 : this.#source!.rate;
+    if (rate === this.#pace.rate) return;
+    setRate(this.#pace, rate);
+    this.#restartPace();
+  }
+
+  #whyNoClock(): string {
+    const [clock, source] = [this.#clock, this.#source];
+    if (!clock) return "";
+    if (!clock.on) return "its module's clock is off";
+    if (!source) return `its clock source, number ${clock.selection}, is not modelled`;
+    return clock.state.oscillatorOff && source.fromOscillator
+      ? `its source, ${source.name}, stops with the main oscillator in deep sleep`
+      : "";
+  }
+
+  #restartPace(): void {
+    this.#pace.epoch = this.machine.now;
+    this.#status.ticks = 0;
+  }
+
+  /** When so many more ticks will have been made. */
+  #timeAfter(ticks: number): number {
+    return timeOf(this.#pace, ticksAt(this.#pace, this.machine.now) + ticks);
+  }
+
+  /** Brings `count` from the last tick accounted for up to the present. Returns that tick. */
+  #project(count: Count): number {
+    const before = count.flags;
+    const ticks = ticksAt(this.#pace, this.machine.now);
+    advance(this.#setup, count, ticks - this.#status.ticks);
+    count.flags &= before | this.#latched();
+    return ticks;
+  }
+
+  /** The first layout latches only the events that are enabled. */
+  #latched(): number {
+    return this.#variant.revision === 1 ? this.#status.enabled : ALL_EVENTS;
+  }
+
+  /** The count at present, in an object that is reused. Nothing changes. */
+  #now(): Count {
+    this.#project(Object.assign(this.#scratch, this.#count));
+    return this.#scratch;
+  }
+
+  #catchUp(): void {
+    this.#status.ticks = this.#project(this.#count);
+  }
+
+  #change(change: () => void): void {
+    this.#catchUp();
+    const before = this.#count.flags;
+    change();
+    this.#count.flags &= before | this.#latched();
+    this.#update();
+  }
+
+  /** Derives the interrupt, and plans for the next event that anybody would notice. */
+  #update(): void {
+    const [setup, count, { enabled, wakes }] = [this.#setup, this.#count, this.#status];
+    const awaited = (enabled | wakes) & this.#latched() & ~count.flags;
+    const time = this.#timeAfter(Math.min(
+      events.overflow.get(awaited) ? ticksToOverflow(setup, count) : Infinity,
+      events.match.get(awaited) ? ticksToMatch(setup, count) : Infinity,
+    ));
+    this.#due.cancel();
+    if (time !== Infinity) this.#due.after(time - this.machine.now);
+    if (count.flags & wakes) this.#wakeListeners.call();
+    this.#line.set((count.flags & enabled) !== 0);
+  }
+
+  #at(register: string): number {
+    return this.#address + this.#variant.layout[register].offset;
+  }
+
+  #guard(context: DeviceContext): void {
+    const node = controlModuleOf(this.node.tree);
+    if (!node) return;
+    const [control, l3] = [context.modelOf(node, OmapControl), interconnectOf(context)];
+    context.addGate(this.node, (access, from) => {
+      if (!control.highSecurity) return true;
+      this.report(rules.secure, access, from);
+      l3?.refuse(access, from);
+      return false;
+    });
+  }
+}

@@ -1,0 +1,306 @@
+import { ADDRESS_LIMIT, type Region } from "./address_map.ts";
+import type { Internals } from "../internals.ts";
+import { checkRange, SocError } from "../support/errors.ts";
+import { hex } from "../support/format.ts";
+import type { ByteOrder, Initiator, Purpose } from "./initiator.ts";
+import { type Page, PAGE_SIZE } from "./page.ts";
+import { PageCache } from "./page_cache.ts";
+import { Ram } from "./ram.ts";
+import { RegisterBank } from "../registers/bank.ts";
+import { type Access, rules } from "./rules.ts";
+import { GIB } from "../support/units.ts";
+
+/** In place of a physical address: the initiator's translation has faulted. */
+const REFUSED = -2;
+const WORD = new Uint8Array(4);
+const WORD_VIEW = new DataView(WORD.buffer);
+const NOWHERE: Region = { start: 0, end: 0, origin: 0, target: new Ram("nowhere", 0) };
+
+/** Called for each stretch of a block access that lies in one region; `done` bytes came before. */
+type Visit = (region: Region, offset: number, done: number, size: number) => void;
+
+/**
+ * The address space as one initiator sees it. Accesses take no virtual time. One that faults or
+ * hits nothing does not throw: a read gives 0, a write is dropped, and a finding says why.
+ */
+export class Bus {
+  readonly initiator: Initiator;
+  /** How values wider than a byte are laid out. */
+  readonly byteOrder: ByteOrder;
+  readonly #internals: Internals;
+  readonly #littleEndian: boolean;
+  readonly #pages: PageCache;
+  #swapped: Bus | undefined;
+  readonly #listeners: Internals["accessListeners"];
+  #last = NOWHERE;
+
+  /** @internal */
+  constructor(internals: Internals, initiator: Initiator, byteOrder: ByteOrder) {
+    this.#internals = internals;
+    this.#listeners = internals.accessListeners;
+    this.initiator = initiator;
+    this.byteOrder = byteOrder;
+    this.#pages = new PageCache(initiator);
+    this.#littleEndian = byteOrder === "little";
+  }
+
+  /** The same initiator with a fixed byte order, as `ioread32be` is to `ioread32`. */
+  inOrder(byteOrder: ByteOrder): Bus {
+    if (byteOrder === this.byteOrder) return this;
+    return this.#swapped ??= new Bus(this.#internals, this.initiator, byteOrder);
+  }
+
+  read8(address: number): number {
+    return this.#read(address, 1);
+  }
+
+  read16(address: number): number {
+    return this.#read(address, 2);
+  }
+
+  read32(address: number): number {
+    const page = this.#cached(address, 4);
+    if (!page) return this.#read(address, 4);
+    this.#internals.runner.countAccess();
+    return page.view.getUint32(address & (PAGE_SIZE - 1), this.#littleEndian);
+  }
+
+  read64(address: number): bigint {
+    if (!this.#admitsWide("read", address)) return 0n;
+    const [first, second] = [BigInt(this.#read(address, 4)), BigInt(this.#read(address + 4, 4))];
+    return this.#littleEndian ? second << 32n | first : first << 32n | second;
+  }
+
+  write8(address: number, value: number): void {
+    this.#write(address, 1, checkRange("an 8-bit value", value, -0x80, 0xff) & 0xff);
+  }
+
+  write16(address: number, value: number): void {
+    this.#write(address, 2, checkRange("a 16-bit value", value, -0x8000, 0xffff) & 0xffff);
+  }
+
+  write32(address: number, value: number): void {
+    const word = checkRange("a 32-bit value", value, -0x8000_0000, 0xffff_ffff) >>> 0;
+    const page = this.#cached(address, 4);
+    if (!page) return this.#write(address, 4, word);
+    this.#internals.runner.countAccess();
+    page.view.setUint32(address & (PAGE_SIZE - 1), word, this.#littleEndian);
+    page.written(address & (PAGE_SIZE - 1), 4, this.initiator);
+  }
+
+  write64(address: number, value: bigint): void {
+    if (typeof value !== "bigint" || value < -(2n ** 63n) || value >= 2n ** 64n) {
+      throw new SocError(`a 64-bit value must be a bigint that fits 64 bits, not ${value}`);
+    }
+    if (!this.#admitsWide("write", address)) return;
+    const [low, high] = [value, value >> 32n].map((half) => Number(BigInt.asUintN(32, half)));
+    this.#write(address, 4, this.#littleEndian ? low : high);
+    this.#write(address + 4, 4, this.#littleEndian ? high : low);
+  }
+
+  /** Reads a block. Registers in it are read a word at a time. */
+  readBytes(address: number, length: number): Uint8Array {
+    const bytes = new Uint8Array(checkRange("a length", length, 0, GIB));
+    this.readInto(address, bytes);
+    return bytes;
+  }
+
+  /** Fills `bytes` from memory. Returns whether all of it was there, so that a DMA can fail. */
+  readInto(address: number, bytes: Uint8Array): boolean {
+    const page = this.#cached(address, bytes.length);
+    page?.copyOut(address & (PAGE_SIZE - 1), bytes, 0, bytes.length);
+    return page !== undefined ||
+      this.#walk("read", address, bytes.length, ({ target }, offset, done, size) => {
+        if (target instanceof Ram) return target.copyOut(offset, bytes, done, size);
+        const width = wordWidth(offset, size);
+        for (let at = 0; at < size; at += width) {
+          const value = target.read(offset + at, width, true, this.initiator);
+          for (let i = 0; i < width; i++) bytes[done + at + i] = value >>> (8 * i);
+        }
+      }, bytes);
+  }
+
+  /** Writes a block. Returns whether all of it arrived. */
+  writeBytes(address: number, bytes: Uint8Array): boolean {
+    if (!(bytes instanceof Uint8Array)) throw new SocError("writeBytes takes a Uint8Array");
+    const page = this.#cached(address, bytes.length);
+    page?.bytes.set(bytes, address & (PAGE_SIZE - 1));
+    page?.written(address & (PAGE_SIZE - 1), bytes.length, this.initiator);
+    return page !== undefined ||
+      this.#walk("write", address, bytes.length, ({ target }, offset, done, size) => {
+        if (target instanceof Ram) return target.copyIn(offset, bytes, done, size, this.initiator);
+        const width = wordWidth(offset, size);
+        for (let at = 0; at < size; at += width) {
+          let value = 0;
+          for (let i = 0; i < width; i++) value |= bytes[done + at + i] << (8 * i);
+          target.write(offset + at, width, true, this.initiator, value >>> 0);
+        }
+      }, bytes);
+  }
+
+  /** Looks at memory or registers with no side effect and no finding. Gaps show as zeros. */
+  peek(address: number, length: number): Uint8Array {
+    const bytes = new Uint8Array(checkRange("a length", length, 0, GIB));
+    this.peekInto(address, bytes);
+    return bytes;
+  }
+
+  /** `peek` for one word. */
+  peek32(address: number): number {
+    const page = this.#pages.find(address, 4);
+    if (page) return page.view.getUint32(address & (PAGE_SIZE - 1), this.#littleEndian);
+    this.peekInto(address, WORD);
+    return WORD_VIEW.getUint32(0, this.#littleEndian);
+  }
+
+  /** `peek` without allocating. */
+  peekInto(address: number, bytes: Uint8Array): void {
+    const { length } = bytes;
+    const page = this.#pages.find(address, length);
+    if (page) return page.copyOut(address & (PAGE_SIZE - 1), bytes, 0, length);
+    bytes.fill(0);
+    this.#walk("peek", address, length, ({ target }, offset, done, size) => {
+      if (target instanceof Ram) target.copyOut(offset, bytes, done, size);
+      if (!(target instanceof RegisterBank)) return;
+      for (let i = 0; i < size; i++) bytes[done + i] = target.peek(offset + i, this.initiator);
+    });
+  }
+
+  /** Whether memory or a bank of registers answers throughout a range. */
+  isMapped(address: number, length: number): boolean {
+    return this.#walk("peek", address, length, () => {});
+  }
+
+  /** Whether a whole range is memory, as a pointer from a driver must be. */
+  isRam(address: number, length: number): boolean {
+    let ram = true;
+    const visit: Visit = ({ target }) => void (ram &&= target instanceof Ram);
+    return this.#walk("peek", address, length, visit) && ram;
+  }
+
+  #read(address: number, size: number): number {
+    const physical = this.#route("read", address, size);
+    if (physical >= 0) {
+      const { target, origin } = this.#last;
+      const value = target.read(physical - origin, size, this.#littleEndian, this.initiator);
+      if (target instanceof Ram) this.#pages.remember(address, physical, this.#last);
+      this.#announce("read", physical, size);
+      return value;
+    }
+    if (physical === REFUSED) return 0;
+    const bytes = this.readBytes(address, size);
+    return (this.#littleEndian ? bytes.reverse() : bytes).reduce((sum, byte) => sum * 256 + byte);
+  }
+
+  #write(address: number, size: number, value: number): void {
+    const physical = this.#route("write", address, size);
+    if (physical >= 0) {
+      const region = this.#last;
+      const { target, origin } = region;
+      target.write(physical - origin, size, this.#littleEndian, this.initiator, value);
+      if (target instanceof Ram) this.#pages.remember(address, physical, region);
+      return this.#announce("write", physical, size);
+    }
+    const bytes = Uint8Array.from({ length: size }, (_, i) => value >>> (8 * i));
+    if (!this.#littleEndian) bytes.reverse();
+    if (physical === REFUSED) this.initiator.onRefusedWrite?.(bytes);
+    else this.writeBytes(address, bytes);
+  }
+
+  #announce(verb: Access["verb"], physical: number, size: number): void {
+    if (this.#listeners.any) this.#listeners.call(verb, physical, size, this.initiator);
+  }
+
+  /**
+   * The fast path: the physical address of an access that one region takes whole, that region being
+   * left in `#last`. Anything else but a refusal gives -1, and goes the way of block accesses.
+   */
+  #route(verb: Access["verb"], address: number, size: number): number {
+    this.#internals.runner.countAccess();
+    if (!Number.isInteger(address) || address < 0) return -1;
+    const { translate } = this.initiator;
+    const physical = translate ? translate(address, "peek") ?? -1 : address;
+    if (physical < this.#last.start || physical + size > this.#last.end) {
+      const region = this.#internals.addressMap.find(physical);
+      if (!region || (physical + size > region.end && region.target instanceof Ram)) return -1;
+      this.#last = region;
+    }
+    if (!translate) return physical;
+    return address % PAGE_SIZE + size > PAGE_SIZE ? -1 : translate(address, verb) ?? REFUSED;
+  }
+
+  /** The fastest path: a page of RAM that was reached before, while nobody listens to accesses. */
+  #cached(address: number, size: number): Page | undefined {
+    return this.#listeners.any ? undefined : this.#pages.find(address, size);
+  }
+
+  #admitsWide(verb: Access["verb"], address: number): boolean {
+    let admitted = true;
+    const mapped = this.#walk("peek", address, 1, ({ target }, offset) => {
+      if (target instanceof RegisterBank) {
+        admitted = target.admitsWide(verb, offset, this.initiator);
+      }
+    });
+    return mapped ? admitted : this.#walk(verb, address, 1, () => {});
+  }
+
+  /** Visits a range region by region, up to a fault. Returns whether it had no gap. */
+  #walk(
+    purpose: Purpose,
+    address: number,
+    length: number,
+    visit: Visit,
+    bytes?: Uint8Array,
+  ): boolean {
+    checkAddress(address, length);
+    const { addressMap } = this.#internals;
+    const { translate } = this.initiator;
+    let whole = true;
+    for (let done = 0, size; done < length; done += size) {
+      const at = address + done;
+      const physical = translate ? translate(at, purpose) : at;
+      if (physical === undefined && purpose !== "peek") {
+        if (purpose === "read") bytes?.fill(0, done);
+        else if (bytes) this.initiator.onRefusedWrite?.(bytes.subarray(done));
+        return false;
+      }
+      size = translate ? Math.min(length - done, PAGE_SIZE - at % PAGE_SIZE) : length - done;
+      const region = physical === undefined ? undefined : addressMap.find(physical);
+      if (physical !== undefined) {
+        size = Math.min(size, (region?.end ?? addressMap.endOfGap(physical)) - physical);
+        if (region) visit(region, physical - region.origin, done, size);
+        if (region) this.#pages.remember(at, physical, region);
+        if (purpose !== "peek" && region) this.#announce(purpose, physical, size);
+        else if (purpose !== "peek" && whole) this.#reportGap({ verb: purpose, address: physical });
+      }
+      if (region) continue;
+      whole = false;
+      if (purpose === "read") bytes?.fill(0, done, done + size);
+    }
+    return whole;
+  }
+
+  #reportGap(access: Access): void {
+    const { addressMap, findings, holeListeners } = this.#internals;
+    const place = addressMap.describeGap(access.address);
+    const { name } = this.initiator;
+    if (place) return findings.report(rules.notModelled, { ...access, place }, "bus", name);
+    findings.report(rules.unmapped, access, "bus", name);
+    holeListeners.call(access, this.initiator);
+  }
+}
+
+function wordWidth(offset: number, size: number): number {
+  return (offset | size) & 3 ? 1 : 4;
+}
+
+function checkAddress(address: number, length: number): void {
+  if (Number.isInteger(address) && address >= 0 && address + length <= ADDRESS_LIMIT) return;
+  if (typeof address === "bigint") {
+    throw new SocError("an address is a number, not a bigint", { hint: "convert it by Number()" });
+  }
+  const shown = Number.isInteger(address) && address >= 0 ? hex(address) : String(address);
+  throw new SocError(`${shown} is not an address: it must be a whole number below 2^48`, {
+    hint: address < 0 ? "bit operators give signed results; add `>>> 0`" : undefined,
+  });
+}

@@ -1,0 +1,74 @@
+import { AddressMap } from "./bus/address_map.ts";
+import type { Component } from "./component.ts";
+import { FindingLog } from "./diagnostics/findings.ts";
+import type { Initiator } from "./bus/initiator.ts";
+import type { Interrupt } from "./bus/interrupt.ts";
+import { Listeners } from "./support/listeners.ts";
+import type { Ram } from "./bus/ram.ts";
+import { Random } from "./time/random.ts";
+import type { RegisterBank } from "./registers/bank.ts";
+import type { Access } from "./bus/rules.ts";
+import { Runner } from "./time/runner.ts";
+import { Scheduler } from "./time/scheduler.ts";
+import { StateStore } from "./state/store.ts";
+import { type Delays, Timing } from "./time/timing.ts";
+import { Trace } from "./diagnostics/trace.ts";
+import { Upsets } from "./diagnostics/upsets.ts";
+import type { Diagnosis } from "./diagnostics/wait_error.ts";
+
+const EARLIER_SHOWN = 3;
+
+/** Decides whether an access reaches a device's registers. A refused read gives 0. */
+export type Gate = (access: Access, from: Initiator) => boolean;
+
+/** The parts of the engine, as they see each other. Users see `Machine` and `Component`. */
+export class Internals {
+  readonly host: Initiator = { name: "host", kind: "host", translate: undefined };
+  readonly store = new StateStore();
+  readonly scheduler = new Scheduler();
+  readonly addressMap = new AddressMap();
+  readonly trace = new Trace(this.scheduler);
+  readonly findings = new FindingLog(this.store, this.scheduler);
+  readonly components = new Map<string, Component>();
+  readonly memories = new Map<string, Ram>();
+  readonly banks: RegisterBank[] = [];
+  readonly interrupts: Interrupt[] = [];
+  readonly interruptListeners = new Listeners<[Interrupt]>();
+  /** Told of each access to an address where the board has nothing. */
+  readonly holeListeners = new Listeners<[Access, Initiator]>();
+  /** Told after each access that reached something, with its physical address and its size. */
+  readonly accessListeners = new Listeners<[Access["verb"], number, number, Initiator]>();
+  readonly restoreListeners = new Listeners<[]>();
+  readonly upsets = new Upsets(this.store, this.scheduler, this.trace);
+  readonly random: Random;
+  readonly timing: Timing;
+  readonly runner: Runner;
+  readonly #gates = new Map<string, Gate[]>();
+
+  constructor(seed: number | undefined, delays: Delays | undefined) {
+    this.random = new Random(this.store, "random", seed ?? 0);
+    this.timing = new Timing(this.store, seed, delays);
+    this.runner = new Runner(this.scheduler, this.timing, () => this.#explain());
+    this.findings.listeners.add(({ id, device, initiator, message }) => {
+      const source = { device, kind: "finding", describe: () => `${message} [${id}]` };
+      this.trace.record(source, initiator, 0, 0);
+    });
+  }
+
+  /** The gates in front of a device. Its banks keep this list, so one added later counts too. */
+  gatesOf(device: string): Gate[] {
+    if (!this.#gates.has(device)) this.#gates.set(device, []);
+    return this.#gates.get(device)!;
+  }
+
+  #explain(): Omit<Diagnosis, "waits"> {
+    const causes = this.findings.collect(() => this.components.forEach((part) => part.diagnose()));
+    const earlier = this.findings.list
+      .filter(({ id, device }) =>
+        !causes.some((cause) => cause.id === id && cause.device === device)
+      )
+      .slice(-EARLIER_SHOWN);
+    const notes = [...this.components.values()].flatMap((part) => part.notes());
+    return { causes, notes, earlier, faults: this.upsets.describeStruck() };
+  }
+}

@@ -1,0 +1,73 @@
+import type { Internals } from "../internals.ts";
+import { SocError } from "../support/errors.ts";
+import type { Ram } from "../bus/ram.ts";
+import type { SavedEvent } from "../time/scheduler.ts";
+import type { SavedTrace } from "../diagnostics/trace.ts";
+
+/** A machine at one moment, as plain data. It can be restored any number of times. */
+export interface Snapshot {
+  readonly time: number;
+  /** The tasks and waits that were under way. They are code, and are not part of the snapshot. */
+  readonly unsaved: readonly string[];
+  /** @internal */
+  readonly data: {
+    readonly layout: string;
+    readonly state: ReadonlyMap<string, Record<string, unknown>>;
+    readonly events: readonly SavedEvent[];
+    readonly memories: ReadonlyMap<string, ReadonlyMap<number, Uint8Array>>;
+    readonly trace: SavedTrace;
+  };
+}
+
+/** Tells boards apart by what answers where. */
+function layoutOf({ addressMap }: Internals): string {
+  return addressMap.regions.map(({ start, end, target }) => `${target.name} ${start} ${end}`)
+    .join();
+}
+
+export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return a.length === b.length;
+}
+
+export function takeSnapshot(internals: Internals, base?: Snapshot): Snapshot {
+  const pagesOf = (name: string, ram: Ram): Map<number, Uint8Array> => {
+    const pages = ram.save();
+    for (const [index, old] of base?.data.memories.get(name) ?? []) {
+      if (pages.has(index) && sameBytes(old, pages.get(index)!)) pages.set(index, old);
+    }
+    return pages;
+  };
+  return {
+    time: internals.scheduler.now,
+    unsaved: internals.runner.waits(),
+    data: {
+      layout: layoutOf(internals),
+      state: internals.store.save(),
+      events: internals.scheduler.save(),
+      memories: new Map([...internals.memories].map(([name, ram]) => [name, pagesOf(name, ram)])),
+      trace: internals.trace.save(),
+    },
+  };
+}
+
+export function restoreSnapshot(internals: Internals, snapshot: Snapshot): void {
+  internals.runner.checkCanBlock();
+  if (!snapshot?.data) throw new SocError("restore takes what snapshot() returned");
+  const { layout, state, events, memories, trace } = snapshot.data;
+  if (layout !== layoutOf(internals)) throw new SocError("the snapshot is of another board");
+  const missing = [...state.keys()].find((key) => !internals.store.has(key)) ??
+    events.find(({ key }) => !internals.scheduler.knows(key))?.key;
+  if (missing) {
+    throw new SocError(`the snapshot holds ${missing}, which this machine does not have`, {
+      hint: "boot it with the same options and devices as the one that the snapshot is of",
+    });
+  }
+  internals.runner.abandon("the machine was restored");
+  internals.store.load(state);
+  internals.scheduler.load(snapshot.time, events);
+  for (const [name, ram] of internals.memories) ram.load(memories.get(name) ?? new Map());
+  internals.trace.load(trace);
+  for (const component of internals.components.values()) component.restored();
+  internals.restoreListeners.call();
+}

@@ -1,0 +1,301 @@
+import { checkRange, SocError } from "../support/errors.ts";
+import { formatTime } from "../support/format.ts";
+import { Pending } from "./pending.ts";
+import { END_OF_TIME, type Entry, type Scheduler } from "./scheduler.ts";
+import { type Steps, Task, type TaskOptions } from "./task.ts";
+import type { Timing } from "./timing.ts";
+import { SECOND } from "../support/units.ts";
+import { type Diagnosis, Stopped, WaitError } from "../diagnostics/wait_error.ts";
+
+const DEFAULT_TIMEOUT = 10 * SECOND;
+const EVENTS_IN_ONE_INSTANT = 1_000_000;
+const EVENTS_PER_CHECKPOINT = 1024;
+const UNSEEN_KEPT = 16;
+const ACCESSES_PER_CHECKPOINT = 1 << 18;
+
+/** Called after every so many events, and after very many bus accesses with no event between. */
+export type Checkpoint = (cause: "events" | "accesses") => void;
+
+/** How long to wait. */
+export interface WaitOptions {
+  /** Virtual nanoseconds, 10 s by default. With `Infinity` only a stall ends the wait. */
+  readonly timeout?: number;
+}
+
+/** The event loop: it runs events, tasks and spinning CPUs, and notices when none can go on. */
+export class Runner {
+  /** Called now and then between events. It may throw to stop a long run with the machine whole. */
+  checkpoint: Checkpoint | undefined;
+  readonly scheduler: Scheduler;
+  readonly timing: Timing;
+  /** Set to end the run under way, or else the next, by a `Stopped` with these words. */
+  stopReason: string | undefined;
+  /** A run that would pass this time is stopped there. */
+  horizon = Infinity;
+  readonly #explain: () => Omit<Diagnosis, "waits">;
+  /** The operations and tasks under way, each with the event that would end it. */
+  readonly #live = new Map<Pending<unknown>, Entry | undefined>();
+  readonly #spinners = new Set<() => void>();
+  readonly #unseen: { failed: Pending<unknown>; error: unknown }[] = [];
+  readonly #noteUnseen = (failed: Pending<unknown>, error: unknown): void => {
+    if (this.#unseen.push({ failed, error }) > UNSEEN_KEPT) this.#unseen.shift();
+  };
+  #running = false;
+  #tasksStarted = 0;
+  #events = 0;
+  #eventsThisInstant = 0;
+  #accesses = 0;
+
+  constructor(scheduler: Scheduler, timing: Timing, explain: () => Omit<Diagnosis, "waits">) {
+    this.scheduler = scheduler;
+    this.timing = timing;
+    this.#explain = explain;
+  }
+
+  /** Calls `look` after every event, as a spinning CPU would, without counting as progress. */
+  spin(look: () => void): () => void {
+    this.#spinners.add(look);
+    return () => this.#spinners.delete(look);
+  }
+
+  /** Lets a loop that polls the bus without moving time reach a checkpoint too. */
+  countAccess(): void {
+    if (++this.#accesses < ACCESSES_PER_CHECKPOINT) return;
+    this.#accesses = 0;
+    this.checkpoint?.("accesses");
+  }
+
+  /**
+   * A new operation with a time-out. One that the caller chose is a plan, and time runs up to it;
+   * the default is only a guard, and does not hide a stall.
+   */
+  operation<T>(what: string | (() => string), { timeout }: WaitOptions = {}): Pending<T> {
+    const operation = new Pending<T>(what);
+    operation.onUnseen = this.#noteUnseen;
+    const limit = timeout ?? DEFAULT_TIMEOUT;
+    const expire = (): void => operation.reject(this.#timedOut(operation, limit));
+    return this.#track(operation, this.#bounded(limit), expire, timeout === undefined);
+  }
+
+  delay(nanoseconds: number): Pending<void> {
+    const delay = new Pending<void>(() => `a delay of ${formatTime(nanoseconds)}`);
+    return this.#track(delay, nanoseconds, () => delay.resolve(), false);
+  }
+
+  until<T>(look: () => T, what: string, options?: WaitOptions): Pending<NonNullable<T>> {
+    const operation = this.operation<NonNullable<T>>(oneLine(what), options);
+    const check = (): void => {
+      try {
+        const value = look();
+        if (value instanceof Promise) throw new SocError("a condition cannot be async");
+        if (value) operation.resolve(value);
+      } catch (error) {
+        operation.reject(error);
+      }
+    };
+    operation.whenDone(this.spin(check));
+    check();
+    return operation;
+  }
+
+  spawn<T>(body: () => Steps<T>, { name, background = false }: TaskOptions = {}): Pending<T> {
+    const steps = typeof body === "function" ? body() : undefined;
+    if (typeof steps?.[Symbol.iterator] !== "function") {
+      throw new SocError("a task must be a generator function", {
+        hint: "write soc.spawn(function* () { ... }), without async",
+      });
+    }
+    const given = name ?? (body.name || undefined);
+    const task = new Task(
+      this,
+      steps,
+      given,
+      oneLine(given ?? `${++this.#tasksStarted}`),
+      background,
+    );
+    return this.#track(task, Infinity, () => {}, true);
+  }
+
+  advance(nanoseconds: number): void {
+    const { scheduler } = this;
+    const end = scheduler.now +
+      checkRange("a duration in ns", nanoseconds, 0, END_OF_TIME - scheduler.now);
+    this.#enter();
+    try {
+      while (scheduler.nextTime <= end) this.#step();
+      this.#skipTo(end);
+      this.#lookAround();
+    } finally {
+      this.#running = false;
+    }
+  }
+
+  /** Runs the next event, if there is one that is worth waiting for. */
+  step(): boolean {
+    this.#enter();
+    try {
+      if (this.scheduler.strong === 0) return false;
+      this.#step();
+      return true;
+    } finally {
+      this.#running = false;
+    }
+  }
+
+  wait<T>(operation: Pending<T>, { timeout }: WaitOptions = {}): T {
+    if (!(operation instanceof Pending)) {
+      throw new SocError(`wait takes a pending operation or a task, not ${String(operation)}`, {
+        hint: "a driver's non-blocking calls are under its `start` property",
+      });
+    }
+    const { scheduler } = this;
+    const { source } = operation;
+    // An operation brings its own time-out; a task has none until somebody waits for it.
+    const limit = timeout ?? (source instanceof Task ? DEFAULT_TIMEOUT : Infinity);
+    const deadline = scheduler.now + this.#bounded(limit);
+    const { observed } = operation;
+    this.#enter();
+    operation.observed = true;
+    try {
+      while (!operation.done) {
+        if (scheduler.strong === 0) {
+          source.reject(this.#failure("stall", "nothing can make progress", source));
+        } else if (scheduler.nextTime > deadline) {
+          this.#skipTo(deadline);
+          source.reject(this.#timedOut(source, limit));
+        } else this.#step();
+      }
+    } finally {
+      this.#running = false;
+      if (!operation.done) operation.observed = observed;
+    }
+    return operation.result;
+  }
+
+  /** Waits for every task that is not a background one, those they start included. */
+  join(options?: WaitOptions): void {
+    for (const task of this.#live.keys()) {
+      if (task instanceof Task && !task.background) this.wait(task, options);
+    }
+  }
+
+  /** Throws inside a task or a handler, where time is already being run. */
+  checkCanBlock(): void {
+    if (!this.#running) return;
+    throw new SocError("a task or a handler cannot make a blocking call", {
+      hint: "use the non-blocking form: `yield* driver.start.call()` or `yield nanoseconds`",
+    });
+  }
+
+  /** Says, once, which operations have failed without anybody taking their result. */
+  takeUnseen(): string[] {
+    return this.#unseen.splice(0).filter(({ failed }) => !failed.observed).map(
+      ({ failed, error }) => {
+        const message = error instanceof Error ? error.message : String(error);
+        return `nobody waited for ${failed.what}, which failed: ${message}`;
+      },
+    );
+  }
+
+  /** Who waits for what. */
+  waits(): string[] {
+    const live = [...this.#live.keys()];
+    const awaited = new Set(live.map((item) => item instanceof Task && item.awaited?.source));
+    return live.filter((item) => item instanceof Task || !awaited.has(item)).map(describe);
+  }
+
+  diagnose(): Diagnosis {
+    return { waits: this.waits(), ...this.#explain() };
+  }
+
+  /** Fails everything under way: code cannot follow its machine to another moment. */
+  abandon(reason: string): void {
+    for (const item of [...this.#live.keys()]) {
+      item.reject(new SocError(`${item.what} was abandoned: ${reason}`));
+    }
+    this.#unseen.length = 0;
+  }
+
+  #track<T>(item: Pending<T>, delay: number, expire: () => void, weak: boolean): Pending<T> {
+    const run = (): void => {
+      this.#live.set(item, undefined);
+      expire();
+    };
+    const entry = delay === Infinity ? undefined : this.scheduler.add(delay, { run }, 0, weak);
+    this.#live.set(item, entry);
+    item.whenDone(() => {
+      const unused = this.#live.get(item);
+      if (unused) this.scheduler.remove(unused);
+      this.#live.delete(item);
+    });
+    return item;
+  }
+
+  #bounded(timeout: number): number {
+    if (timeout === Infinity) return timeout;
+    checkRange("a time-out in ns", timeout, 0, END_OF_TIME);
+    return Math.min(timeout, END_OF_TIME - this.scheduler.now);
+  }
+
+  #enter(): void {
+    this.checkCanBlock();
+    this.#eventsThisInstant = this.#accesses = 0;
+    this.#tick();
+    this.#running = true;
+    try {
+      this.#lookAround();
+    } catch (error) {
+      this.#running = false;
+      throw error;
+    }
+  }
+
+  #tick(): void {
+    if (++this.#events % EVENTS_PER_CHECKPOINT === 0) this.checkpoint?.("events");
+  }
+
+  #step(): void {
+    this.#tick();
+    this.#accesses = 0;
+    if (this.scheduler.nextTime > this.horizon) this.#skipTo(this.scheduler.nextTime);
+    if (this.scheduler.nextTime > this.scheduler.now) this.#eventsThisInstant = 0;
+    else if (++this.#eventsThisInstant > EVENTS_IN_ONE_INSTANT) {
+      const headline = `time stands still: ${EVENTS_IN_ONE_INSTANT} events ran in one instant`;
+      throw new WaitError("stall", headline, this.diagnose());
+    }
+    this.scheduler.runNext();
+    this.#lookAround();
+  }
+
+  #lookAround(): void {
+    for (const look of this.#spinners) look();
+    const reason = this.stopReason;
+    if (reason === undefined) return;
+    this.stopReason = undefined;
+    throw new Stopped(reason);
+  }
+
+  #skipTo(time: number): void {
+    this.scheduler.now = Math.min(time, Math.max(this.horizon, this.scheduler.now));
+    if (time > this.horizon) throw new Stopped(`the time is ${formatTime(this.scheduler.now)}`);
+  }
+
+  #timedOut(item: Pending<unknown>, limit: number): WaitError {
+    return this.#failure("timeout", `timed out after ${formatTime(limit)}`, item);
+  }
+
+  #failure(reason: WaitError["reason"], headline: string, item: Pending<unknown>): WaitError {
+    return new WaitError(reason, `${headline}: ${describe(item)}`, this.diagnose());
+  }
+}
+
+function describe(item: Pending<unknown>): string {
+  return item instanceof Task
+    ? `${item.what} ${item.awaited ? `waits for ${item.awaited.what}` : "is ready to run"}`
+    : `the host waits for ${item.what}`;
+}
+
+/** A user's words must not start a line of a report. */
+function oneLine(text: string): string {
+  return String(text).replaceAll("\n", "\\n");
+}

@@ -1,0 +1,342 @@
+import { SocError } from "../../../engine/support/errors.ts";
+import { hex } from "../../../engine/support/format.ts";
+import type { Translate } from "../../../engine/bus/initiator.ts";
+import type { Interrupt } from "../../../engine/bus/interrupt.ts";
+import type { Pending } from "../../../engine/time/pending.ts";
+import type { Steps } from "../../../engine/time/task.ts";
+import { MICROSECOND } from "../../../engine/support/units.ts";
+import { Device } from "../../../platform/device.ts";
+import type { ResourceEntry } from "../resources.ts";
+import { TO_CORE, TO_HOST } from "../rpmsg.ts";
+import { rules } from "../rules.ts";
+import type { SharedMemory } from "../tree.ts";
+import { type CoreContext, type CoreProgram, echo } from "./program.ts";
+import { RpmsgDevice } from "./rpmsg.ts";
+import { findTable, type LoadedTable, tableAt } from "./search.ts";
+
+/** Stand-ins: from the end of reset to the firmware's start, and the time for each message. */
+const START_LATENCY = 100 * MICROSECOND;
+const STEP_LATENCY = 2 * MICROSECOND;
+
+/** Thrown through the core's own code by an access that faults. */
+const CUT_SHORT = new Error("a remote core's access has faulted");
+
+/** A remote core as inspection shows it. */
+export interface RemoteCoreInfo {
+  readonly name: string;
+  /** `stalled` is by `stall`, by its IOMMU or for want of a clock. */
+  readonly state: "reset" | "starting" | "running" | "stalled" | "crashed";
+  /** Why it crashed. */
+  readonly reason: string | null;
+  readonly bootAddress: number;
+  /** The device address at which it found its resource table. */
+  readonly table: number | null;
+}
+
+/**
+ * A processor beside the host. It runs no instructions: a TypeScript function plays its firmware,
+ * by default an rpmsg echo service.
+ *
+ * ```ts
+ * import { boot, RemoteCore, RemoteProcessor } from "socsh";
+ * const soc = await boot("lab");
+ * soc.model(RemoteCore).play((core) => core.serve("length", 40, ({ data }) => `${data.length}`));
+ * const ipu = soc.driver(RemoteProcessor);
+ * ipu.boot();
+ * new TextDecoder().decode(ipu.rpmsg.call("length", "four").data); // "4"
+ * ```
+ */
+export abstract class RemoteCore extends Device {
+  override readonly standIns: readonly string[] = [
+    "the time to start and to handle a message",
+    "the core finds its resource table by searching the memory that it sees",
+  ];
+  readonly #state = this.keep({
+    phase: "reset" as "reset" | "starting" | "running" | "crashed",
+    bootAddress: 0,
+    frozen: false,
+    reason: null as string | null,
+    table: null as LoadedTable | null,
+    /** How much of the trace buffer is written. */
+    logged: 0,
+    /** Whether its crash has yet to be logged. */
+    dying: false,
+    /** Mailbox messages that wait to be sent. */
+    signals: [] as number[],
+  });
+  readonly #rpmsg = new RpmsgDevice(this.machine, this.name, {
+    bus: this.bus,
+    table: () => this.#state.table,
+    kickHost: (ring) => this.signal(ring),
+    obstacle: () => this.#condition === "running" ? null : this.#condition,
+  });
+  readonly #next = this.event("work", () => this.#work());
+  readonly #traceState = this.tracePoint("core", (_, __, bytes) => new TextDecoder().decode(bytes));
+  #program: CoreProgram = echo;
+  #tableAddress: number | undefined;
+  #task: Pending<void> | undefined;
+  #line: Interrupt | undefined;
+  #executing = false;
+
+  /**
+   * Sets the program that plays the firmware from the core's next start on; without one, the echo
+   * service. `table` is the device address of the resource table, if the core is not to search.
+   */
+  play(program: CoreProgram = echo, { table }: { readonly table?: number } = {}): void {
+    if (typeof program !== "function") throw new SocError("a core's program is a function");
+    this.#program = program;
+    this.#tableAddress = table;
+  }
+
+  /** Freezes the core, silently, or lets it go on. Its reset ends a stall too. */
+  override stall(stalled = true): void {
+    if (stalled) this.#checkAlive();
+    if (stalled === this.#state.frozen) return;
+    this.#state.frozen = stalled;
+    this.#note(stalled ? "stalls" : "goes on");
+    if (!stalled) this.wake();
+  }
+
+  /** Gives the core an exception. It logs the reason, and tells the host if its chip has a way. */
+  crash(reason = "crash on demand"): void {
+    this.#checkAlive();
+    Object.assign(this.#state, { frozen: false, dying: true });
+    this.#halt(String(reason));
+    this.announceCrash();
+    this.wake();
+  }
+
+  /** The core now, without side effects. */
+  inspect(): RemoteCoreInfo {
+    const { reason, table } = this.#state;
+    const { name, bootAddress } = this;
+    return { name, state: this.#condition, reason, bootAddress, table: table?.address ?? null };
+  }
+
+  /** @internal */
+  override diagnose(): void {
+    const { reason, frozen } = this.#state;
+    if (reason !== null) {
+      this.report(rules.crashed, { core: this.name, reason }, this.bus.initiator);
+    } else if (frozen) this.report(rules.frozen, { core: this.name });
+    else if (this.#condition === "running" && !this.#next.isScheduled() && !this.#line?.raised) {
+      this.#rpmsg.explainIdleness();
+    }
+  }
+
+  /** @internal Where it starts. */
+  protected abstract get bootAddress(): number;
+  /** @internal The memory in which its resource table can be. */
+  protected abstract visibleMemory(): Omit<SharedMemory, "name">[];
+  /** @internal Enables its mailbox's interrupt. */
+  protected abstract openMailbox(): void;
+  /** @internal Takes what its mailbox holds. */
+  protected abstract readMailbox(): void;
+  /** @internal Returns `false` if there is no room; an interrupt then comes when there is. */
+  protected abstract writeMailbox(message: number): boolean;
+
+  /** @internal */
+  protected announceCrash(): void {}
+
+  /** @internal Whether something outside, such as its IOMMU, holds it. */
+  protected get held(): boolean {
+    return false;
+  }
+
+  /** @internal */
+  protected get inReset(): boolean {
+    return this.#state.phase === "reset";
+  }
+
+  /** @internal */
+  protected get resources(): readonly ResourceEntry[] {
+    return this.#state.table?.entries ?? [];
+  }
+
+  /** @internal Drives its reset input. */
+  protected setReset(asserted: boolean): void {
+    if (asserted === this.inReset) return;
+    this.#endTask();
+    this.#next.cancel();
+    this.#rpmsg.reset();
+    const { bootAddress } = this;
+    const cleared = { frozen: false, reason: null, table: null, logged: 0, dying: false };
+    Object.assign(this.#state, cleared, { signals: [], bootAddress });
+    this.#state.phase = asserted ? "reset" : "starting";
+    this.#note(asserted ? "enters reset" : `leaves reset, to start at ${hex(bootAddress)}`);
+    if (!asserted) this.#next.after(this.latency(START_LATENCY));
+  }
+
+  /** @internal For the hook of its boot register. */
+  protected checkBootAddress(): void {
+    if (this.inReset || this.bootAddress === this.#state.bootAddress) return;
+    this.report(rules.bootAddressLate, { core: this.name, address: this.bootAddress });
+  }
+
+  /** @internal Connects its mailbox's interrupt. */
+  protected listenTo(line: Interrupt): void {
+    if (line === this.#line) return;
+    (this.#line = line).handle(
+      () => this.#work(),
+      () => this.#state.phase !== "starting" && this.#canRun,
+    );
+  }
+
+  /** @internal Sets its view of the bus. It reacts to an access that `translate` refuses. */
+  protected translateWith(translate: Translate): void {
+    this.bus.initiator.translate = (address, purpose) => {
+      const physical = translate(address, purpose);
+      if (physical !== undefined || purpose === "peek" || this.inReset) return physical;
+      if (this.#state.phase === "crashed") {
+        Object.assign(this.#state, { dying: false, signals: [] });
+      } else if (!this.held) this.crash(`bus error on a ${purpose} at ${hex(address)}`);
+      if (this.#executing) throw CUT_SHORT;
+      return undefined;
+    };
+  }
+
+  /** @internal A mailbox message that should name a ring. */
+  protected kicked(ring: number): void {
+    if (ring === TO_HOST || ring === TO_CORE) this.#rpmsg.kick(ring);
+    else this.report(rules.unknownKick, { core: this.name, message: ring });
+  }
+
+  /** @internal Queues a mailbox message, unless the same one waits. */
+  protected signal(message: number): void {
+    if (!this.#state.signals.includes(message)) this.#state.signals.push(message);
+  }
+
+  /** @internal Has it look for work shortly. */
+  protected wake(): void {
+    if (!this.inReset && !this.#next.isScheduled()) this.#next.after(this.latency(STEP_LATENCY));
+  }
+
+  get #condition(): RemoteCoreInfo["state"] {
+    const { phase, frozen } = this.#state;
+    return phase !== "reset" && phase !== "crashed" && (frozen || this.held) ? "stalled" : phase;
+  }
+
+  get #canRun(): boolean {
+    const { phase, frozen, dying, signals } = this.#state;
+    if (phase === "reset" || frozen || this.held) return false;
+    return phase !== "crashed" || dying || signals.length > 0;
+  }
+
+  #work(): void {
+    const state = this.#state;
+    if (!this.#canRun) return;
+    this.#executing = true;
+    try {
+      if (state.phase === "starting") this.#start();
+      if (!this.#canRun) return;
+      if (state.dying) this.#log(`crashed: ${state.reason}`);
+      state.dying = false;
+      if (this.#line?.raised) this.readMailbox();
+      // An interrupt in the middle of a message does not speed the next one up.
+      const free = state.phase === "running" && !this.#next.isScheduled();
+      if (free && this.#rpmsg.step()) this.wake();
+      while (state.signals.length > 0 && this.writeMailbox(state.signals[0])) state.signals.shift();
+    } catch (error) {
+      if (error === CUT_SHORT) return;
+      if (state.phase !== "crashed") this.crash("its program threw");
+      throw error;
+    } finally {
+      this.#executing = false;
+    }
+  }
+
+  #start(): void {
+    const state = this.#state;
+    const address = state.bootAddress;
+    if (!this.bus.readBytes(address, 16).some(Boolean)) {
+      this.report(rules.nothingToRun, { core: this.name, address });
+      return this.#halt(`no code at ${hex(address)}`);
+    }
+    const given = this.#tableAddress;
+    const table = given === undefined
+      ? findTable(this.bus, this.machine.bus, this.visibleMemory())
+      : tableAt(this.bus, given);
+    Object.assign(state, { table: table ?? null, logged: 0 });
+    this.#rpmsg.reset();
+    this.openMailbox();
+    const steps = this.#program(this.#context());
+    if (state.phase !== "starting") return;
+    state.phase = "running";
+    this.#note("runs");
+    if (typeof steps?.next === "function") this.#spawn(steps);
+  }
+
+  #context(): CoreContext {
+    const waking = <A extends unknown[]>(action: (...args: A) => void) => (...args: A): void => {
+      if (this.inReset) throw new SocError(`${this.name} is in reset`);
+      if (this.#state.phase === "crashed") return;
+      action(...args);
+      if (!this.#executing) this.wake();
+    };
+    const rpmsg = this.#rpmsg;
+    return {
+      bus: this.bus,
+      resources: this.resources,
+      log: waking((line) => this.#log(line)),
+      serve: waking((...args) => rpmsg.serve(...args)),
+      withdraw: waking((address) => rpmsg.withdraw(address)),
+      send: waking((...args) => rpmsg.send(...args)),
+      crash: waking((reason) => this.crash(reason)),
+    };
+  }
+
+  /** The program's steps, with a pause before each for as long as the core is stalled. */
+  #spawn(steps: Steps<void>): void {
+    const { machine, name } = this;
+    const runs = (): boolean => this.#condition === "running";
+    const ended = (): boolean => task.done;
+    const task = this.#task = machine.spawn(function* () {
+      for (let resume = () => steps.next();;) {
+        if (!runs()) yield machine.until(runs, { what: `${name} to go on`, timeout: Infinity });
+        const step = resume();
+        if (step.done || ended()) return;
+        try {
+          const result = yield step.value;
+          resume = () => steps.next(result);
+        } catch (error) {
+          resume = () => steps.throw(error);
+        }
+      }
+    }, { name, background: true });
+  }
+
+  #endTask(): void {
+    this.#task?.resolve();
+    this.#task = undefined;
+  }
+
+  #halt(reason: string): void {
+    Object.assign(this.#state, { phase: "crashed", reason, signals: [] });
+    this.#endTask();
+    this.#note(`crashes: ${reason}`);
+  }
+
+  /** The buffer holds one string, which starts again when it is full. */
+  #log(line: string): void {
+    const state = this.#state;
+    const buffer = this.resources.find((entry) => entry.type === "trace");
+    if (!buffer || buffer.size < 2) return;
+    const text = new TextEncoder().encode(`${line}\n`).subarray(0, buffer.size - 1);
+    const start = state.logged + text.length < buffer.size ? state.logged : 0;
+    this.bus.writeBytes(buffer.address + start, text);
+    this.bus.write8(buffer.address + start + text.length, 0);
+    state.logged = start + text.length;
+  }
+
+  #note(text: string): void {
+    this.#traceState(this.bus.initiator, 0, 0, new TextEncoder().encode(text));
+  }
+
+  #checkAlive(): void {
+    const { phase } = this.#state;
+    if (phase === "reset") {
+      throw new SocError(`${this.name} is in reset`, { hint: "boot it first" });
+    }
+    if (phase === "crashed") throw new SocError(`${this.name} has crashed already`);
+  }
+}

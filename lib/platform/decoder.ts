@@ -1,0 +1,61 @@
+import type { DeviceTree } from "../formats/devicetree/node.ts";
+import type { Dump } from "../formats/dump/dump.ts";
+import type { DumpOptions } from "../formats/dump/read_dump.ts";
+import type { Rule } from "../engine/diagnostics/findings.ts";
+import type { ByteOrder } from "../engine/bus/initiator.ts";
+import type { TreeSource } from "../soc/load_tree.ts";
+import type { BootOptions } from "../soc/soc.ts";
+
+/** What only some kinds of dump take. */
+export interface KindOptions {
+  /** For `ivc`: how many frames a queue holds. */
+  readonly frames?: number;
+  /** For `ivc`: the size of a frame in bytes. */
+  readonly frameSize?: number;
+  /** For `accumulator`: the size of an entry in bytes. It is 8 by default, as in Linux. */
+  readonly entrySize?: number;
+  /** For `accumulator`: whether the list begins with a count and has no null entry. */
+  readonly counted?: boolean;
+  /** For `accumulator`: whether each entry names its queue. */
+  readonly multiQueue?: boolean;
+  /** For `regs`: the device whose registers the dump begins with. */
+  readonly device?: string;
+  /** For `iommu`: the address of the first-level table, if the dump does not begin with it. */
+  readonly ttb?: number;
+  /** For `iommu`: a device address to follow through the tables. */
+  readonly walk?: number;
+}
+
+/** How to decode a dump. */
+export interface DecodeOptions
+  extends
+    DumpOptions,
+    KindOptions,
+    Pick<BootOptions, "include" | "overlay" | "devices" | "silence"> {
+  /** The board that it was captured on, for its byte order, addresses and names. */
+  readonly board?: TreeSource;
+  /** The address of its first byte, or one for each of several dumps. */
+  readonly at?: number | readonly number[];
+}
+
+/** What a decoder is given. */
+export interface Job {
+  readonly dump: Dump;
+  readonly options: DecodeOptions;
+  /** That of `options.board`. */
+  readonly tree: DeviceTree | undefined;
+  readonly report: <D>(rule: Rule<D>, details: D) => void;
+  /** Says what was taken for granted, or left out. */
+  readonly note: (text: string) => void;
+}
+
+export interface Decoder<T> {
+  /** The byte order of the CPUs beside this block, if they agree. A board overrules it. */
+  readonly cpu?: ByteOrder;
+  readonly takes?: readonly (keyof KindOptions)[];
+  decode(job: Job): T | Promise<T>;
+}
+
+export function decoder<T>(declaration: Decoder<T>): Decoder<T> {
+  return declaration;
+}

@@ -1,8 +1,0 @@
-import { HwlockDriver } from "../../hwlock/driver.ts";
-import type { HwlockProtocol } from "../../hwlock/lock.ts";
-import { COUNT, protocol } from "./layout.ts";
-
-export class SirfSpinlockDriver extends HwlockDriver {
-  readonly count: number = COUNT;
-  protected readonly protocol: HwlockProtocol = protocol;
-}

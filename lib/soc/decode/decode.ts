@@ -1,0 +1,102 @@
+import { Dump } from "../../formats/dump/dump.ts";
+import { InputError } from "../../engine/support/errors.ts";
+import { checkRulePattern, matchesRule, words } from "../../engine/diagnostics/findings.ts";
+import { unknownName } from "../../engine/support/suggest.ts";
+import { chipOf } from "../chips.ts";
+import { type DumpSource, readDumpFrom } from "../load_dump.ts";
+import { loadTree } from "../load_tree.ts";
+import { bpmp, mrq } from "../../chips/tegra/bpmp/decode.ts";
+import type { DecodeOptions, Decoder, Job } from "../../platform/decoder.ts";
+import { iommu } from "../../chips/ti/omap/iommu/decode.ts";
+import { ivc } from "../../chips/tegra/ivc/decode.ts";
+import { accumulator, descriptor } from "../../chips/ti/keystone/decode.ts";
+import { fd } from "../../chips/qoriq/qman/decode.ts";
+import { regs } from "./registers.ts";
+import { resources } from "../../interfaces/remoteproc/decode.ts";
+
+export const decoders = { bpmp, ivc, mrq, descriptor, accumulator, iommu, fd, resources, regs };
+
+/** What a dump can hold. */
+export type DumpKind = keyof typeof decoders;
+
+/** Something that is wrong in a dump. */
+export interface DumpFinding {
+  readonly id: string;
+  readonly message: string;
+  readonly fix: string;
+}
+
+/** What a dump of kind `K` holds, and what is wrong with it. */
+export type DecodedDump<K extends DumpKind = DumpKind> = K extends unknown ?
+    & Awaited<ReturnType<typeof decoders[K]["decode"]>>
+    & {
+      readonly kind: K;
+      readonly findings: DumpFinding[];
+      /** What was taken for granted, or left out. */
+      readonly notes: string[];
+    }
+  : never;
+
+/** Beyond this, a rule's findings are only counted: the wrong memory would give thousands. */
+const FINDINGS_PER_RULE = 32;
+
+/**
+ * Decodes memory that was captured on a board, raw or as the text of a dump.
+ *
+ * ```ts
+ * import { decodeDump } from "socsh";
+ * const md = new TextEncoder().encode("3004e380: 00000000 00000001 deadbeef    ............");
+ * const { frames } = await decodeDump("mrq", md);
+ * frames[0].text; // "MRQ_PING challenge=0xdeadbeef (ack)"
+ * ```
+ */
+export async function decodeDump<K extends DumpKind>(
+  kind: K,
+  sources: DumpSource | readonly DumpSource[],
+  options: DecodeOptions = {},
+): Promise<DecodedDump<K>> {
+  if (!Object.hasOwn(decoders, kind)) {
+    throw unknownName("kind of dump", kind, Object.keys(decoders));
+  }
+  const decoder: Decoder<object> = decoders[kind];
+  refuseOthersOptions(kind, options);
+  const [files, addresses] = [[sources].flat(), [options.at ?? []].flat()];
+  if (files.length === 0 || (addresses.length > 0 && addresses.length !== files.length)) {
+    throw new InputError(
+      `there are ${files.length} dumps, and ${addresses.length} addresses for them`,
+    );
+  }
+  const tree = options.board === undefined ? undefined : await loadTree(options.board, options);
+  const cpu = tree ? chipOf(tree).byteOrder : decoder.cpu;
+  const dump = Dump.join(
+    files.map((file, i) => readDumpFrom(file, { ...options, cpu, at: addresses[i] })),
+  );
+
+  const silenced = options.silence?.map(checkRulePattern) ?? [];
+  const findings: DumpFinding[] = [];
+  const notes = [...dump.notes];
+  const counts = new Map<string, number>();
+  const report: Job["report"] = (rule, details) => {
+    const { id } = rule;
+    if (silenced.some((pattern) => matchesRule(pattern, id))) return;
+    counts.set(id, (counts.get(id) ?? 0) + 1);
+    if (counts.get(id)! > FINDINGS_PER_RULE) return;
+    findings.push({ id, ...words(rule, details) });
+  };
+  const value = await decoder.decode({ dump, options, tree, report, note: (it) => notes.push(it) });
+  for (const [id, count] of counts) {
+    if (count > FINDINGS_PER_RULE) {
+      notes.push(`${count - FINDINGS_PER_RULE} more of ${id} are left out`);
+    }
+  }
+  return { kind, ...value, findings, notes } as DecodedDump<K>;
+}
+
+function refuseOthersOptions(kind: DumpKind, options: DecodeOptions): void {
+  for (const [other, { takes = [] }] of Object.entries(decoders)) {
+    const stray = takes.find((it) =>
+      options[it] !== undefined && !decoders[kind].takes?.includes(it)
+    );
+    if (stray) throw new InputError(`the option ${stray} is for ${other}, not for ${kind}`);
+  }
+}

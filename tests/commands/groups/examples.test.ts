@@ -1,0 +1,39 @@
+import { readdirSync } from "node:fs";
+import { describe, expect, it } from "vitest";
+import { groups } from "../../../commands/groups/index.ts";
+import { ROOT } from "../../support/boards.ts";
+import { inFolder, shell, socsh } from "../../support/shell.ts";
+
+describe("the example in a command's help", () => {
+  for (const { words, example, board } of groups.flatMap(({ commands }) => commands)) {
+    it(`runs for ${words}, as text and as JSON`, async () => {
+      expect(example).toContain(words.split(" ")[0]);
+      // An example that writes a file names it `/tmp/NAME`.
+      await inFolder({}, async (folder) => {
+        const line = example.replaceAll(" /tmp/", ` ${folder}/`);
+        expect(await (await shell({ board })).run(line)).not.toMatch(/undefined|NaN|\[object/);
+        expect(await (await shell({ board })).json(line)).not.toBeNull();
+      });
+    });
+  }
+});
+
+describe("the example scenarios", () => {
+  it("pass under a seed too, but for the races", () => {
+    const files = readdirSync(`${ROOT}scripts`).filter((name) => /\.(ts|soc)$/.test(name));
+    const { status, stderr } = socsh(["run", "--strict", "--seed", "7", ...files], {
+      cwd: `${ROOT}scripts`,
+    });
+    expect([stderr, status]).toEqual([files.map((file) => `ok: ${file}\n`).join(""), 0]);
+  });
+
+  it("all pass a strict run", () => {
+    const { status, stderr } = socsh(["run", "--strict", "scripts"]);
+    const lines = stderr.trimEnd().split("\n");
+    expect(lines.filter((line) => !line.startsWith("ok: "))).toEqual([]);
+    expect(lines).toEqual(
+      expect.arrayContaining(["ok: scripts/bpmp_ping.soc", "ok: scripts/races/early_flag.ts"]),
+    );
+    expect(status).toBe(0);
+  });
+});

@@ -1,0 +1,59 @@
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { stripVTControlCharacters } from "node:util";
+import { describe, expect, it } from "vitest";
+import { inFolder, SOCSH } from "../../support/shell.ts";
+
+// util-linux's `script` lends a pseudo-terminal.
+const hasScript = /util-linux/.test(
+  spawnSync("script", ["--version"], { encoding: "utf8" }).stdout ?? "",
+);
+const GIVE_UP = 60_000;
+
+/** Runs the REPL, calls `use` with a way to type and to await output, and ends it by Ctrl-D. */
+async function inTerminal(history, use) {
+  const command = SOCSH.map((word) => `'${word}'`).join(" ");
+  const env = { ...Deno.env.toObject(), SHELL: "/bin/sh", TERM: "xterm", SOCSH_HISTORY: history };
+  const child = spawn("script", ["-qec", `stty cols 100; exec ${command}`, "/dev/null"], { env });
+  const closed = once(child, "close");
+  const guard = setTimeout(() => child.kill("SIGKILL"), GIVE_UP);
+  let screen = "";
+  child.stdout.on("data", (data) => screen += stripVTControlCharacters(String(data)));
+  const type = async (keys, awaited) => {
+    child.stdin.write(keys);
+    while (!awaited.test(screen)) {
+      const more = await Promise.race([once(child.stdout, "data"), closed.then(() => false)]);
+      if (!more) expect(screen).toMatch(awaited);
+    }
+    screen = "";
+  };
+  try {
+    await type("", /lab> /);
+    await use(type);
+    child.stdin.write("\x04");
+    expect((await closed)[0]).toBe(0);
+  } finally {
+    clearTimeout(guard);
+    child.kill("SIGKILL");
+  }
+}
+
+describe("the REPL, in a pseudo-terminal", () => {
+  (hasScript ? it : it.skip)(
+    "completes, edits, hints, survives Ctrl-C and remembers",
+    () =>
+      inFolder({}, async (folder) => {
+        await inTerminal(`${folder}/history`, async (type) => {
+          await type("mrq thr", /thr/);
+          await type("\t", /eaded-ping/);
+          await type("0x22\x7f1\r", /reply 0x00000042[^]*lab> /);
+          await type("mrq pnig\r", /did you mean ping\?[^]*lab> /);
+          await type("write 0x80000000 0x1234\r", /\n.*lab> /);
+          await type('js { console.log("bu" + "sy"); for (;;) soc.bpmp.ping(1) }\r', /busy/);
+          await type("\x03", /the machine is kept[^]*lab> /);
+          await type("read 0x80000000\r", /0x00001234[^]*lab> /);
+        });
+        await inTerminal(`${folder}/history`, (type) => type("\x1b[A\r", /0x00000000[^]*lab> /));
+      }),
+  );
+});
