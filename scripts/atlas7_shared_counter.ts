@@ -4,7 +4,8 @@ import { type Bus, type Hwlock, HwlockBank, HwlockDriver, type Soc, type Steps }
 
 export const board = "atlas7";
 
-const [COUNTER, ROUNDS] = [0x4000_0000, 100];
+const COUNTER = 0x4000_0000;
+const ROUNDS = 100;
 
 function* count(bus: Bus, lock: Hwlock): Steps<void> {
   for (let round = 0; round < ROUNDS; round++) {

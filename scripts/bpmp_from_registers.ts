@@ -6,9 +6,15 @@ export const board = "tegra186";
 export const bare = true;
 
 const HSP = 0x03c0_0000;
-const [TX, RX] = [0x3004_e000, 0x3004_f000];
-const [TX_COUNT, STATE, RX_COUNT, FRAME] = [0x00, 0x04, 0x40, 0x80];
-const [ESTABLISHED, SYNC, ACK] = [0, 1, 2];
+const TX = 0x3004_e000;
+const RX = 0x3004_f000;
+const TX_COUNT = 0x00;
+const STATE = 0x04;
+const RX_COUNT = 0x40;
+const FRAME = 0x80;
+const ESTABLISHED = 0;
+const SYNC = 1;
+const ACK = 2;
 
 export default function (soc: Soc): void {
   const { bus } = soc;

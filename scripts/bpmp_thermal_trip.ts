@@ -4,8 +4,11 @@ import { BpmpFirmware, formatRate, MILLISECOND, type Soc, type Steps } from "soc
 
 export const board = "tegra186";
 
-const [COOL, HOT, NEVER] = [70_000, 90_000, 200_000];
-const [SLOW, FAST] = [512_000_000, 1_920_000_000];
+const COOL = 70_000;
+const HOT = 90_000;
+const NEVER = 200_000;
+const SLOW = 512_000_000;
+const FAST = 1_920_000_000;
 const CLOCK = "nafll_mcpu";
 
 export default function (soc: Soc): void {

@@ -4,7 +4,8 @@ import { CpmI2c, CpmI2cDriver, GpioDriver, GpioPort, type Soc } from "socsh";
 
 export const board = "mpc885";
 
-const [SENSOR, ALERT_PIN] = [0x48, 15];
+const SENSOR = 0x48;
+const ALERT_PIN = 15;
 
 export default function (soc: Soc): void {
   const pins = soc.model(GpioPort, "portc");

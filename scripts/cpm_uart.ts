@@ -6,12 +6,18 @@ export const board = "mpc885";
 export const bare = true;
 
 const IMMR = 0xff00_0000;
-const [CPCR, BRGC1, SMCMR1] = [IMMR + 0x9c0, IMMR + 0x9f0, IMMR + 0xa82];
-const [DPRAM, PARAMETERS] = [IMMR + 0x2000, IMMR + 0x3e80];
+const CPCR = IMMR + 0x9c0;
+const BRGC1 = IMMR + 0x9f0;
+const SMCMR1 = IMMR + 0xa82;
+const DPRAM = IMMR + 0x2000;
+const PARAMETERS = IMMR + 0x3e80;
 /** Each ring is one descriptor, at an offset into the dual-port RAM. */
-const [RX_BD, TX_BD] = [0x800, 0x808];
-const [RX_BUFFER, TX_BUFFER] = [0x1000, 0x2000];
-const [OWNED, WRAP] = [0x8000, 0x2000];
+const RX_BD = 0x800;
+const TX_BD = 0x808;
+const RX_BUFFER = 0x1000;
+const TX_BUFFER = 0x2000;
+const OWNED = 0x8000;
+const WRAP = 0x2000;
 
 export default function (soc: Soc): void {
   const { bus } = soc;

@@ -5,10 +5,17 @@ import { Bman, BmanDriver, MICROSECOND, Qman, QmanDriver, type Soc } from "socsh
 
 export const board = "p4080";
 
-const [FLOWS, FRAMES, BUFFERS, POOL, GROUP, FIRST_RX, TX] = [8, 400, 512, 1, 0, 0x100, 0x200];
+const FLOWS = 8;
+const FRAMES = 400;
+const BUFFERS = 512;
+const POOL = 1;
+const GROUP = 0;
+const FIRST_RX = 0x100;
+const TX = 0x200;
 
 export default function (soc: Soc): void {
-  const [qman, bman] = [soc.driver(QmanDriver), soc.driver(BmanDriver)];
+  const qman = soc.driver(QmanDriver);
+  const bman = soc.driver(BmanDriver);
   const memory = soc.dma.allocate(BUFFERS * 2048);
   bman.portal().release(POOL, Array.from({ length: BUFFERS }, (_, i) => memory + i * 2048));
 
@@ -19,7 +26,8 @@ export default function (soc: Soc): void {
   qman.groups.configure(GROUP, { threshold: 32, unit: "frames" });
   qman.queues.initialize(TX, { channel: "fman1.0", group: GROUP });
 
-  let [congested, episodes] = [false, 0];
+  let congested = false;
+  let episodes = 0;
   qman.portal().onCongestion(GROUP, (now) => {
     congested = now;
     if (now) episodes++;

@@ -3,7 +3,8 @@ import assert from "node:assert/strict";
 import { boot, hex } from "socsh";
 
 const BMAN = 0x189_0000;
-const [CACHED, INHIBITED] = [0x5_0800_0000, 0x5_0c00_0000];
+const CACHED = 0x5_0800_0000;
+const INHIBITED = 0x5_0c00_0000;
 const VALID = 0x80;
 
 export default async function (): Promise<void> {

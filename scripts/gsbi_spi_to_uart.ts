@@ -4,9 +4,13 @@ import { Gsbi, GsbiUart, type Soc } from "socsh";
 
 export const board = "apq8064";
 
-const [CTRL, ADM_CRCI] = [0x1a20_0000, 0x1a40_0070];
-const [DMEN, NCF_TX, TF] = [0x1a24_003c, 0x1a24_0040, 0x1a24_0070];
-const [UART_WITH_FLOW_CONTROL, GSBI5_BITS] = [4, 0x300];
+const CTRL = 0x1a20_0000;
+const ADM_CRCI = 0x1a40_0070;
+const DMEN = 0x1a24_003c;
+const NCF_TX = 0x1a24_0040;
+const TF = 0x1a24_0070;
+const UART_WITH_FLOW_CONTROL = 4;
+const GSBI5_BITS = 0x300;
 
 export default function (soc: Soc): void {
   const gsbi = soc.model(Gsbi, "gsbi5");

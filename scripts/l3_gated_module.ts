@@ -4,8 +4,10 @@ import { L3Driver, MILLISECOND, type Soc } from "socsh";
 
 export const board = "dra7";
 
-const [TIDR, CLKCTRL] = [0x4808_8000, 0x4a00_9730];
-const [ENABLED, IDLEST] = [2, 0x3_0000];
+const TIDR = 0x4808_8000;
+const CLKCTRL = 0x4a00_9730;
+const ENABLED = 2;
+const IDLEST = 0x3_0000;
 
 export default function (soc: Soc): void {
   const ipu = soc.busOf("ipu1");

@@ -7,7 +7,8 @@ export const board = "k2hk";
 export default function (soc: Soc): void {
   const qmss = soc.driver(QmssDriver);
   const pool = qmss.createPool("jobs", { count: 8 });
-  const [staged, work] = [qmss.open("general-purpose"), qmss.open("qpend")];
+  const staged = qmss.open("general-purpose");
+  const work = qmss.open("qpend");
 
   // A job's number travels as its packet size.
   const done: number[] = [];

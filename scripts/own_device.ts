@@ -64,7 +64,8 @@ export default function (soc: Soc): void {
   const base = soc.devicesCalled("copier")[0].address!;
   const line = soc.interrupts.find(({ number }) => number === 7)!;
   const text = new TextEncoder().encode("through the bus");
-  const [source, target] = [0x8000_0000, 0x8000_1000];
+  const source = 0x8000_0000;
+  const target = 0x8000_1000;
 
   soc.bus.writeBytes(source, text);
   soc.bus.write32(base + layout.source.offset, source);

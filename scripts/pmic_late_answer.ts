@@ -4,9 +4,14 @@ import { MILLISECOND, PmicWrapperDriver, type Soc } from "socsh";
 
 export const board = "mt8173";
 
-const [CMD, RDATA, VLDCLR] = [0x1000_d0a0, 0x1000_d0a4, 0x1000_d0a8];
-const [IDLE, WAIT_DATA, WAIT_CLEAR] = [0, 4, 6];
-const [CHIP_ID, VCA15_CON9] = [0x100, 0x226];
+const CMD = 0x1000_d0a0;
+const RDATA = 0x1000_d0a4;
+const VLDCLR = 0x1000_d0a8;
+const IDLE = 0;
+const WAIT_DATA = 4;
+const WAIT_CLEAR = 6;
+const CHIP_ID = 0x100;
+const VCA15_CON9 = 0x226;
 
 export default function (soc: Soc): void {
   const pmic = soc.driver(PmicWrapperDriver);

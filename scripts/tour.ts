@@ -81,7 +81,8 @@ export default async function (soc: Soc): Promise<void> {
   say(`${ipu.name} answers "${quiet}" while the host holds the lock, and then "${decode(loud)}"`);
 
   // From one core to another as a frame, in a buffer from a hardware pool.
-  const [bman, qman] = [soc.driver(BmanDriver).portal(0), soc.driver(QmanDriver)];
+  const bman = soc.driver(BmanDriver).portal(0);
+  const qman = soc.driver(QmanDriver);
   bman.release(1, [soc.dma.allocate(64)]);
   const [address] = bman.acquire(1, 1);
   soc.bus.writeBytes(address, loud);

@@ -33,7 +33,9 @@ const pick = (below, items) => items[below(items.length)];
 function mutate(original, below) {
   let bytes = [...original];
   for (let edits = 1 + below(3); edits > 0; edits--) {
-    const [at, from, length] = [below(bytes.length), below(bytes.length), 1 + below(24)];
+    const at = below(bytes.length);
+    const from = below(bytes.length);
+    const length = 1 + below(24);
     const word = pick(below, WORDS);
     pick(below, [
       () => bytes[at] ^= 1 << below(8),

@@ -20,7 +20,8 @@ export async function runCommands(session: Session, commands: readonly string[])
 
 /** Commands from a pipe. Each runs as soon as its line is whole, and a failure ends only its line. */
 export async function runStandardInput(session: Session): Promise<number> {
-  let [status, number] = [0, 0];
+  let status = 0;
+  let number = 0;
   for await (const line of inputLines()) {
     number++;
     try {

@@ -4,7 +4,10 @@ import { SocError } from "../../lib/core.ts";
 /** Splits a line at its semicolons and drops its comment. Quotes and brackets protect both. */
 export function splitCommands(line: string): string[] {
   const commands: string[] = [];
-  let [start, end, depth, quote] = [0, line.length, 0, ""];
+  let start = 0;
+  let end = line.length;
+  let depth = 0;
+  let quote = "";
   for (let at = 0; at < end; at++) {
     const character = line[at];
     if (character === "\\" && quote !== "'") at++;
@@ -25,13 +28,15 @@ export function splitCommands(line: string): string[] {
 /** Splits a command into words. A backslash protects a blank, a quote or a semicolon. */
 export function splitWords(command: string): string[] {
   const words: string[] = [];
-  let [word, quote]: [string | undefined, string] = [undefined, ""];
+  let word: string | undefined;
+  let quote = "";
   for (let at = 0; at < command.length; at++) {
     const character = command[at];
     if (character === "\\" && quote !== "'" && /[\s"';#\\()[\]{}`]/.test(command[at + 1] ?? "")) {
       word = (word ?? "") + command[++at];
     } else if (quote ? character === quote : "\"'".includes(character)) {
-      [word, quote] = [word ?? "", quote ? "" : character];
+      word = word ?? "";
+      quote = quote ? "" : character;
     } else if (quote || !/\s/.test(character)) word = (word ?? "") + character;
     else if (word !== undefined) {
       words.push(word);

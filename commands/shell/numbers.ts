@@ -10,7 +10,9 @@ interface Quantity {
   readonly signed?: boolean;
 }
 
-const [K, M, G] = [2 ** 10, 2 ** 20, 2 ** 30];
+const K = 2 ** 10;
+const M = 2 ** 20;
+const G = 2 ** 30;
 
 export const INTEGER: Quantity = {
   name: "number",

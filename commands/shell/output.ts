@@ -48,7 +48,9 @@ export class Output {
     this.json = json;
     const unlessMuted = (stream: Stream): Stream => ({
       colour: stream.colour,
-      write: (text) => void (this.muted || stream.write(text)),
+      write: (text) => {
+        this.muted || stream.write(text);
+      },
     });
     this.#out = unlessMuted(out);
     this.#err = unlessMuted(err);

@@ -308,11 +308,15 @@ export class Session {
   #follow(machine: Booted, earlier: readonly Finding[]): void {
     const { soc } = this.machine = machine;
     this.#verdict.follow(soc, earlier);
-    let [instant, calls] = [-1, 0];
+    let instant = -1;
+    let calls = 0;
     soc.setCheckpoint((cause) => {
       this.checkpoint();
       if (cause !== "accesses") return;
-      if (soc.now !== instant) [instant, calls] = [soc.now, 0];
+      if (soc.now !== instant) {
+        instant = soc.now;
+        calls = 0;
+      }
       if (++calls !== CHECKPOINTS_IN_ONE_INSTANT) return;
       this.output.note(
         "note: millions of accesses, and no time has passed; " +

@@ -97,7 +97,12 @@ export class QtestServer {
         for (const line of this.#soc.interrupts) this.#announce(line);
       },
     },
-    initiator: { usage: ["NAME"], run: ([, name]) => void (this.#bus = this.#soc.busOf(name)) },
+    initiator: {
+      usage: ["NAME"],
+      run: ([, name]) => {
+        this.#bus = this.#soc.busOf(name);
+      },
+    },
   }));
 
   constructor(soc: Soc) {
@@ -113,7 +118,10 @@ export class QtestServer {
       this.#input = "";
     }
     this.#input += text.slice(start);
-    if (this.#input.length > MAX_LINE) [this.#input, this.#overlong] = ["", true];
+    if (this.#input.length > MAX_LINE) {
+      this.#input = "";
+      this.#overlong = true;
+    }
     const output = this.#output;
     this.#output = "";
     return output;

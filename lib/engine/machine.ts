@@ -96,14 +96,18 @@ export class Machine {
   stop(reason = "stopped"): () => void {
     const { runner } = this.internals;
     runner.stopReason ??= reason;
-    return () => void (runner.stopReason = undefined);
+    return () => {
+      runner.stopReason = undefined;
+    };
   }
 
   /** Stops any run that would pass a time, there. Returns a function that lets runs pass again. */
   stopAt(time: number): () => void {
     const { runner } = this.internals;
     runner.horizon = checkRange("a time in ns", time, 0, Number.MAX_SAFE_INTEGER);
-    return () => void (runner.horizon = Infinity);
+    return () => {
+      runner.horizon = Infinity;
+    };
   }
 
   /**
@@ -173,7 +177,9 @@ export class Machine {
   silence(id: string): () => void {
     const { silenced } = this.internals.findings;
     silenced.add(checkRulePattern(id));
-    return () => void silenced.delete(id);
+    return () => {
+      silenced.delete(id);
+    };
   }
 
   /** The ids and blocks that are silenced. */

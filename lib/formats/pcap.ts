@@ -10,10 +10,18 @@ export interface PcapPacket {
   readonly data: Uint8Array;
 }
 
-const [MICROSECONDS, NANOSECONDS] = [0xa1b2_c3d4, 0xa1b2_3c4d];
-const [FILE_HEADER, RECORD_HEADER, ETHERNET, LONGEST] = [24, 16, 1, 0x40_0000];
-const [SECTION, INTERFACE, SIMPLE_PACKET, PACKET] = [0x0a0d_0d0a, 1, 3, 6];
-const [BYTE_ORDER, RESOLUTION_OPTION] = [0x1a2b_3c4d, 9];
+const MICROSECONDS = 0xa1b2_c3d4;
+const NANOSECONDS = 0xa1b2_3c4d;
+const FILE_HEADER = 24;
+const RECORD_HEADER = 16;
+const ETHERNET = 1;
+const LONGEST = 0x40_0000;
+const SECTION = 0x0a0d_0d0a;
+const INTERFACE = 1;
+const SIMPLE_PACKET = 3;
+const PACKET = 6;
+const BYTE_ORDER = 0x1a2b_3c4d;
+const RESOLUTION_OPTION = 9;
 
 /** With a time since 1970, which only a bigint holds to the nanosecond. */
 interface Stamped {
@@ -132,7 +140,8 @@ function readBlocks(file: Reader): Stamped[] {
       packets.push({ time: packets.at(-1)?.time ?? 0n, data });
     }
     if (type !== PACKET) continue;
-    const [rate, length] = [rates[file.word(at + 8)], file.word(at + 20)];
+    const rate = rates[file.word(at + 8)];
+    const length = file.word(at + 20);
     if (rate === undefined || length > size - 32) throw damaged();
     const ticks = BigInt(file.word(at + 12)) << 32n | BigInt(file.word(at + 16));
     packets.push({ time: ticks * BigInt(SECOND) / rate, data: file.copy(at + 28, length) });

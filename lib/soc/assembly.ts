@@ -43,8 +43,9 @@ export class Assembly {
         bus: this.#initiators.of(entry),
         addInitiator: (name) => this.#initiators.add(name),
         busOf: (node) => this.#initiators.of(this.#entryOf(node)),
-        addGate: (node, gate) =>
-          void this.#machine.internals.gatesOf(this.#entryOf(node).name).push(gate),
+        addGate: (node, gate) => {
+          this.#machine.internals.gatesOf(this.#entryOf(node).name).push(gate);
+        },
         modelOf: (node, type) => {
           const other = this.#catalog.of(node);
           return checked(other?.binding && this.#model(other, other.binding), type, entry, node);

@@ -7,7 +7,8 @@ export const board = "tegra186";
 export const bare = true;
 
 export default function (soc: Soc): void {
-  let [sleeping, woken] = [false, false];
+  let sleeping = false;
+  let woken = false;
   onReply(soc, () => woken ||= sleeping);
   soc.spawn(function* driver() {
     sendPing(soc, 1);

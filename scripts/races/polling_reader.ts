@@ -4,7 +4,8 @@ import type { Soc } from "socsh";
 
 /** A word of on-chip memory, and the bit of an HSP shared semaphore that says it is there. */
 export const COMMAND = 0x3000_0000;
-export const [READY, READY_SET] = [0x3c5_0000, 0x3c5_0004];
+export const READY = 0x3c5_0000;
+export const READY_SET = 0x3c5_0004;
 
 export function expectCommand(soc: Soc, expected: number): void {
   const bus = soc.busOf("spe");

@@ -1,8 +1,10 @@
 // What the two lost-wake-up examples share: a BPMP client that sleeps until its doorbell rings.
 import type { Soc } from "socsh";
 
-const [TX, RX] = [0x3004_e000, 0x3004_f000];
-const [CPU_DOORBELL, BPMP_DOORBELL] = [0x3c9_0100, 0x3c9_0300];
+const TX = 0x3004_e000;
+const RX = 0x3004_f000;
+const CPU_DOORBELL = 0x3c9_0100;
+const BPMP_DOORBELL = 0x3c9_0300;
 const BPMP = 1 << 19;
 
 /** Enables the doorbell, and calls `wake` from its interrupt. */

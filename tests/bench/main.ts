@@ -13,7 +13,8 @@ import { readAndCheck } from "./trees.ts";
 const QEMU = "qemu-system-arm -M virt -S -qtest stdio -qtest-log none -display none -nodefaults"
   .split(" ");
 /** The flag register of QEMU's UART, and the ENABLE of the BPMP's doorbell. */
-const [UART_FLAGS, DOORBELL_ENABLE] = [0x900_0018, 0x3c9_0304];
+const UART_FLAGS = 0x900_0018;
+const DOORBELL_ENABLE = 0x3c9_0304;
 const TREE = Deno.args[0] ?? realBoard("tegra186-p2771-0000");
 
 const rows = [["WORK", "SOCSH", "BASELINE", "RESULT", "TARGET", ""]];
@@ -113,7 +114,8 @@ function startUp(folder) {
 }
 
 async function longRuns() {
-  const [soc, dma] = [await boot(TREE), await packetDma()];
+  const soc = await boot(TREE);
+  const dma = await packetDma();
   const millions = {
     MRQs: times(1_000_000, (i) => soc.bpmp.ping(i)),
     packets: dma.packets(1_000_000),
@@ -125,7 +127,8 @@ async function longRuns() {
       const { heapUsed, external } = Deno.memoryUsage();
       return heapUsed + external;
     };
-    const [first, last] = [after(1), after(9)];
+    const first = after(1);
+    const last = after(9);
     row(
       `Memory after ten million ${what}`,
       mebibytes(last),

@@ -22,7 +22,8 @@ export async function packetDma() {
   const [txPool, rxPool] = ["tx", "rx"].map((name) =>
     qmss.createPool(name, { count: BURST, bufferSize: 2048 })
   );
-  const [dma, rx] = [qmss.dma("dma_gbe"), qmss.open(4010)];
+  const dma = qmss.dma("dma_gbe");
+  const rx = qmss.open(4010);
   dma.setLoopback(true);
   dma.openFlow(22, { queue: rx.id, freeQueues: [rxPool.queue.id] });
   const tx = qmss.open(dma.openChannel(8));

@@ -14,7 +14,8 @@ export function qtestPeer(folder, name, command, address) {
   const child = spawn("sh", ["-c", script, "sh", requests, replies, ...command], {
     stdio: "ignore",
   });
-  const [input, output] = [Deno.openSync(requests, { write: true }), Deno.openSync(replies)];
+  const input = Deno.openSync(requests, { write: true });
+  const output = Deno.openSync(replies);
   const buffer = new Uint8Array(BATCH * REPLY);
   const reads = (batch, batches) => {
     const request = new TextEncoder().encode(`readl 0x${address.toString(16)}\n`.repeat(batch));

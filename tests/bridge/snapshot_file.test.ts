@@ -40,10 +40,8 @@ describe("a snapshot file", () => {
 
   it("grows with the memory touched, not with the board's", async () => {
     const noise = Uint8Array.from(fc.sample(fc.nat(255), { seed: 1, numRuns: 0x10000 }));
-    const [plain, touched] = [
-      await saved(),
-      await saved((soc) => soc.bus.writeBytes(0xf000_0000, noise)),
-    ];
+    const plain = await saved();
+    const touched = await saved((soc) => soc.bus.writeBytes(0xf000_0000, noise));
     expect(plain.bytes.length).toBeLessThan(0x8000);
     expect(Math.round((touched.bytes.length - plain.bytes.length) / 0x10000)).toBe(1);
   });

@@ -58,7 +58,8 @@ export function buildKernel(linux: string, folder: string): string {
 function provideHeaders(file: string, linux: string, folder: string): void {
   const includes = readFileSync(file, "utf8").matchAll(/^#\s*include ([<"])(.+?)[>"]/gm);
   for (const [, quote, name] of includes) {
-    const [beside, header] = [join(dirname(file), name), join(folder, name)];
+    const beside = join(dirname(file), name);
+    const header = join(folder, name);
     if (quote === '"' && existsSync(beside)) provideHeaders(beside, linux, folder);
     if (quote === '"' || SYSTEM.test(name) || existsSync(header)) continue;
     const isDrivers = name.startsWith("drivers/");
@@ -74,7 +75,8 @@ function provideHeaders(file: string, linux: string, folder: string): void {
 /** A board's DTB. `addition` is source to append. */
 export function buildTree(linux: string, file: string, addition = ""): Uint8Array {
   const prefixes = join(linux, "scripts/dtc/include-prefixes");
-  const [path, maxBuffer] = [join(linux, "arch", file), 1 << 26];
+  const path = join(linux, "arch", file);
+  const maxBuffer = 1 << 26;
   const flags = ["-nostdinc", "-undef", "-D__DTS__", "-x", "assembler-with-cpp", "-I", prefixes];
   const input = execFileSync("cpp", [...flags, path], { encoding: "utf8", maxBuffer }) + addition;
   const args = ["-q", "-@", "-O", "dtb", "-i", dirname(path), "-"];

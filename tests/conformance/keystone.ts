@@ -9,7 +9,9 @@ const [k2hk, k2e, k2g] = ["k2hk", "k2e", "k2g"].map((chip): Board => ({
 
 /** The queue number that asks for any general-purpose queue. */
 const ANY = -4;
-const [REGION, DESCRIPTOR_SIZE, POOL_SIZE] = [12, 128, 64];
+const REGION = 12;
+const DESCRIPTOR_SIZE = 128;
+const POOL_SIZE = 64;
 const BUDGET = 2;
 const ERROR_POINTERS = 2n ** 64n - 4096n;
 
@@ -43,7 +45,8 @@ function feed(kernel: Kernel, pool: bigint, queue: bigint, count: number): numbe
 /** The descriptors that interrupts announce on a queue, until there are `count`. */
 function collect(kernel: Kernel, queue: bigint, count: number): number[] {
   // As with a network driver's budget, what is left over must interrupt again.
-  const [found, batch] = [[] as number[], new Uint32Array(BUDGET)];
+  const found = [] as number[];
+  const batch = new Uint32Array(BUDGET);
   while (found.length < count) {
     const popped = kernel.call("queue_await", queue, new Uint8Array(batch.buffer), batch.length);
     assert.ok(popped >= 0, `no interrupt after ${found.length} of ${count} descriptors`);

@@ -5,8 +5,12 @@ import type { Board, Check, Kernel } from "./check.ts";
 const [am57xx, omap5, am335x] = ["am57xx-beagle-x15", "omap5-uevm", "am335x-boneblack"]
   .map((name): Board => ({ file: `arm/boot/dts/ti/omap/${name}.dts` }));
 
-const [MESSAGE, FIFOSTATUS, MSGSTATUS, LOCKS] = [0x40, 0x80, 0xc0, 0x800];
-const [M3_RESET, M3_EVENT] = [0xe, 78];
+const MESSAGE = 0x40;
+const FIFOSTATUS = 0x80;
+const MSGSTATUS = 0xc0;
+const LOCKS = 0x800;
+const M3_RESET = 0xe;
+const M3_EVENT = 78;
 const WORDS = [1, 2, 3, 4, 5, 6, 7];
 
 /** Plays the remote core at the far end of a client's mailbox. */

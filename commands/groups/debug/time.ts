@@ -43,7 +43,8 @@ function runUntil(soc: Soc, trigger: Trigger, timeout: number | undefined): stri
 
 function traced(session: Session, run: () => string | void): Run {
   const { soc } = session;
-  const [start, first] = [soc.now, soc.trace.next];
+  const start = soc.now;
+  const first = soc.trace.next;
   let stopped: string | null;
   try {
     stopped = run() ?? null;

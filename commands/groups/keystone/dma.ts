@@ -246,7 +246,8 @@ export const dmaCommands = [
     async run({ soc }, { file, flow, channel, gap, dma }) {
       const model = modelOf(soc).dma(dma);
       const packets = readPcap(await readFile(file, MAX_CAPTURE_BYTES), file);
-      const [start, before] = [soc.now, tally(soc, dma)];
+      const start = soc.now;
+      const before = tally(soc, dma);
       packets.forEach(({ time, data }, i) => {
         soc.advance(start + (gap === undefined ? time : gap * i) - soc.now);
         model.feed(data, { flow, channel });

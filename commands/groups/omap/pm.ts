@@ -60,7 +60,8 @@ export const pmCommands = [
     example: "timer set timer1 2s --source 32k; pm sleep deep-sleep; pm wake",
     board,
     run({ soc }, { source, timeout }) {
-      const [m3, driver] = [soc.model(WakeupM3), soc.driver(WakeupM3Driver)];
+      const m3 = soc.model(WakeupM3);
+      const driver = soc.driver(WakeupM3Driver);
       if (source !== undefined) m3.wake(source as WakeSource);
       return { ...driver.resume({ timeout }), now: soc.now };
     },

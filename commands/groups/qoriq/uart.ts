@@ -79,7 +79,8 @@ export const uartCommands = [
     board: "mpc885",
     run(session, { name, data, bytes }) {
       const { soc } = session;
-      const [sent, start] = [dataOf(session, data, bytes), soc.now];
+      const sent = dataOf(session, data, bytes);
+      const start = soc.now;
       driverOf(soc, name).write(sent);
       return { length: sent.length, time: soc.now - start };
     },

@@ -138,7 +138,8 @@ export class Cpu {
       job.request = undefined;
       if (request !== "waitForIrq") return this.#services.perform(request, fiber);
       job.asleep = true;
-      return void (job.due = this.#scheduler.now + fiber.operand(0));
+      job.due = this.#scheduler.now + fiber.operand(0);
+      return;
     }
     if (!job.started) this.#start(job);
     const next = fiber.resume();
@@ -158,7 +159,10 @@ export class Cpu {
 
   /** A call's time counts from its turn, not its start: handlers might never let it start. */
   #arm(job: Job): void {
-    if (!job.vector || this.#calls.length === 0) [this.#requests, this.#lastRead] = [0, undefined];
+    if (!job.vector || this.#calls.length === 0) {
+      this.#requests = 0;
+      this.#lastRead = undefined;
+    }
     const { timeout = DEFAULT_TIMEOUT } = this.#limits;
     if (this.#scheduler.now + timeout > END_OF_TIME) return;
     const expire = (): void => {

@@ -7,7 +7,10 @@ const FRAMES_SHOWN = 8;
 /** Below this, a pointer was surely derived from NULL. */
 const NULL_REACH = 0x1000n;
 const UNKNOWN_ADDRESS = 2n ** 64n - 1n;
-const [SIGABRT, SIGBUS, SIGFPE, SIGSEGV] = [6, 7, 8, 11];
+const SIGABRT = 6;
+const SIGBUS = 7;
+const SIGFPE = 8;
+const SIGSEGV = 11;
 
 export interface Cause {
   readonly text: string;
@@ -22,7 +25,9 @@ export function placeLines(places: readonly string[]): string {
 }
 
 export function crashCause(fiber: Fiber, memory: SharedMemory): Cause {
-  const [signal, pointer, overflow] = [fiber.operand(0), fiber.words[1], fiber.operand(2)];
+  const signal = fiber.operand(0);
+  const pointer = fiber.words[1];
+  const overflow = fiber.operand(2);
   if (signal === SIGABRT) return { text: "it called abort, or an assertion failed" };
   if (signal === SIGFPE) return { text: "it divided by zero, or a division overflowed" };
   if (signal !== SIGSEGV && signal !== SIGBUS) return { text: "it ran into a trap instruction" };

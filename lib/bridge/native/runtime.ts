@@ -32,7 +32,8 @@ export type Request = typeof requests[number];
 export const MAX_ARGUMENTS = 8;
 const FRAMES = 1 + MAX_ARGUMENTS;
 const CODE_START = FRAMES + 32;
-const [CODE_END, LOAD_BIAS] = [CODE_START + 1, CODE_START + 2];
+const CODE_END = CODE_START + 1;
+const LOAD_BIAS = CODE_START + 2;
 
 const signatures = {
   startThread: { name: "socsh_rt_start_thread", parameters: [], result: "void" },

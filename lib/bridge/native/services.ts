@@ -53,7 +53,8 @@ export class Services extends Component {
       case "now":
         return fiber.answer(this.machine.now);
       case "map":
-        return void (fiber.words[0] = this.#map(first, fiber.operand(1)));
+        fiber.words[0] = this.#map(first, fiber.operand(1));
+        return;
       case "dmaAlloc":
         return fiber.answer(this.#allocate(first, fiber.operand(1) || 64) + 1);
       case "dmaFree":
@@ -62,12 +63,15 @@ export class Services extends Component {
         return fiber.answer(Number(this.#requestIrq(first, fiber.words[1], fiber.words[2])));
       case "freeIrq":
         this.#vector(first)?.free();
-        return void (this.#vectors = this.#vectors.filter(({ irq }) => irq !== first));
+        this.#vectors = this.#vectors.filter(({ irq }) => irq !== first);
+        return;
       case "maskIrq":
-        return void Object.assign(this.#vector(first) ?? {}, { masked: fiber.operand(1) === 1 });
+        Object.assign(this.#vector(first) ?? {}, { masked: fiber.operand(1) === 1 });
+        return;
       case "holdIrqs":
         fiber.answer(Number(this.held));
-        return void (this.held = first === 1);
+        this.held = first === 1;
+        return;
       case "trace":
         return this.note(textAt(fiber.words[0]).trimEnd());
     }

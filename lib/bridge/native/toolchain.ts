@@ -61,7 +61,8 @@ export function imageOfSource(file: string): Uint8Array {
   const earlier = built.get(source);
   if (earlier && earlier.stamp === stampOf(earlier.inputs)) return earlier.image;
   return inTemporaryFolder((folder) => {
-    const [output, rule] = [`${folder}/driver.so`, `${folder}/driver.d`];
+    const output = `${folder}/driver.so`;
+    const rule = `${folder}/driver.d`;
     compile(["-g", "-MMD", "-MF", rule, "-MT", "", ...nativeCflags(), source], output);
     const words = Deno.readTextFileSync(rule).slice(1).match(/(?:\\[ #]|[^\s\\])+/g) ?? [];
     const inputs = words.map((word) => word.replaceAll("\\", "").replaceAll("$$", "$"));

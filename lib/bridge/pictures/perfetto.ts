@@ -9,7 +9,8 @@ const PACKET = { timestamp: 8, sequenceId: 10, trackEvent: 11, trackDescriptor: 
 const TRACK = { uuid: 1, name: 2, parentUuid: 5, counter: 8 };
 const EVENT = { annotation: 4, type: 9, trackUuid: 11, category: 22, name: 23, counterValue: 30 };
 const ANNOTATION = { stringValue: 6, name: 10 };
-const [INSTANT, COUNTER] = [3, 4];
+const INSTANT = 3;
+const COUNTER = 4;
 
 type Value = number | string | Uint8Array | undefined;
 

@@ -67,7 +67,8 @@ export class Bus {
 
   read64(address: number): bigint {
     if (!this.#admitsWide("read", address)) return 0n;
-    const [first, second] = [BigInt(this.#read(address, 4)), BigInt(this.#read(address + 4, 4))];
+    const first = BigInt(this.#read(address, 4));
+    const second = BigInt(this.#read(address + 4, 4));
     return this.#littleEndian ? second << 32n | first : first << 32n | second;
   }
 
@@ -174,7 +175,9 @@ export class Bus {
   /** Whether a whole range is memory, as a pointer from a driver must be. */
   isRam(address: number, length: number): boolean {
     let ram = true;
-    const visit: Visit = ({ target }) => void (ram &&= target instanceof Ram);
+    const visit: Visit = ({ target }) => {
+      ram &&= target instanceof Ram;
+    };
     return this.#walk("peek", address, length, visit) && ram;
   }
 

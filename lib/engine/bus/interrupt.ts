@@ -107,7 +107,9 @@ export class InterruptLine implements Interrupt {
   handle(handler: () => void, claimed: () => boolean = () => true): () => void {
     this.#handlers.set(handler, claimed);
     this.#request();
-    return () => void this.#handlers.delete(handler);
+    return () => {
+      this.#handlers.delete(handler);
+    };
   }
 
   /** @internal Lets a level whose rise was dropped arrive after all. */

@@ -35,7 +35,8 @@ export class Ram implements Target {
     let { view } = this.#page(offset, false);
     if (at + size > PAGE_SIZE) {
       this.copyOut(offset, straddle.bytes, 0, size);
-      [view, at] = [straddle.view, 0];
+      view = straddle.view;
+      at = 0;
     }
     if (size === 4) return view.getUint32(at, littleEndian);
     return size === 2 ? view.getUint16(at, littleEndian) : view.getUint8(at);
@@ -135,7 +136,8 @@ export class Ram implements Target {
     for (const index of this.#exposed) {
       const page = this.#pages.get(index)!;
       if (!page.known || same(page.bytes, page.known)) continue;
-      const [now, before] = [wordsOf(page.bytes), wordsOf(page.known)];
+      const now = wordsOf(page.bytes);
+      const before = wordsOf(page.known);
       for (let word = now.length; word > 0; word--) {
         const end = word;
         while (word > 0 && now[word - 1] !== before[word - 1]) word--;

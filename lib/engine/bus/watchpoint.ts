@@ -46,7 +46,8 @@ export function watchSpot(
   let busy = false;
   const check = (touched: "read" | "write" | undefined, initiator: string | null): void => {
     if (busy) return;
-    const [before, after] = [value, value = look()];
+    const before = value;
+    const after = value = look();
     const counts = touched === "read" ? reads : touched === "write" && (!field || before !== after);
     if (!counts && before === after) return;
     // What the listener does to the place is no new hit.
@@ -74,7 +75,9 @@ export function watchSpot(
         check(touches ? verb : undefined, from.name);
       }
     }),
-    internals.restoreListeners.add(() => void (value = look())),
+    internals.restoreListeners.add(() => {
+      value = look();
+    }),
     internals.runner.spin(() => check(undefined, null)),
   ];
   return () => stops.forEach((stop) => stop());

@@ -96,7 +96,8 @@ export class Trace {
 
   set capacity(capacity: number) {
     checkRange("the trace's capacity", capacity, 1, 2 ** 22);
-    const [start, kept] = [this.#start, this.entries().slice(-capacity)];
+    const start = this.#start;
+    const kept = this.entries().slice(-capacity);
     this.#capacity = capacity;
     this.load({ start, next: this.#next, entries: kept });
   }
@@ -171,7 +172,9 @@ export class Trace {
     const kept = entries.slice(-this.#capacity);
     this.#slots = [];
     this.#last = undefined;
-    [this.#start, this.#first, this.#next] = [start, next - kept.length, next];
+    this.#start = start;
+    this.#first = next - kept.length;
+    this.#next = next;
     this.#place = next % this.#capacity;
     for (const entry of kept) {
       this.#slots[entry.sequence % this.#capacity] = Object.assign(new Slot(), { entry });

@@ -17,7 +17,8 @@ function distance(a: string, b: string): number {
         swapped ? before[j - 2] + 1 : Infinity,
       );
     }
-    [before, last] = [last, row];
+    before = last;
+    last = row;
   }
   return last[b.length];
 }

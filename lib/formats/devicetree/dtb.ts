@@ -43,7 +43,8 @@ export function readDtb(input: Uint8Array, file: string): DeviceTree {
   const blob = new Blob(new Uint8Array(input.subarray(0, head.totalSize)), file);
   const tree = new DeviceTree(file);
   for (blob.at = head.reserveOffset;;) {
-    const [address, size] = [blob.wide(), blob.wide()];
+    const address = blob.wide();
+    const size = blob.wide();
     if (size === 0) break;
     tree.reserved.push({ address, size });
   }

@@ -44,7 +44,8 @@ class Parser {
   }
 
   #statement(): void {
-    const [scanner, draft] = [this.#scanner, this.#draft];
+    const scanner = this.#scanner;
+    const draft = this.#draft;
     const { position } = scanner;
     const names = labels(scanner);
     if (scanner.accept("/memreserve/")) {

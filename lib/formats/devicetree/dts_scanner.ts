@@ -77,7 +77,8 @@ export class Scanner {
   /** Consumes text between two `quote`s, and returns it with its escapes as written. */
   quoted(quote: string): string | undefined {
     if (!this.sees(quote)) return undefined;
-    const [{ text }, start] = [this.#source, this.#at];
+    const { text } = this.#source;
+    const start = this.#at;
     for (let at = start + 1; at < text.length; at++) {
       if (text[at] === "\\") at++;
       else if (text[at] === quote) {

@@ -99,7 +99,8 @@ export function lastNotAfter<T>(
   value: number,
   key: (it: T) => number,
 ): number {
-  let [low, high] = [0, items.length];
+  let low = 0;
+  let high = items.length;
   while (high - low > 1) {
     const middle = (low + high) >> 1;
     if (key(items[middle]) <= value) low = middle;

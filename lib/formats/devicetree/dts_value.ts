@@ -68,7 +68,8 @@ function fileContent(scanner: Scanner): Uint8Array {
   const name = scanner.quoted('"');
   if (name === undefined) throw scanner.unexpected('a "file"');
   const { bytes } = scanner.open(new TextDecoder().decode(unescape(name)), position);
-  let [offset, length] = [0, bytes.length];
+  let offset = 0;
+  let length = bytes.length;
   if (scanner.accept(",")) {
     offset = Number(integer(scanner));
     scanner.expect(",");

@@ -80,7 +80,10 @@ class Finder {
     const block = this.#current;
     const last = block?.entries.at(-1);
     const row = this.#rowIn(text, last?.row);
-    if (!row && last?.row && this.#adjacent && STAR.test(text)) return void (last.repeats = true);
+    if (!row && last?.row && this.#adjacent && STAR.test(text)) {
+      last.repeats = true;
+      return;
+    }
     this.#adjacent = true;
     if (row?.address === undefined && last?.row?.style === "plain") {
       const end = text.split(/[\s\]>]/).at(-1)!;

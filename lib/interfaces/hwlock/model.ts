@@ -84,7 +84,8 @@ export abstract class HwlockBank extends Device {
 
   override diagnose(): void {
     for (const waiter of this.#state.waits.keys()) {
-      const [wait, cycle] = [this.#waitOf(waiter)!, this.#cycleThrough(waiter)];
+      const wait = this.#waitOf(waiter)!;
+      const cycle = this.#cycleThrough(waiter);
       const since = this.#state.since[wait.index];
       if (!cycle) this.report(rules.stillHeld, { ...wait, since }, by(waiter));
       else if (cycle[0].waiter === waiter) this.#reportDeadlock(cycle);
@@ -122,7 +123,8 @@ export abstract class HwlockBank extends Device {
     const wait = waits.get(name);
     if (wait?.index !== index) {
       this.#endWait(name);
-      return void waits.set(name, { index, failures: 1 });
+      waits.set(name, { index, failures: 1 });
+      return;
     }
     if (wait.failures === SPINNING || ++wait.failures < SPINNING) return;
     // A core that waits for itself may be two threads, of which the first will yet unlock.
@@ -133,7 +135,8 @@ export abstract class HwlockBank extends Device {
 
   #release(index: number, from: Initiator): void {
     const { owners, since, waits } = this.#state;
-    const [owner, by] = [owners[index], from.name];
+    const owner = owners[index];
+    const by = from.name;
     if (!this.isTaken(index)) {
       // Clearing locks that one never took is how boot code starts afresh.
       if (owner === by) this.report(rules.doubleUnlock, { index, by }, from);

@@ -183,7 +183,9 @@ export class MailboxChannel<K extends MailboxKind = MailboxKind> extends Compone
   onMessage(handler: (message: MailboxMessages[K]) => void): () => void {
     this.#checkDirection("rx");
     this.#handlers.add(handler);
-    return () => void this.#handlers.delete(handler);
+    return () => {
+      this.#handlers.delete(handler);
+    };
   }
 
   /** The other end, worked through the registers by the master of `bus`. */
@@ -340,7 +342,10 @@ export class MailboxChannel<K extends MailboxKind = MailboxKind> extends Compone
     if (this.#handlers.size > 0) return [...this.#handlers].forEach((handler) => handler(message));
     // Rings merge, as they do in a doorbell.
     if (message === null && inbox.length > 0) return;
-    if (inbox.length < INBOX_LENGTH) return void inbox.push(message);
+    if (inbox.length < INBOX_LENGTH) {
+      inbox.push(message);
+      return;
+    }
     this.report(rules.inboxOverflow, { lost: describeMessage(message), capacity: INBOX_LENGTH });
   }
 }

@@ -4,7 +4,8 @@ import { hexBytes } from "../../engine/support/format.ts";
 import { struct, wire } from "../../engine/registers/wire.ts";
 
 /** The rings, by their number in the resource table. */
-export const [TO_HOST, TO_CORE] = [0, 1];
+export const TO_HOST = 0;
+export const TO_CORE = 1;
 export const BUFFER_SIZE = 512;
 export const MAX_BUFFERS = 256;
 export const NAME_SERVICE = 53;

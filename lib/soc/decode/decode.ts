@@ -60,7 +60,8 @@ export async function decodeDump<K extends DumpKind>(
   }
   const decoder: Decoder<object> = decoders[kind];
   refuseOthersOptions(kind, options);
-  const [files, addresses] = [[sources].flat(), [options.at ?? []].flat()];
+  const files = [sources].flat();
+  const addresses = [options.at ?? []].flat();
   if (files.length === 0 || (addresses.length > 0 && addresses.length !== files.length)) {
     throw new InputError(
       `there are ${files.length} dumps, and ${addresses.length} addresses for them`,

@@ -54,7 +54,8 @@ function judgeHsp(hsp: Hsp, found: readonly RegisterInfo[], soc: Soc, report: Jo
   const valueAt = (address: number): number | undefined =>
     found.find((register) => register.address === address)?.value ?? undefined;
   const dimensioning = hsp.address + common.intDimensioning.offset;
-  const [real, modelled] = [valueAt(dimensioning), soc.bus.read32(dimensioning)];
+  const real = valueAt(dimensioning);
+  const modelled = soc.bus.read32(dimensioning);
   if (real !== undefined && real !== modelled) {
     report(rules.dimensions, { device: hsp.name, found: hex(real, 8), modelled: hex(modelled, 8) });
   }

@@ -6,8 +6,14 @@ import { bytes, ids, thrown } from "../../support/machine.ts";
 import { inFolder } from "../../support/shell.ts";
 import { FIXTURE, itWithCc as it, withFixture } from "./support.ts";
 
-const [DRAM, TX, RX, CPU_DOORBELL] = [0x8000_0000, 0x4007_0000, 0x4007_1000, 0x3c9_0100];
-const [ACKNOWLEDGE, SLOWLY, IGNORE, CRASH] = [0, 1, 2, 3];
+const DRAM = 0x8000_0000;
+const TX = 0x4007_0000;
+const RX = 0x4007_1000;
+const CPU_DOORBELL = 0x3c9_0100;
+const ACKNOWLEDGE = 0;
+const SLOWLY = 1;
+const IGNORE = 2;
+const CRASH = 3;
 
 async function withHandler(how = ACKNOWLEDGE) {
   const { soc, driver } = await withFixture();
@@ -52,7 +58,8 @@ describe("a native driver", () => {
   });
 
   it("has fresh static data on each load, and calls its own functions before libc's", async () => {
-    const [first, second] = [await withFixture(), await withFixture()];
+    const first = await withFixture();
+    const second = await withFixture();
     const counts = [first, first, second].map(({ driver }) => driver.call("count"));
     expect(counts).toEqual([8, 9, 8]);
     expect(first.driver.call("call_own")).toBe(5);

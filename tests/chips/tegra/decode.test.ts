@@ -2,7 +2,8 @@ import { describe, expect, it } from "vitest";
 import { boot, decodeDump } from "../../../mod.ts";
 import { ids, md, memory, text } from "../../support/dumps.ts";
 
-const [SYNC, ACK] = [1, 2];
+const SYNC = 1;
+const ACK = 2;
 const PING = [0, 3, 0xdeadbeef];
 
 /** A BPMP's two areas, with words of one channel: in the CPU's queue, and in the firmware's. */

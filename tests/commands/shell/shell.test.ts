@@ -145,7 +145,8 @@ describe("Tab", () => {
 
 describe("a session", () => {
   it("keeps its JavaScript declarations to itself", async () => {
-    const [one, other] = [await shell({ board: "am335x" }), await shell({ board: "am335x" })];
+    const one = await shell({ board: "am335x" });
+    const other = await shell({ board: "am335x" });
     expect((await one.json("js const own = 1; js own + 1")).value).toBe(2);
     expect((await other.json("js typeof own")).value).toBe("undefined");
   });

@@ -66,7 +66,8 @@ describe("tasks", () => {
         }
         return period;
       });
-    const [slow, quick] = [every(30), every(20)];
+    const slow = every(30);
+    const quick = every(20);
     const sum = machine.spawn(function* () {
       return (yield* slow) + (yield* quick);
     });

@@ -119,7 +119,8 @@ for (const [board, core, first] of BANKS) {
 }
 
 describe("two banks of locks", () => {
-  const [A, B] = [0x10800, 0x20800];
+  const A = 0x10800;
+  const B = 0x20800;
   async function crossed() {
     const bank = (at) =>
       `compatible = "ti,omap4-hwspinlock"; reg = <${at} 0x1000>; #hwlock-cells = <1>;`;
@@ -129,7 +130,8 @@ describe("two banks of locks", () => {
       b: lock@20000 { ${bank(0x20000)} };
       dsp: dsp { compatible = "acme,dsp"; };
     };`));
-    const [host, dsp] = [soc.bus, soc.busOf("dsp")];
+    const host = soc.bus;
+    const dsp = soc.busOf("dsp");
     expect([host.read32(A), dsp.read32(B)]).toEqual([0, 0]);
     return { soc, host, dsp };
   }
@@ -173,7 +175,8 @@ describe("the lock driver", () => {
     const compatible = ["sirf,ns2m30-rproc"];
     const client = { kind: "client", compatible, model: class extends Device {}, driver: Client };
     const soc = await boot("atlas7", { devices: [client] });
-    const [driver, { lock, node }] = [soc.driver(HwlockDriver), soc.driver(Client)];
+    const driver = soc.driver(HwlockDriver);
+    const { lock, node } = soc.driver(Client);
     expect([lock.index, driver.requestFor(node).index]).toEqual([1, 0]);
     expect(thrown(() => driver.requestFor(node, "other")).message).toContain("hwlock-names");
     expect(thrown(() => driver.requestFor(node, 2)).message).toContain("no entry 2");

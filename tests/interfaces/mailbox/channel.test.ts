@@ -70,7 +70,9 @@ describe("a channel's transmit queue", () => {
     const steps = fc.array(fc.constantFrom("post", "take", "give", "time"), { maxLength: 80 });
     const property = fc.property(steps, (steps) => {
       soc.restore(start);
-      const [posted, taken, given] = [[], [], []];
+      const posted = [];
+      const taken = [];
+      const given = [];
       steps.forEach((step, n) => {
         if (step === "time") soc.advance(400);
         if (step === "take") taken.push(...[peer.receive()].filter((it) => it !== undefined));

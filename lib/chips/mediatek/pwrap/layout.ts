@@ -247,7 +247,8 @@ export const CHIP_ID = 0x100;
 export const READ_TEST = 0x5aa5;
 export const WRITE_TEST = 0xa55a;
 /** The key and the initial vector that Linux selects. */
-export const [KEY, VECTOR] = [1, 2];
+export const KEY = 1;
+export const VECTOR = 2;
 
 export const PMIC = "mediatek,mt6397";
 

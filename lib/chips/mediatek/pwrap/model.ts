@@ -221,7 +221,10 @@ export class PmicWrapper extends Device {
 
   #clearValid(index: number, from: Initiator): void {
     const state = this.#state.channels[index];
-    if (state.fsm === states["wait-clear"]) return void (state.fsm = states.idle);
+    if (state.fsm === states["wait-clear"]) {
+      state.fsm = states.idle;
+      return;
+    }
     this.#regs.intFlgRaw |= channels[index].unexpectedClear;
     this.report(rules.unexpectedClear, { channel: channels[index].name }, from);
   }

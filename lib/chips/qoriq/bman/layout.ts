@@ -169,7 +169,8 @@ export function poolIn({ bytes }: Line, index: number): number {
 }
 
 export function isRelease(word: number): boolean {
-  const [command, count] = [verb.command.get(word), verb.count.get(word)];
+  const command = verb.command.get(word);
+  const count = verb.count.get(word);
   const known = command === commands.release || command === commands.releaseToMany;
   return known && count >= 1 && count <= BUFFERS_PER_COMMAND;
 }

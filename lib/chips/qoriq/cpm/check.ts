@@ -129,7 +129,8 @@ export const checkTsa: TreeCheck = (node, report) => {
 export const checkQmc: TreeCheck = (node, report) => {
   const controller = checkChannel(node, "scc", report);
   shared.checkQmc(node, controller, ["scc_regs", "scc_pram", "dpram"], report);
-  const [dpram, start] = [dpramOf(node), baseOf(node) + offsets.muram];
+  const dpram = dpramOf(node);
+  const start = baseOf(node) + offsets.muram;
   if (dpram) {
     wanting(node, report)("reg", `such that dpram is ${hex(start)}`, dpram.address === start);
   }

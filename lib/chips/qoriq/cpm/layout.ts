@@ -69,7 +69,8 @@ export const sdma = registers({
 
 export const sigmr = fields({ enb: { bit: 3 }, ena: { bit: 2 }, rdm: { bits: [1, 0] } });
 /** The bit of RDM that shares SI RAM between two TDMs, and the one that keeps shadow tables. */
-export const [TWO_TDMS, SHADOW_TABLES] = [2, 1];
+export const TWO_TDMS = 2;
+export const SHADOW_TABLES = 1;
 
 export const simode = fields({
   smc2: { bit: 31 },

@@ -76,7 +76,8 @@ export class ScfgDriver extends Driver {
       throw new SocError(`the tree gives ${this.name} no pin IRQ${pin}`);
     }
     const at = windowsOf(this.#extirq!)[0].address;
-    const [word, bit] = [this.#io.read32(at), layout.polarityBit(pin)];
+    const word = this.#io.read32(at);
+    const bit = layout.polarityBit(pin);
     this.#io.write32(at, low ? word | bit : word & ~bit);
   }
 

@@ -232,7 +232,8 @@ export function pinUsersOf(extirq: TreeNode): { node: TreeNode; pin: number; low
 
 export const PMC = "fsl,mpc8548-pmc";
 export const LS1021A_RCPM = "fsl,ls1021a-rcpm";
-const [V1, V2_PLUS] = ["fsl,qoriq-rcpm-1.0", "fsl,qoriq-rcpm-2.1+"];
+const V1 = "fsl,qoriq-rcpm-1.0";
+const V2_PLUS = "fsl,qoriq-rcpm-2.1+";
 export const RCPM_COMPATIBLES = [V1, "fsl,qoriq-rcpm-2.0", "fsl,qoriq-rcpm-2.1", V2_PLUS, PMC];
 export const MAX_WAKEUP_CELLS = 7;
 
@@ -323,7 +324,8 @@ export const ftmSc = fields({
 });
 
 /** The value of CLKS for the fixed clock, and that clock's rate. */
-export const [FIXED_CLOCK, FIXED_RATE] = [2, 32_000];
+export const FIXED_CLOCK = 2;
+export const FIXED_RATE = 32_000;
 
 export const ftm = {
   sc: { offset: 0x00, fields: ftmSc, writable: 0x7f, standIn: "only the fixed clock counts" },

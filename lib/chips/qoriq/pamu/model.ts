@@ -189,14 +189,16 @@ export class Pamu extends Device {
   #logViolation(regs: Unit, status: number, address: number): void {
     if (violation.valid.get(regs.avs1)) return;
     regs.avs1 = status | violation.valid.mask;
-    [regs.avah, regs.aval] = [address / 2 ** 32, address % 2 ** 32];
+    regs.avah = address / 2 ** 32;
+    regs.aval = address % 2 ** 32;
     regs.pics |= interrupts.violation.mask;
   }
 
   #logError(regs: Unit, address: number): void {
     if (regs.poes1) return;
     regs.poes1 = 1;
-    [regs.poeah, regs.poeal] = [address / 2 ** 32, address % 2 ** 32];
+    regs.poeah = address / 2 ** 32;
+    regs.poeal = address % 2 ** 32;
     regs.pics |= interrupts.error.mask;
   }
 

@@ -89,7 +89,8 @@ export function walk(
       entry = decodePaace(secondary);
       if (!entry.secondary) return refuse("outside-window");
     }
-    [offset, size] = [offset % part, entry.subwindowSize];
+    offset = offset % part;
+    size = entry.subwindowSize;
     if (!entry.valid || offset >= size || part < 1) return refuse("outside-window");
   }
   if (verb && !(permissions[entry.access] & permissions[verb])) return refuse("no-permission");

@@ -89,7 +89,8 @@ export function readQeFirmware(bytes: Uint8Array, source = "the QE firmware"): Q
   if (codeStart > codeEnd) refuse(`it is too short for ${count} microcodes`);
 
   const view = viewOf(bytes);
-  const [stated, actual] = [view.getUint32(codeEnd), crcOf(bytes.subarray(0, codeEnd))];
+  const stated = view.getUint32(codeEnd);
+  const actual = crcOf(bytes.subarray(0, codeEnd));
   if (stated !== actual) {
     refuse(`its CRC is ${hex(stated, 8)}, but its bytes give ${hex(actual, 8)}`, "it is damaged");
   }

@@ -125,7 +125,8 @@ export const checkTsa: TreeCheck = (node, report) => {
     const clocks = ["rsync", "rclk", ...child.has("fsl,common-rxtx-pins") ? [] : ["tsync", "tclk"]]
       .map((name) => clockPrefix + name).join(", ");
     want("clock-names", clocks, child.strings("clock-names").join(", ") === clocks);
-    const [sync, clock] = [tdm.tdmClockOf(child, "rsync"), tdm.tdmClockOf(child, "rclk")];
+    const sync = tdm.tdmClockOf(child, "rsync");
+    const clock = tdm.tdmClockOf(child, "rclk");
     const clocksPerSlot = child.has("fsl,double-speed-clock") ? 16 : 8;
     for (const direction of DIRECTIONS) {
       const delay = `fsl,${direction}-frame-sync-delay-bits`;

@@ -10,7 +10,8 @@ export interface CrciBits {
 }
 
 export const UART = "qcom,msm-uartdm-v1.3";
-const [I2C, SPI] = ["qcom,i2c-qup-v1.1.1", "qcom,spi-qup-v1.1.1"];
+const I2C = "qcom,i2c-qup-v1.1.1";
+const SPI = "qcom,spi-qup-v1.1.1";
 export const QUPS = [I2C, SPI];
 
 const KINDS = new Map<string, SerialKind>([[UART, "uart"], [I2C, "i2c"], [SPI, "spi"]]);

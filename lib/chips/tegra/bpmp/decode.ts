@@ -92,7 +92,8 @@ async function locate({ dump, tree }: Job): Promise<{ find: Finder; chip: BpmpCh
 function finder(sent: Dump, tx: number, received: Dump, rx: number): Finder {
   const find: Finder = (channel) => {
     const [first, second] = [tx, rx].map((area) => area + channel * QUEUE_SIZE);
-    const [a, b] = [sent.peek(first, QUEUE_SIZE), received.peek(second, QUEUE_SIZE)];
+    const a = sent.peek(first, QUEUE_SIZE);
+    const b = received.peek(second, QUEUE_SIZE);
     return a && b && [{ address: first, bytes: a }, { address: second, bytes: b }];
   };
   if (Array.from({ length: CHANNELS }).some((_, channel) => find(channel))) return find;
@@ -144,11 +145,9 @@ function judgeExchange(index: number, asking: Queue, answering: Queue, { report 
 
 function judgeCrc(request: Uint8Array, report: Job["report"]): void {
   const word = readFrame(request).flags;
-  const [length, given, right] = [
-    flags.length.get(word),
-    flags.crc.get(word),
-    frame.crcOf(request),
-  ];
+  const length = flags.length.get(word);
+  const given = flags.crc.get(word);
+  const right = frame.crcOf(request);
   if (!flags.crcPresent.get(word) || (length <= PAYLOAD_SIZE && given === right)) return;
   const problem = length > PAYLOAD_SIZE
     ? `its length is ${length}, and must be at most ${PAYLOAD_SIZE}`

@@ -99,7 +99,9 @@ export class HspDriver extends MailboxController {
     const entry = { mask: lookUp("master", master, masters).mask, handler, owner };
     this.#onRing.add(entry);
     this.port.setEnabled("ccplex", master, true);
-    return () => void this.#onRing.delete(entry);
+    return () => {
+      this.#onRing.delete(entry);
+    };
   }
 
   /** Calls `handler` with each message that arrives in a mailbox, by its FULL interrupt. */

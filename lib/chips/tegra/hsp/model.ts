@@ -239,8 +239,16 @@ export class Hsp extends Device {
       at: this.#at.sharedSemaphore(index),
       name: `ss${index}`,
       hooks: {
-        set: { onWrite: (bits): void => void (semaphore.state |= bits) },
-        clear: { onWrite: (bits): void => void (semaphore.state &= ~bits) },
+        set: {
+          onWrite: (bits): void => {
+            semaphore.state |= bits;
+          },
+        },
+        clear: {
+          onWrite: (bits): void => {
+            semaphore.state &= ~bits;
+          },
+        },
       },
     });
     return semaphore;

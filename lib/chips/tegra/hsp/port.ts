@@ -63,7 +63,10 @@ export class HspPort {
   /** Throws unless `value` is a message that this HSP's mailbox `index` can carry. */
   checkMessage(index: number, value: MailboxMessage): void {
     this.#mailbox(index);
-    if (typeof value === "number") return void checkRange("a message", value, 0, message.data.mask);
+    if (typeof value === "number") {
+      checkRange("a message", value, 0, message.data.mask);
+      return;
+    }
     if (!this.#wide) throw new SocError("only Tegra234 has 128-bit mailboxes");
     if (value.length !== 4) {
       throw new SocError(`a 128-bit message has 4 words, not ${value.length}`);

@@ -166,7 +166,8 @@ export class IvcMonitor extends Component {
         this.#options.ends[side];
       const bell = doorbell();
       if (!bell) continue;
-      const [own, peer] = [queues[side].state, queues[other(side)].state];
+      const own = queues[side].state;
+      const peer = queues[other(side)].state;
       const from = this.#options.ends[other(side)].bus.initiator;
       const details = { channel: this.#channel, receiver: this.#who(side), doorbell: bell.text };
       if (peer === states.SYNC ? own !== states.ACK : own === states.SYNC && peer === states.ACK) {

@@ -36,7 +36,8 @@ export const descriptor = decoder({
     const descriptors = [...chain.values()];
     if (first.type !== "host") return { descriptors };
     const held = descriptors.reduce((sum, { buffer }) => sum + (buffer?.length ?? 0), 0);
-    const [from, next] = [hex(last.address, 8), hex(last.next, 8)];
+    const from = hex(last.address, 8);
+    const next = hex(last.next, 8);
     const blame = (rule: typeof dmaRules.brokenChain, problem: string): void =>
       report(rule, { descriptor: head, problem });
     if (last.next % ALIGNMENT !== 0) {

@@ -226,7 +226,10 @@ class Planner {
     if (Math.max(address, physical) + size > 2 ** 32) this.#fail(`${name} goes past 4 GiB`);
     const other = this.#mappings
       .find((it) => it.address < address + size && address < it.address + it.size);
-    if (!other) return void this.#mappings.push({ name, address, physical, size });
+    if (!other) {
+      this.#mappings.push({ name, address, physical, size });
+      return;
+    }
     // Older TI firmware gives its rings fixed addresses within a window on the pool.
     const agrees = other.physical - other.address === physical - address;
     if (agrees && within(address, size, other.address, other.size)) return;

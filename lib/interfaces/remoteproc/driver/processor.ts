@@ -153,7 +153,9 @@ export abstract class RemoteProcessor extends Driver {
   /** Calls `handler` when the host learns of a crash. Returns a function to stop. */
   onCrash(handler: (crash: RemoteCrash) => void): () => void {
     this.#handlers.add(handler);
-    return () => void this.#handlers.delete(handler);
+    return () => {
+      this.#handlers.delete(handler);
+    };
   }
 
   /** What the firmware has written to its trace buffers. */
@@ -166,7 +168,8 @@ export abstract class RemoteProcessor extends Driver {
   /** The processor now, without side effects. */
   inspect(): RemoteProcessorInfo {
     const { loaded, crashes, lastCrash } = this.#state;
-    const [firmware, memory] = [loaded?.name ?? null, loaded?.memory ?? []];
+    const firmware = loaded?.name ?? null;
+    const memory = loaded?.memory ?? [];
     return { name: this.name, state: this.state, firmware, memory, crashes, lastCrash };
   }
 
@@ -219,7 +222,10 @@ export abstract class RemoteProcessor extends Driver {
     if (!state.loaded) return;
     const crash = { cause, address, time: this.machine.now };
     // A bus error is told twice, by the MMU and by the core, in either order.
-    if (state.crashed) return void (cause === "mmufault" && (state.lastCrash = crash));
+    if (state.crashed) {
+      cause === "mmufault" && (state.lastCrash = crash);
+      return;
+    }
     Object.assign(state, { crashed: true, crashes: state.crashes + 1, lastCrash: crash });
     if (state.loaded.autoRecover && state.crashes <= MAX_RECOVERIES) {
       this.#recovery.after(this.latency(RECOVERY_LATENCY));

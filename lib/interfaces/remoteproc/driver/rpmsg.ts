@@ -102,7 +102,9 @@ export class Rpmsg extends Component {
       throw new SocError(`endpoint ${endpoint} has a handler already`);
     }
     this.#handlers.set(endpoint, handler);
-    return () => void this.#handlers.delete(endpoint);
+    return () => {
+      this.#handlers.delete(endpoint);
+    };
   }
 
   /** @internal The rings must have been cleared. */
@@ -229,7 +231,8 @@ export class Rpmsg extends Component {
     checkAddress(source);
     const queue = this.#queues[TO_CORE];
     return () => {
-      const [destination, head] = [this.#addressOf(to), queue.lent.indexOf(false)];
+      const destination = this.#addressOf(to);
+      const head = queue.lent.indexOf(false);
       if (destination === undefined || head < 0) return false;
       const bytes = rpmsg.encodeMessage({ source, destination, data });
       this.#inbox(source);
@@ -261,7 +264,8 @@ export class Rpmsg extends Component {
     const usedIdx = this.#bus.read16(vring.usedIndexAt(ring));
     if (ahead(usedIdx, queue.reclaimed) > ring.size) {
       const details = { half: "used", index: usedIdx, seen: queue.reclaimed, size: ring.size };
-      return void this.report(rules.indexJumped, { ring: index, ...details });
+      this.report(rules.indexJumped, { ring: index, ...details });
+      return;
     }
     while (queue.reclaimed !== usedIdx) {
       const at = vring.usedAt(ring, queue.reclaimed);
@@ -286,9 +290,13 @@ export class Rpmsg extends Component {
     if (typeof message === "string") return this.#drop(message);
     const { destination, data } = message;
     if (destination === rpmsg.NAME_SERVICE) return this.#learn(data);
-    const [handler, inbox] = [this.#handlers.get(destination), inboxes.get(destination)];
+    const handler = this.#handlers.get(destination);
+    const inbox = inboxes.get(destination);
     if (handler) return handler(message);
-    if (inbox) return void inbox.push(message);
+    if (inbox) {
+      inbox.push(message);
+      return;
+    }
     const known = [...new Set([...inboxes.keys(), ...this.#handlers.keys()])].join(", ");
     this.report(rules.noRecipient, { receiver: "the host", destination, known }, this.#sender);
   }

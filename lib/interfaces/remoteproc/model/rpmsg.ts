@@ -116,7 +116,8 @@ export class RpmsgDevice extends Component {
   /** Reports what an idle core is waiting for. */
   explainIdleness(): void {
     const { cursors, outbox } = this.#state;
-    const [core, address] = [this.name, this.#statusAddress];
+    const core = this.name;
+    const address = this.#statusAddress;
     if (address === undefined) return;
     if (!cursors) {
       const [status] = this.#bus.peek(address, 1);
@@ -220,7 +221,8 @@ export class RpmsgDevice extends Component {
     const receiver = this.name;
     this.#trace(this.machine.internals.host, TO_CORE, 0, bytes);
     if (typeof message === "string") {
-      return void this.report(rules.malformed, { receiver, problem: message });
+      this.report(rules.malformed, { receiver, problem: message });
+      return;
     }
     const { source, destination } = message;
     const handler = endpoints.has(destination) && this.#handlers.get(destination);
@@ -232,7 +234,8 @@ export class RpmsgDevice extends Component {
     // The host may announce services too.
     if (destination === rpmsg.NAME_SERVICE) return undefined;
     const known = [...endpoints].map(([at, name]) => name ? `${at} (${name})` : at).join(", ");
-    return void this.report(rules.noRecipient, { receiver, destination, known });
+    this.report(rules.noRecipient, { receiver, destination, known });
+    return;
   }
 
   #countOffered(index: number, { ring: { size }, taken }: Cursor, availIdx: number): number {

@@ -9,8 +9,12 @@ import {
 import { boardWith, causes, line } from "../../../interfaces/mailbox/support.ts";
 import { expectToResume, ids } from "../../../support/machine.ts";
 
-const [TX, RX] = [0xff200100, 0xff200200];
-const [COMMAND, POINTER, STATUS, INTMASK] = [0, 4, 8, 12];
+const TX = 0xff200100;
+const RX = 0xff200200;
+const COMMAND = 0;
+const POINTER = 4;
+const STATUS = 8;
+const INTMASK = 12;
 
 async function bare() {
   const soc = await boot("cyclone5", { bare: true });

@@ -25,7 +25,8 @@ export function linux(soc, name = "mt8173") {
   const chip = chips[name];
   const get = (offset) => soc.bus.read32(chip.base + offset);
   const set = (offset, value) => soc.bus.write32(chip.base + offset, value >>> 0);
-  const [wacs1, wacs2] = [chip.wacs0 + 0x14, chip.wacs0 + 0x28];
+  const wacs1 = chip.wacs0 + 0x14;
+  const wacs2 = chip.wacs0 + 0x28;
   const rdata = () => get(wacs2 + 12);
   const fsm = () => (rdata() >> 16) & 7;
   const poll = (look) => {

@@ -5,8 +5,16 @@ import { itWithRealBoards, realBoard } from "../../../support/boards.ts";
 import { expectToResume, ids } from "../../../support/machine.ts";
 import { chips, linux } from "./linux.ts";
 
-const [CMD, RDATA, VLDCLR, INT_RAW, INT_FLG, INT_CLR] = [0xa0, 0xa4, 0xa8, 0xb0, 0xb4, 0xb8];
-const [ARB_EN, WDT_FLG, READ_ID, MS] = [0x54, 0xe0, 0x0080_0000, 1_000_000];
+const CMD = 0xa0;
+const RDATA = 0xa4;
+const VLDCLR = 0xa8;
+const INT_RAW = 0xb0;
+const INT_FLG = 0xb4;
+const INT_CLR = 0xb8;
+const ARB_EN = 0x54;
+const WDT_FLG = 0xe0;
+const READ_ID = 0x0080_0000;
+const MS = 1_000_000;
 
 async function probed() {
   const soc = await boot("mt8173", { bare: true });
@@ -218,7 +226,8 @@ describe("the PMIC wrapper", () => {
   });
 
   it("resumes from a snapshot with a frame on the wire", async () => {
-    const [{ soc, set }, twin] = [await probed(), await probed()];
+    const { soc, set } = await probed();
+    const twin = await probed();
     set(0x78, 0x8113_0042);
     set(CMD, 0x0113_0000);
     soc.step();

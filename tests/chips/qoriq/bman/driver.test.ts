@@ -100,7 +100,8 @@ describe("the BMan driver", () => {
   });
 
   it("resumes from a snapshot in the middle of a release and an acquire", async () => {
-    const [{ soc, portal }, twin] = [await start("ls1046a", 6), await start("ls1046a", 6)];
+    const { soc, portal } = await start("ls1046a", 6);
+    const twin = await start("ls1046a", 6);
     portal.release(0, range(100));
     portal.start.release(0, range(20, 100));
     portal.start.acquire(0, 8);

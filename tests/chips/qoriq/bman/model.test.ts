@@ -77,7 +77,8 @@ describe("BMan", () => {
   }
 
   inBothLayouts("interrupts on entering and leaving depletion, with hysteresis", (cpu) => {
-    const [portal, deaf] = [cpu.probeBman().bportal(0), cpu.bportal(1)];
+    const portal = cpu.probeBman().bportal(0);
+    const deaf = cpu.bportal(1);
     portal.release(33, range(8));
     cpu.soc.advance(1000);
     cpu.bus.write32(cpu.chip.bman + 0x200 + 4 * 33, 0x103);

@@ -195,7 +195,8 @@ describe("the CPM's ports", () => {
 
   it("are driven without disturbing an open drain that the board holds low", async () => {
     const soc = await boot("mpc885");
-    const [gpio, board] = [soc.driver(GpioDriver, "porta"), soc.model(GpioPort, "porta")];
+    const gpio = soc.driver(GpioDriver, "porta");
+    const board = soc.model(GpioPort, "porta");
     gpio.configure(9, "open-drain");
     board.drive(9, 0);
     gpio.set(3, 0);

@@ -84,7 +84,9 @@ describe("the CPM's I2C driver", () => {
     const soc = await boot("mpc885");
     const seen = [];
     soc.model(CpmI2c).devices.attach(0x48, {
-      write: (data) => void seen.push([...data]),
+      write: (data) => {
+        seen.push([...data]);
+      },
       read: () => [0x19],
       stop: () => seen.push("stop"),
     });

@@ -162,7 +162,8 @@ describe("a portal's interrupt", () => {
 describe("wild writes", () => {
   it("never make a model throw or run for ever", async () => {
     const cpu = cpuOf(await boot("ls1046a", { bare: true, seed: 1 })).probeBman().probeQman(14);
-    const [b, q] = [cpu.bportal(), cpu.qportal()];
+    const b = cpu.bportal();
+    const q = cpu.qportal();
     q.init(1, { control: 0x702 }),
       q.init(2, { parked: true, control: 0x100 }),
       q.init(3, { channel: 0x401 });
@@ -192,7 +193,10 @@ describe("wild writes", () => {
     );
     fc.assert(
       fc.property(fc.array(step, { minLength: 30, maxLength: 60 }), (steps) => {
-        [q.position, b.position, q.vbit, b.vbit] = [8, 8, 0, 0x80];
+        q.position = 8;
+        b.position = 8;
+        q.vbit = 0;
+        b.vbit = 0x80;
         cpu.soc.restore(start);
         for (const step of steps) step(), cpu.soc.advance(500);
         cpu.soc.why(), cpu.soc.rings(), cpu.soc.model(Qman).inspect(), cpu.soc.trace.entries();

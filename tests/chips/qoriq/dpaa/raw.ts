@@ -268,11 +268,9 @@ class QPortal extends Portal {
     const words = this.cpu.words(this.ce + offset + 64 * slot, 8);
     if (words[0] >>> 31 !== Number(this.cursors[ring] >= size)) return undefined;
     this.cursors[ring] = (this.cursors[ring] + 1) % (2 * size);
-    const [verb, stat, sequence] = [
-      words[0] >>> 24 & 0x7f,
-      words[0] >>> 16 & 0xff,
-      words[0] & 0xffff,
-    ];
+    const verb = words[0] >>> 24 & 0x7f;
+    const stat = words[0] >>> 16 & 0xff;
+    const sequence = words[0] & 0xffff;
     return {
       slot,
       words,

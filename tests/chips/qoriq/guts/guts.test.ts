@@ -64,7 +64,8 @@ describe("DEVDISR", () => {
 
   it("holds up the commands and the rings of DPAA's portals, and lets them finish", async () => {
     const soc = await boot("p4080");
-    const [qman, bman] = [soc.driver(QmanDriver), soc.driver(BmanDriver)];
+    const qman = soc.driver(QmanDriver);
+    const bman = soc.driver(BmanDriver);
     soc.bus.write32(0xffe0e0074, 0x0800_0000);
     const waits = [qman.queues.start.initialize(5), bman.portal(1).start.release(3, [0x1000])];
     soc.advance(10_000);

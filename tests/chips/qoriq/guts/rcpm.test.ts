@@ -4,7 +4,9 @@ import { itWithRealBoards, realBoard } from "../../../support/boards.ts";
 import { expectToResume, ids, thrown } from "../../../support/machine.ts";
 import { bare, boardWith, causes, drain, line } from "../quicc/support.ts";
 
-const [POWMGTCSR, IPPDEXPCR1, FTM] = [0x1ee2130, 0x1ee2144, 0x29d0000];
+const POWMGTCSR = 0x1ee2130;
+const IPPDEXPCR1 = 0x1ee2144;
+const FTM = 0x29d0000;
 const LITTLE = boardWith(
   "ls1021a",
   "&rcpm { little-endian; }; &alarm { /delete-property/ big-endian; };",

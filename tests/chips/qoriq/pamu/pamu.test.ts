@@ -5,7 +5,9 @@ import { expectToResume, ids, thrown } from "../../../support/machine.ts";
 import { bare, line } from "../dpaa/raw.ts";
 
 const PAMU = 0xf_fe02_0000;
-const [PAACT, SPAACT, OMT] = [0x10_0000, 0x12_0000, 0x14_0000];
+const PAACT = 0x10_0000;
+const SPAACT = 0x12_0000;
+const OMT = 0x14_0000;
 
 /** Sets the first PAMU up as Linux does, with these words in the entry of dma0's LIODN. */
 async function ready(...entry) {
@@ -163,7 +165,8 @@ describe("the PAMU driver", () => {
 
   it("maps subwindows of two devices side by side, and reports violations", async () => {
     const soc = await boot("p4080", { seed: 1 });
-    const [pamu, seen] = [soc.driver(PamuDriver), []];
+    const pamu = soc.driver(PamuDriver);
+    const seen = [];
     const part = (target) => ({ size: 0x1000, target });
     pamu.onViolation((violation) => seen.push(violation));
     pamu.map(196, {

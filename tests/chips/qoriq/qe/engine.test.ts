@@ -6,8 +6,12 @@ import { ids, thrown } from "../../../support/machine.ts";
 import { bare, boardWith, causes, drain, line, MURAM, QE, qeCommand } from "../quicc/support.ts";
 import { setUpRings, text, transmit } from "../quicc/support.ts";
 
-const [UCC7, PAGE, TX_RING] = [QE + 0x2600, MURAM + 0x1000, MURAM + 0x1220];
-const [IADD, IDATA, IREADY] = [QE, QE + 4, QE + 0xc];
+const UCC7 = QE + 0x2600;
+const PAGE = MURAM + 0x1000;
+const TX_RING = MURAM + 0x1220;
+const IADD = QE;
+const IDATA = QE + 4;
+const IREADY = QE + 0xc;
 const [CIVEC, CIPNR, CIPYCC, CIMR, CICNR, CHIVEC] = [4, 0xc, 0x14, 0x20, 0x28, 0x60]
   .map((it) => QE + 0x80 + it);
 

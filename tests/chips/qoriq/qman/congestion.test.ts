@@ -24,7 +24,8 @@ const countOf = (portal) => portal.command(0x5800_0000, 0, 0, 0, 0, 0, 0, 33)[9]
 
 describe("a congestion group", () => {
   inBothLayouts("notifies its target above the threshold, and again below 7/8 of it", (cpu) => {
-    const [portal, target] = [cpu.probeQman().qportal(0), cpu.qportal(1)];
+    const portal = cpu.probeQman().qportal(0);
+    const target = cpu.qportal(1);
     group(portal, 0x50, 0x1a, {
       enables: 1,
       targets: targetOf(cpu, true),

@@ -89,7 +89,9 @@ describe("the QMan driver", () => {
   it("lets a handler forward a frame and consume it in one command", async () => {
     const { soc, qman, portal, model } = await start("p4080", 9);
     qman.queues.initialize(5, { holdActive: true }), qman.queues.initialize(6, { parked: true });
-    portal.onFrame((it) => void portal.tryEnqueue(6, it.frame, { consume: it }));
+    portal.onFrame((it) => {
+      portal.tryEnqueue(6, it.frame, { consume: it });
+    });
     send(qman.portal(1), 5, range(20)), soc.advance(100_000);
     expect([addresses(model.frames(6)), verdict(soc)]).toEqual([range(20), []]);
   });
@@ -129,7 +131,9 @@ describe("the QMan driver", () => {
     qman.queues.initialize(5), qman.queues.initialize(6, { channel: "caam" });
     send(portal, 5, [1]), send(portal, 6, [2]);
     const before = soc.snapshot();
-    portal.onFrame((it) => void seen.push(it));
+    portal.onFrame((it) => {
+      seen.push(it);
+    });
     model.directPortal("caam").serve((it) => seen.push(it));
     soc.restore(before), soc.advance(10_000);
     expect(addresses(seen)).toEqual([2, 1]);
@@ -154,7 +158,9 @@ describe("the QMan driver", () => {
     const times = [];
     qman.queues.initialize(5);
     portal.coalesce({ frames: 3, time: 50_000 });
-    portal.onFrame(() => void times.push(Math.floor(soc.now / 10_000)));
+    portal.onFrame(() => {
+      times.push(Math.floor(soc.now / 10_000));
+    });
     send(portal, 5, range(4)), soc.advance(10_000);
     send(portal, 5, [4]), soc.advance(100_000);
     expect(times).toEqual([0, 0, 0, 0, 6]);
@@ -260,7 +266,8 @@ describe("the QMan driver", () => {
   });
 
   it("resumes from a snapshot with frames, a command and a notice under way", async () => {
-    const [{ soc, qman, portal }, twin] = [await start("p4080", 2), await start("p4080", 2)];
+    const { soc, qman, portal } = await start("p4080", 2);
+    const twin = await start("p4080", 2);
     qman.groups.configure(1, { threshold: 100 });
     qman.queues.initialize(5, { group: 1, holdActive: true, orderPoint: {} });
     for (const sequence of [3, 1, 2, 0, 5, 4]) {
@@ -289,7 +296,8 @@ describe("frames and buffers", () => {
   it("are never lost, doubled or reordered within a queue", async () => {
     const property = async (board, seed, flows, delays) => {
       const { soc, qman, model } = await start(board, seed);
-      const [bman, buffers] = [soc.driver(BmanDriver), soc.model(Bman)];
+      const bman = soc.driver(BmanDriver);
+      const buffers = soc.model(Bman);
       const all = range(100).map((i) => 0x1000 * (i + 1));
       bman.portal(0).release(1, all);
       const out = flows.map(() => []);

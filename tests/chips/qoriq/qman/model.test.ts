@@ -20,7 +20,8 @@ describe("QMan", () => {
         0xfeed_f00d + n,
       ];
     };
-    let [sent, seen] = [0, 0];
+    let sent = 0;
+    let seen = 0;
     const sendTen = () =>
       range(10).forEach(() => portal.put(0x0100_0000, 0, 1, 2, ...frameAt(sent++)));
     /** Waits for the interrupt, as the driver does, and returns the entries' status bytes. */

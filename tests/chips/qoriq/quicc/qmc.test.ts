@@ -3,8 +3,14 @@ import { boot, QmcDriver, TimeSlotAssigner, TsaDriver } from "../../../../mod.ts
 import { bytes, expectToResume, ids, thrown } from "../../../support/machine.ts";
 import { bare, bdAt, cpmCommand, DPRAM, drain, IMMR, line, setBd, text } from "./support.ts";
 
-const [SCC4, PRAM, CHANNEL] = [0xff000a60, 0xff003f00, DPRAM + 5 * 64];
-const [TX_BD, RX_BD, TABLE, TX_DATA, RX_DATA] = [0x1000, 0x1040, 0x2000, 0x3000, 0x4000];
+const SCC4 = 0xff000a60;
+const PRAM = 0xff003f00;
+const CHANNEL = DPRAM + 5 * 64;
+const TX_BD = 0x1000;
+const RX_BD = 0x1040;
+const TABLE = 0x2000;
+const TX_DATA = 0x3000;
+const RX_DATA = 0x4000;
 
 /**
  * Channel 5 of SCC4 in slots 1 and 2 of TDMa, with the words of Linux's tsa.c and qmc.c.
@@ -157,7 +163,8 @@ describe("a QMC that is set up wrongly", () => {
 
 describe("the TSA and QMC drivers", () => {
   it("write the tree's routes to SI RAM in each chip's format", async () => {
-    const [cpm, qe] = [await boot("mpc885"), await boot("p1021")];
+    const cpm = await boot("mpc885");
+    const qe = await boot("p1021");
     expect(cpm.bus.readBytes(IMMR + 0xc00, 16)).toEqual(
       bytes("00020000 013a0000 00020000 013b0000"),
     );

@@ -58,12 +58,17 @@ export const problemsWith = (board, more) => checkTree(readTree(boardWith(board,
 export const problemIds = (board, more) =>
   problemsWith(board, more).map(({ id, path }) => `${id} ${path.split("/").at(-1)}`);
 
-export const [SMC1, SMC1_PRAM] = [0xff000a80, 0xff003e80];
-export const [RX_BDS, TX_BDS, RX_DATA, TX_DATA] = [0xff002800, 0xff002820, 0x1000, 0x2000];
+export const SMC1 = 0xff000a80;
+export const SMC1_PRAM = 0xff003e80;
+export const RX_BDS = 0xff002800;
+export const TX_BDS = 0xff002820;
+export const RX_DATA = 0x1000;
+export const TX_DATA = 0x2000;
 
 /** Two descriptors each way at offset 0x800, and the parameters that lead to them. */
 export function setUpRings(soc, pram, { muram = DPRAM, offset = 0x800, mrblr = 4 } = {}) {
-  const [rx, tx] = [muram + offset, muram + offset + 0x20];
+  const rx = muram + offset;
+  const tx = muram + offset + 0x20;
   setBd(soc, rx, 0x9000, 0, RX_DATA);
   setBd(soc, rx + 8, 0xb000, 0, RX_DATA + 0x100);
   setBd(soc, tx, 0x1000, 0, TX_DATA);

@@ -156,7 +156,8 @@ describe("a UART that is set up wrongly", () => {
 });
 
 describe("an SCC as a UART", () => {
-  const [SCC2, PRAM] = [0xff000a20, 0xff003d00];
+  const SCC2 = 0xff000a20;
+  const PRAM = 0xff003d00;
 
   async function sccUart(psmr) {
     const soc = await bare("mpc885");
@@ -214,7 +215,8 @@ describe("the UART driver", () => {
 
   it("talks to the far end of the line, and counts a break", async () => {
     const soc = await boot("mpc885");
-    const [uart, far] = [soc.driver(UartDriver, "scc2"), soc.model(SerialController, "scc2")];
+    const uart = soc.driver(UartDriver, "scc2");
+    const far = soc.model(SerialController, "scc2");
     uart.write("ping");
     far.inject("pong");
     expect([text(far.takeOutput()), text(uart.read(4))]).toEqual(["ping", "pong"]);

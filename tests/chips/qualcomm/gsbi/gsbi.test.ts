@@ -4,8 +4,11 @@ import { dts, itWithRealBoards, realBoard } from "../../../support/boards.ts";
 import { expectToResume, ids } from "../../../support/machine.ts";
 import { shell } from "../../../support/shell.ts";
 
-const [CTRL, UART, QUP] = [0x1a200000, 0x1a240000, 0x1a280000];
-const [CRCI0, CRCI1] = [0x1a400070, 0x1a400074];
+const CTRL = 0x1a200000;
+const UART = 0x1a240000;
+const QUP = 0x1a280000;
+const CRCI0 = 0x1a400070;
+const CRCI1 = 0x1a400074;
 
 const bare = () => boot("apq8064", { bare: true });
 const write = (soc, ...pairs) => pairs.forEach(([at, value]) => soc.bus.write32(at, value));

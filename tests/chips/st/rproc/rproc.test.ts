@@ -15,8 +15,11 @@ import {
 } from "../../../interfaces/remoteproc/support.ts";
 import { processor, textOf } from "../../../interfaces/remoteproc/support.ts";
 
-const [SYSCFG_5131, GP0_BOOT, DELTA_BOOT] = [0x092b020c, 0x092b022c, 0x092b0224];
-const [GP0, DELTA] = [1 << 28, 1 << 27];
+const SYSCFG_5131 = 0x092b020c;
+const GP0_BOOT = 0x092b022c;
+const DELTA_BOOT = 0x092b0224;
+const GP0 = 1 << 28;
+const DELTA = 1 << 27;
 const source = boardSource("stih410");
 
 const image = (entry, resources = []) =>

@@ -49,7 +49,8 @@ export class Channel {
   /** Takes a frame: its first two words, and its payload. */
   take() {
     expect(this.waiting).toBe(true);
-    const [code, flags] = [this.bus.read32(this.rx + 0x80) | 0, this.bus.read32(this.rx + 0x84)];
+    const code = this.bus.read32(this.rx + 0x80) | 0;
+    const flags = this.bus.read32(this.rx + 0x84);
     const data = this.bus.readBytes(this.rx + 0x88, 120);
     this.bus.write32(this.rx + 0x40, this.bus.read32(this.rx + 0x40) + 1 | 0);
     return { code, flags, data };

@@ -37,7 +37,9 @@ describe("the BPMP's host driver", () => {
   it("uses channel 3 for atomic requests, and queues the others on 0 to 2", async () => {
     const soc = await boot("tegra186", { seed: 7 });
     const channels = new Set();
-    soc.model(BpmpFirmware).intercept("threaded_ping", ({ channel }) => void channels.add(channel));
+    soc.model(BpmpFirmware).intercept("threaded_ping", ({ channel }) => {
+      channels.add(channel);
+    });
     const pings = Array.from({ length: 10 }, (_, i) => soc.bpmp.start.threadedPing(i));
     soc.bpmp.ping(1);
     expect(pings.map((ping) => soc.wait(ping))).toEqual([0, 2, 4, 6, 8, 10, 12, 14, 16, 18]);
@@ -130,7 +132,8 @@ describe("the BPMP's host driver", () => {
   });
 
   it("resumes from a snapshot in the middle of requests", async () => {
-    const [soc, twin] = [await boot("tegra186", { seed: 3 }), await boot("tegra186", { seed: 3 })];
+    const soc = await boot("tegra186", { seed: 3 });
+    const twin = await boot("tegra186", { seed: 3 });
     soc.bpmp.clocks.start.enable("uarta");
     soc.bpmp.power.start.on("vic");
     soc.advance(3_000);

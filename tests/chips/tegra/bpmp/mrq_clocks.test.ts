@@ -4,7 +4,11 @@ import { describe, expect, it } from "vitest";
 import { BpmpFirmware } from "socsh";
 import { ascii, connect } from "./client.ts";
 
-const [RESET, CLK, PG_READ_STATE, PG_UPDATE_STATE, PG] = [20, 22, 25, 26, 66];
+const RESET = 20;
+const CLK = 22;
+const PG_READ_STATE = 25;
+const PG_UPDATE_STATE = 26;
+const PG = 66;
 const UARTA_PARENTS = "0d010000 01020000 61020000 60020000";
 
 describe("MRQ_CLK", () => {
@@ -113,7 +117,8 @@ describe("MRQ_RESET", () => {
 describe("power domains", () => {
   it("PG_UPDATE_STATE counts power-ons, and PG_READ_STATE shows the logic", async () => {
     const channel = await connect();
-    const [on, off] = ["01000000 03000000 00000000", "03000000 01000000 00000000"];
+    const on = "01000000 03000000 00000000";
+    const off = "03000000 01000000 00000000";
     channel.expect(PG_READ_STATE, "0c000000", "00000000 00000000");
     for (const change of [on, on, off]) channel.expect(PG_UPDATE_STATE, `0c000000 ${change}`);
     channel.expect(PG_READ_STATE, "0c000000", "00000000 01000000");

@@ -4,7 +4,11 @@ import { BpmpFirmware } from "socsh";
 import { bytes, ids } from "../../../support/machine.ts";
 import { ascii, BUFFER, Channel, connect } from "./client.ts";
 
-const [DEBUGFS, I2C, CLK, THERMAL, DEBUG] = [19, 21, 22, 27, 75];
+const DEBUGFS = 19;
+const I2C = 21;
+const CLK = 22;
+const THERMAL = 27;
+const DEBUG = 75;
 
 describe("MRQ_THERMAL", () => {
   it("reports zones and temperatures in thousandths of a degree", async () => {
@@ -67,7 +71,9 @@ describe("MRQ_I2C", () => {
     const seen = [];
     const answers = [[2], [0xaa, 0xbb]];
     channel.soc.model(BpmpFirmware).i2c.attach(0x123, {
-      write: (data) => void seen.push([...data]),
+      write: (data) => {
+        seen.push([...data]);
+      },
       read: () => answers.shift(),
       stop: () => seen.push("stop"),
     }, { tenBit: true });

@@ -44,7 +44,8 @@ describe("a shared mailbox as a channel", () => {
   it("sends one word at a time, with EMPTY enabled only while one waits", async () => {
     const soc = await boot("lab");
     const channel = openMailbox(soc, "mbox_test:tx", "word");
-    const [mailbox, enables] = [0x3c48000, 0x3c00100];
+    const mailbox = 0x3c48000;
+    const enables = 0x3c00100;
     channel.post(0x41);
     channel.post(0x42);
     for (const word of [0x8000_0041, 0x8000_0042]) {
@@ -99,7 +100,8 @@ describe("a shared mailbox as a channel", () => {
   });
 
   it("resumes from a snapshot in mid-transfer", async () => {
-    const [soc, twin] = [await boot("tegra234", { seed: 5 }), await boot("tegra234", { seed: 5 })];
+    const soc = await boot("tegra234", { seed: 5 });
+    const twin = await boot("tegra234", { seed: 5 });
     const channel = openMailbox(soc, "hsp_top0:tx4-128", "words");
     for (const n of [1, 2, 3]) channel.post([n, 0, 0, n]);
     expectToResume(soc, twin, (machine) => {

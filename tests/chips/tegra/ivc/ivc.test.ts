@@ -4,7 +4,8 @@ import { describe, expect, it } from "vitest";
 import { boot, IvcChannel, IvcMonitor, Machine } from "socsh";
 import { ids } from "../../../support/machine.ts";
 
-const [A, B] = [0x1_0000, 0x2_0000];
+const A = 0x1_0000;
+const B = 0x2_0000;
 
 function pair(shape, notify = () => {}) {
   const machine = new Machine();
@@ -89,7 +90,8 @@ describe("an IVC channel", () => {
 });
 
 describe("an IVC monitor", () => {
-  const [TX, RX] = [0x8000_0000, 0x8000_1000];
+  const TX = 0x8000_0000;
+  const RX = 0x8000_1000;
   async function monitored() {
     const soc = await boot("tegra186", { bare: true });
     const shape = { frames: 4, frameSize: 64 };

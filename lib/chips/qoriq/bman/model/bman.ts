@@ -207,7 +207,8 @@ export class Bman extends Manager<BmanPortal> {
   /** @internal Runs a management command. */
   execute(command: Line, response: Uint8Array, portal: number): void {
     const [word, pool] = command.bytes;
-    const [kind, count] = [verb.command.get(word), verb.count.get(word)];
+    const kind = verb.command.get(word);
+    const count = verb.count.get(word);
     const { pools } = this.#variant;
     response[0] = verb.command.put(kind);
     if (kind === commands.query) {
@@ -284,7 +285,8 @@ export class Bman extends Manager<BmanPortal> {
 
   /** Updates one side's view of a pool, and returns whether it changed. */
   #changes({ entry, exit, depleted, counts }: Side, pool: number): boolean {
-    const [count, floor] = [this.#count(pool), thresholdOf(entry[pool])];
+    const count = this.#count(pool);
+    const floor = thresholdOf(entry[pool]);
     const lasts = depleted[pool] === 1 && floor > 0 && count <= thresholdOf(exit[pool]);
     const now = Number(count < floor || lasts);
     if (now === depleted[pool]) return false;

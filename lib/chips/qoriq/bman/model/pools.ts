@@ -43,7 +43,10 @@ export class Pools extends Component {
     const { stockpile, spilled, members } = this.#pool(id);
     if (members.has(address)) this.report(rules.releasedTwice, { pool: id, address });
     members.add(address);
-    if (stockpile.length < STOCKPILE) return void stockpile.push(address);
+    if (stockpile.length < STOCKPILE) {
+      stockpile.push(address);
+      return;
+    }
     putBuffer(this.#line, 0, id, address);
     this.#records.push(spilled, this.#line.bytes, buffer.address);
   }

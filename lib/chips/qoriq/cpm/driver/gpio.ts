@@ -53,7 +53,8 @@ export class CpmGpioDriver extends GpioDriver {
   }
 
   #setBit(register: PortRegister, pin: number, on: boolean): void {
-    const [word, bit] = [this.#read(register), this.bitOf(pin)];
+    const word = this.#read(register);
+    const bit = this.bitOf(pin);
     this.#write(register, on ? word | bit : word & ~bit);
   }
 

@@ -74,7 +74,8 @@ export abstract class ManagerDriver<P extends { readonly index: number }> extend
     const { isr, ier, isdr } = layout.interruptRegisters(layout.ERROR_INTERRUPT, 4, names);
     const { ecsr } = layout.common;
     this.interrupts[0]?.handle(() => {
-      const [status, enabled] = [this.read(isr.offset), this.read(ier.offset)];
+      const status = this.read(isr.offset);
+      const enabled = this.read(ier.offset);
       this.write(ecsr.offset, this.read(ecsr.offset));
       this.write(ier.offset, enabled & ~(status & standing));
       this.write(isr.offset, status);

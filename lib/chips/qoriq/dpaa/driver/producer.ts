@@ -47,7 +47,8 @@ export class Producer extends Component {
 
   /** Hands commands over as room appears, and ends when the manager has taken the last. */
   put(commands: readonly Uint8Array[], options?: WaitOptions): Pending<void> {
-    let [sent, end] = [0, 0];
+    let sent = 0;
+    let end = 0;
     const what = `${this.name} to take the commands in its ${this.#place.title}`;
     return this.machine.until(() => {
       for (; sent < commands.length && this.tryPut(commands[sent]); sent++) {

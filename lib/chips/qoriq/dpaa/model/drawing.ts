@@ -18,7 +18,8 @@ export function drawRing(area: CacheArea, place: RingPlace, state: RingState): R
   const { size } = place;
   const address = area.address + place.entries;
   const used = (produced - consumed) & (2 * size - 1);
-  const [writeIndex, readIndex] = [produced % size, consumed % size];
+  const writeIndex = produced % size;
+  const readIndex = consumed % size;
   return {
     from,
     to,

@@ -33,7 +33,8 @@ export abstract class Portal extends Device {
     super(context);
     this.index = indexOf(this.node, block);
     this.architecture = architectureOf(this.node.tree);
-    const [cached, inhibited] = [this.window(0), this.window(1)];
+    const cached = this.window(0);
+    const inhibited = this.window(1);
     const needed = inhibitedSizeOf(this.architecture);
     if (cached.size < CACHE_ENABLED_SIZE || inhibited.size < needed) {
       throw this.node.error(`reg must give ${hex(CACHE_ENABLED_SIZE)} bytes, then ${hex(needed)}`);

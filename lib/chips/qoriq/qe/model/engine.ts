@@ -101,7 +101,8 @@ export class QuiccEngine extends QuiccProcessor {
   }
 
   protected override execute(command: number): void {
-    const [opcode, snum] = [cecr.opcode.get(command), cecr.snum.get(command)];
+    const opcode = cecr.opcode.get(command);
+    const snum = cecr.snum.get(command);
     const controller = controllerWith(snum);
     const ucc = this.units(Ucc).find((it) => it.controller === controller);
     if (opcode === commands["assign-page"] && !controller) {
@@ -131,7 +132,8 @@ export class QuiccEngine extends QuiccProcessor {
 
   protected override describeCommand(command: number): string {
     if (cecr.rst.get(command)) return "reset";
-    const [opcode, snum] = [cecr.opcode.get(command), cecr.snum.get(command)];
+    const opcode = cecr.opcode.get(command);
+    const snum = cecr.snum.get(command);
     const channel = controllerWith(snum)?.name ?? `SNUM ${hex(snum, 2)}`;
     return `${nameOf(commands, opcode) ?? `opcode ${hex(opcode, 2)}`} ${channel}`;
   }

@@ -25,7 +25,11 @@ export class InstructionRam extends Unit {
     const reset = this.node.children.has("firmware") ? IRAM_READY : 0;
     this.#regs = this.map({ ...layout.iram, iready: { ...layout.iram.iready, reset } }, {
       hooks: {
-        iadd: { onWrite: () => void (this.#state.filled = false) },
+        iadd: {
+          onWrite: () => {
+            this.#state.filled = false;
+          },
+        },
         idata: {
           value: () => this.#state.words.get(this.#offset) ?? 0,
           onRead: () => this.#advance(),

@@ -10,7 +10,8 @@ import type { QmanPortalDriver } from "./portal.ts";
 import { FrameQueues } from "./queues.ts";
 
 /** As Linux sets them: the low watermark of free records, and how many stay in reserve. */
-const [LOW_WATERMARK, RESERVE] = [512, 64];
+const LOW_WATERMARK = 512;
+const RESERVE = 64;
 
 /**
  * The host's driver for QMan. Frames go through its portals.

@@ -71,7 +71,8 @@ export function directPortalOf({ direct }: Variant, channel: number): number {
 
 /** As in `portal3`, `pool1`, `fman0.2` or `caam`. */
 export function channelName(variant: Variant, channel: number): string {
-  const [pool, device] = [poolOf(variant, channel), directPortalOf(variant, channel)];
+  const pool = poolOf(variant, channel);
+  const device = directPortalOf(variant, channel);
   if (pool) return `pool${pool}`;
   if (device < 0) return channel < variant.firstPool - 1 ? `portal${channel}` : hex(channel);
   const [start, count] = variant.direct[device];

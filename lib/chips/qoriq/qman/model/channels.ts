@@ -5,7 +5,8 @@ import type { Hub } from "./hub.ts";
 
 /** Work queues 0 and 1 have a rank each. Then come two tiers, within which three take turns. */
 const RANKS = [0, 1, 2, 2, 2, 3, 3, 3];
-const [MEDIUM, LOW] = [2, 3];
+const MEDIUM = 2;
+const LOW = 3;
 const TIER_SIZE = 3;
 const WEIGHTS = [weights.wq2, weights.wq3, weights.wq4, weights.wq5, weights.wq6, weights.wq7];
 export const NO_WORK = 4;

@@ -86,7 +86,8 @@ export class Dequeuer extends Component {
   /** Software has written one of the command registers. Zero stops a command in any mode. */
   onCommand(register: DequeueRegister, previous: number, from: Initiator): void {
     const command = this.#regs[register];
-    const [mode, needed] = [Number(this.pulls), Number(register === "dqrrPdqcr")];
+    const mode = Number(this.pulls);
+    const needed = Number(register === "dqrrPdqcr");
     const what = TITLES[register];
     const single = register !== "dqrrSdqcr";
     if (command !== 0 && mode !== needed) {
@@ -99,7 +100,10 @@ export class Dequeuer extends Component {
       if (command !== previous) this.report(rules.dequeueBusy, { register: what }, from);
       return;
     }
-    if (register === "dqrrVdqcr") return void (this.#state.taken = 0);
+    if (register === "dqrrVdqcr") {
+      this.#state.taken = 0;
+      return;
+    }
     if (!single) this.#endTurn(true);
     const pool = workQueueChoice.pool.get(command);
     const named = staticDequeue.oneWorkQueue.get(command) && !pullDequeue.unscheduled.get(command);

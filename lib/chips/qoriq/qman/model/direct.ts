@@ -129,7 +129,9 @@ export class DirectPortal extends Component {
     if (this.#server) throw new SocError(`${directPortals[this.#index]} has a handler already`);
     const server = this.#server = { handler, time };
     this.nudge();
-    return () => void (this.#server === server && (this.#server = undefined));
+    return () => {
+      this.#server === server && (this.#server = undefined);
+    };
   }
 
   /** Whether a congestion group is congested, as a device that pauses its link would see. */

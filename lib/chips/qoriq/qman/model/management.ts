@@ -119,7 +119,8 @@ export class Management extends Component {
     const { mask, fqid: word, more, descriptor: given } = commands.queueCommand.decode(
       request.bytes,
     );
-    const [first, last] = [word & MAX_FQID, (word & MAX_FQID) + more];
+    const first = word & MAX_FQID;
+    const last = (word & MAX_FQID) + more;
     const user = `"${request.name}"`;
     if (!this.#queues.exists(first, user) || !this.#queues.exists(last, user)) {
       return results.badQueue;

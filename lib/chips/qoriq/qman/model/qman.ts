@@ -173,7 +173,8 @@ export class Qman extends Manager<QmanPortal> {
 
   #diagnoseChannel(channel: number): void {
     const { channels, queues } = this.shared;
-    const [pool, device] = [poolOf(this.#variant, channel), directPortalOf(this.#variant, channel)];
+    const pool = poolOf(this.#variant, channel);
+    const device = directPortalOf(this.#variant, channel);
     const portals = [...this.portals.values()].filter(({ index }) => pool || index === channel);
     if (this.#direct[device]?.isServed || portals.some(({ pulls }) => pulls)) return;
     const fqids = Array.from({ length: WORK_QUEUES }, (_, workQueue) => workQueue)

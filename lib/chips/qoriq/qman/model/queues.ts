@@ -206,7 +206,10 @@ export class Queues extends Component {
     const { holder, parkWanted } = queue;
     queue.holder = NOBODY;
     queue.parkWanted = false;
-    if (queue.retirer !== NOBODY) return void this.#endRetirement(queue, messageVerbs.retired);
+    if (queue.retirer !== NOBODY) {
+      this.#endRetirement(queue, messageVerbs.retired);
+      return;
+    }
     if (parkWanted) {
       queue.state = states.parked;
       return this.#post(holder, queue, messageVerbs.parked, 0);

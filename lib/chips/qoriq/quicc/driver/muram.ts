@@ -76,7 +76,10 @@ export class MuramAllocator extends Component {
   /** Gives a block back. */
   free(offset: number): void {
     const index = this.#state.used.findIndex((block) => block.offset === offset);
-    if (index >= 0) return void this.#state.used.splice(index, 1);
+    if (index >= 0) {
+      this.#state.used.splice(index, 1);
+      return;
+    }
     throw new SocError(`no block of MURAM starts at ${hex(offset)}`, {
       hint: "`muram list` shows the blocks; they go by their offsets",
     });

@@ -130,7 +130,8 @@ export abstract class QuiccDriver extends Driver {
     if (exact >= 1 && divisor <= LARGEST_DIVISOR) {
       return brgc.cd.put(divisor - 1, brgc.div16.put(Number(div16), brgc.en.mask));
     }
-    const [slowest, fastest] = [Math.ceil(this.brgClock / 16 / LARGEST_DIVISOR), this.brgClock];
+    const slowest = Math.ceil(this.brgClock / 16 / LARGEST_DIVISOR);
+    const fastest = this.brgClock;
     throw new SocError(`no generator can make ${formatRate(hertz)}`, {
       hint: `they go from ${formatRate(slowest)} to ${formatRate(fastest)}; a UART takes 16 a bit`,
     });

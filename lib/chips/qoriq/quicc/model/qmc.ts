@@ -74,7 +74,8 @@ export class Qmc extends Component {
 
   /** Reports a table that does not fit the routes, so that channels wander from slot to slot. */
   checkTable(direction: Direction): void {
-    const [length, routed] = [this.#tableLength(direction), this.#routedSlots(direction)];
+    const length = this.#tableLength(direction);
+    const routed = this.#routedSlots(direction);
     if (length === routed || routed === 0) return;
     this.#badTable(direction, `has ${length} entries, but a frame brings ${routed} slots`);
   }

@@ -169,7 +169,8 @@ export abstract class TimeSlotAssigner extends Unit {
   #runFrame(tdm: number): void {
     if (!this.isEnabled(tdm) || this.engine.stoppedBy) return;
     const { plugged, input } = this.#state.tdms[tdm];
-    const [controllers, octets] = [this.#controllers, this.#octets];
+    const controllers = this.#controllers;
+    const octets = this.#octets;
     for (const direction of DIRECTIONS) {
       for (const qmc of controllers) if (qmc?.isOnLine(direction)) qmc.checkTable(direction);
     }

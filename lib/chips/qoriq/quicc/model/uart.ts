@@ -19,7 +19,9 @@ const TOLERANCE = 0.04;
 export const LINE_CAPACITY = 1 << 20;
 
 /** What the transmitter's shift register can hold. */
-const [DATA, IDLE, BREAK] = [0, 1, 2];
+const DATA = 0;
+const IDLE = 1;
+const BREAK = 2;
 
 /** One direction's settings. */
 export interface Side {

@@ -161,13 +161,17 @@ export class BpmpDriver extends Driver {
   onRequest(mrq: string | number, handler: RequestHandler): () => void {
     const entry = { mrq: mrqCode(mrq), handler };
     this.#handlers.add(entry);
-    return () => void this.#handlers.delete(entry);
+    return () => {
+      this.#handlers.delete(entry);
+    };
   }
 
   /** Calls `handler` with a zone's name when it reaches its trip. Returns a function to stop. */
   onThermalTrip(handler: (zone: string) => void): () => void {
     this.#tripHandlers.add(handler);
-    return () => void this.#tripHandlers.delete(handler);
+    return () => {
+      this.#tripHandlers.delete(handler);
+    };
   }
 
   #answer(): void {

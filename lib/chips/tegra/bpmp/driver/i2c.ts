@@ -8,7 +8,8 @@ import { BpmpError, bpmpErrors } from "../layout/frame.ts";
 import type { Client } from "./client.ts";
 
 /** The addresses that the I2C specification does not reserve. */
-const [FIRST_ADDRESS, LAST_ADDRESS] = [0x08, 0x77];
+const FIRST_ADDRESS = 0x08;
+const LAST_ADDRESS = 0x77;
 
 /** One message of a transfer: bytes to write, or how many to read. */
 export type I2cMessage =

@@ -37,7 +37,8 @@ interface Waiter {
 }
 
 const FREE = -1;
-const [ATOMIC_ONLY, OURS] = [[ATOMIC], [ATOMIC, TO_CPU, ...THREADED]];
+const ATOMIC_ONLY = [ATOMIC];
+const OURS = [ATOMIC, TO_CPU, ...THREADED];
 
 /** The host's end of the channels. Requests wait in line for a free channel of their kind. */
 export class Link extends Component {

@@ -129,7 +129,8 @@ export class ClockService extends Service {
   #flags(id: number): Record<keyof typeof clockFlags, number> {
     const { parents } = this.tree.clock(id);
     const { tuning, locked } = this.tree.plans.get(id)!;
-    const [tunable, root] = [tuning.kind !== "fixed", parents.length === 0];
+    const tunable = tuning.kind !== "fixed";
+    const root = parents.length === 0;
     return {
       hasMux: Number(parents.length > 1),
       hasSetRate: Number(tunable),

@@ -4,7 +4,8 @@ import { CPU_DIVIDERS, cpuLimits, NDIV_MIN } from "./frequency_tables.ts";
 import { Service, type ServiceContext } from "./service.ts";
 
 /** Stand-ins: the span of voltage indices, over which NDIV rises evenly. */
-const [VFLOOR, VCEIL] = [20, 60];
+const VFLOOR = 20;
+const VCEIL = 60;
 
 /** CPU_VHINT and CPU_NDIV_LIMITS: the frequencies at which a cluster can run. */
 export class CpuService extends Service {

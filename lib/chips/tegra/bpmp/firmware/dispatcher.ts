@@ -110,7 +110,8 @@ export class Dispatcher extends Component {
     if (length < minimum || length > PAYLOAD_SIZE) {
       return `its length is ${length}, and must be from ${minimum} to ${PAYLOAD_SIZE}`;
     }
-    const [given, right] = [flags.crc.get(word), crcOf(request)];
+    const given = flags.crc.get(word);
+    const right = crcOf(request);
     return given === right ? undefined : `its CRC is ${hex(given, 4)}, not ${hex(right, 4)}`;
   }
 }

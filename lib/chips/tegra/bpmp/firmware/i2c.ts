@@ -26,7 +26,8 @@ export class I2cService extends Service {
     for (const child of node?.children.values() ?? []) {
       const reg = child.cell("reg");
       if (reg === undefined) continue;
-      const [address, tenBit] = [reg % TEN_BIT, reg >= TEN_BIT];
+      const address = reg % TEN_BIT;
+      const tenBit = reg >= TEN_BIT;
       if (address > (tenBit ? 0x3ff : 0x7f)) throw child.error(`${hex(address)} is no I2C address`);
       const device = new I2cRegisterFile(this.machine, `${this.name}/i2c/${child.name}`);
       this.bus.attach(address, device, { tenBit });

@@ -54,7 +54,9 @@ export class ModuleService extends Service {
   /** Supplies modules' behaviour. Returns a function that takes it away. */
   onMail(handler: MailHandler): () => void {
     this.#handlers.add(handler);
-    return () => void this.#handlers.delete(handler);
+    return () => {
+      this.#handlers.delete(handler);
+    };
   }
 
   /** @internal */

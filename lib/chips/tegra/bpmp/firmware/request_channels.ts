@@ -153,7 +153,8 @@ export class RequestChannels extends Component {
 
   #reply(channel: number): void {
     const { dispatcher } = this.#context;
-    const [request, frame] = [this.#requests[channel], this.#answer];
+    const request = this.#requests[channel];
+    const frame = this.#answer;
     const { reply } = this.#state.jobs[channel]!;
     this.#state.jobs[channel] = null;
     frame.bytes.fill(0);

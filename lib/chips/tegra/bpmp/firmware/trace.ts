@@ -23,7 +23,9 @@ export class TraceService extends Service {
     );
     // To a reader that cannot seek, skipping the old events and erasing them are one.
     for (const command of [traceIter.init, traceIter.clean]) {
-      this.serve(command, () => void (state.unread = ""));
+      this.serve(command, () => {
+        state.unread = "";
+      });
     }
     this.serve(writeTrace, ({ address, size }) => {
       if (address === 0 || size === 0) throw new Refusal("EINVAL");

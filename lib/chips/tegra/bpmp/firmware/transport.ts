@@ -150,7 +150,9 @@ export class Transport extends Component {
       rx: tx,
       ...GEOMETRY,
       // For frames, a request's flags say whether to ring.
-      notify: (reason) => void (this.#stepped ||= reason === "handshake"),
+      notify: (reason) => {
+        this.#stepped ||= reason === "handshake";
+      },
       onReset: () => this.#forget(index),
     });
   }

@@ -191,7 +191,8 @@ export class Accumulator extends Firmware {
   #run(command: number, channel: number): number {
     const state = this.#state;
     const parameter = this.pdsp.ram[1];
-    const [low, high] = [parameter & 0xffff, parameter >>> 16];
+    const low = parameter & 0xffff;
+    const high = parameter >>> 16;
     switch (command) {
       case commands.enable:
       case commands.disable:
@@ -326,11 +327,9 @@ export class Accumulator extends Firmware {
     const { queues, bus, by } = this.pdsp;
     const { held, entrySize, counted, multiQueue } = channel;
     const end = this.#entryOf(channel, held.length + Number(counted) + 1);
-    const [count, bytes, size] = [
-      queues.count(queue),
-      queues.bytes(queue),
-      queues.frontSize(queue),
-    ];
+    const count = queues.count(queue);
+    const bytes = queues.bytes(queue);
+    const size = queues.frontSize(queue);
     const entry = queues.pop(queue, by.name);
     held.push(addressIn(entry));
     if (entrySize === 16) {

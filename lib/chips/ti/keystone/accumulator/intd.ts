@@ -16,7 +16,9 @@ import {
 import { rules } from "./rules.ts";
 
 /** After its edge an interrupt is `SIGNALLED`, then `ACKNOWLEDGED`, and after the EOI `IDLE`. */
-const [IDLE, SIGNALLED, ACKNOWLEDGED] = [0, 1, 2];
+const IDLE = 0;
+const SIGNALLED = 1;
+const ACKNOWLEDGED = 2;
 
 /** The interrupt distributor: it counts each interrupt, and sends one edge for each EOI. */
 export class Intd extends Device {

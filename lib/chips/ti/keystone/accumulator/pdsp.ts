@@ -24,7 +24,8 @@ import {
 import { rules } from "./rules.ts";
 
 /** Stand-ins: for a firmware to start, and to carry out a command, in nanoseconds. */
-const [START, COMMAND] = [2000, 1000];
+const START = 2000;
+const COMMAND = 1000;
 
 /** A PDSP, as inspection shows it. */
 export interface PdspInfo {

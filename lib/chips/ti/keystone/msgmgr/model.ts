@@ -79,8 +79,9 @@ export class MessageManager extends Device {
     this.machine.internals.addressMap.addBehind(this.addresses.proxies, size, {
       name: this.name,
       read: (offset, size, _, from) => this.#accessElsewhere("read", offset, size, from, 0),
-      write: (offset, size, _, from, value) =>
-        void this.#accessElsewhere("write", offset, size, from, value),
+      write: (offset, size, _, from, value) => {
+        this.#accessElsewhere("write", offset, size, from, value);
+      },
     });
   }
 

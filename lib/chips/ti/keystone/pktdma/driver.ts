@@ -284,7 +284,8 @@ function flowWords(config: DmaFlowConfig): number[] {
 }
 
 function tagWords(tags: Record<string, DmaTagSource>): [number, number] {
-  let [constants, select] = [0, 0];
+  let constants = 0;
+  let select = 0;
   Object.keys(TAGS).forEach((name, byte) => {
     const source = tags[name];
     const isConstant = typeof source === "number";

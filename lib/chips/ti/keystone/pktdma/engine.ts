@@ -34,7 +34,9 @@ import { Tap } from "./tap.ts";
 import type { DmaSpec } from "./tree.ts";
 
 /** Stand-ins: to fetch a descriptor, and to tear a channel down, in ns; and 128 bits a cycle. */
-const [FETCH, TEARDOWN, BYTES_PER_NS] = [200, 200, 16 * CLOCK / SECOND];
+const FETCH = 200;
+const TEARDOWN = 200;
+const BYTES_PER_NS = 16 * CLOCK / SECOND;
 /** Where `waits` has a free queue, this says that it has been refilled. */
 const REFILLED = -1;
 

@@ -91,7 +91,8 @@ export function flowRegisters(count: number) {
   });
 }
 
-export const [HOST, MONOLITHIC] = [0, 2];
+export const HOST = 0;
+export const MONOLITHIC = 2;
 
 /** Where a descriptor's words are. A monolithic one has the first three only. */
 export const words = {

@@ -37,7 +37,8 @@ export class Routes extends Component {
     const base = this.#bases[index];
     const queue = this.#queueAt(base + STRIDE * (number % QUEUES_PER_BASE));
     if (queue >= 0) return queue;
-    const [first, dma] = [this.#queueAt(base), this.#spec.name];
+    const first = this.#queueAt(base);
+    const dma = this.#spec.name;
     if (first >= 0) {
       this.#queues.reportMissing(first + number % QUEUES_PER_BASE, `${dma} needs`, this.#by);
     } else {

@@ -168,7 +168,8 @@ export function clientsOf(tree: DeviceTree, complain: Complain = () => {}): DmaC
       return [];
     }
     return names.flatMap((name, i): DmaClient[] => {
-      const [dma, cell] = [tree.byPhandle(cells[2 * i]), cells[2 * i + 1]];
+      const dma = tree.byPhandle(cells[2 * i]);
+      const cell = cells[2 * i + 1];
       const owner = draft ? dma : dma?.parent;
       if (!owner?.compatible.some((id) => DMA_COMPATIBLE.includes(id))) {
         complain(node, `${name} refers to no packet DMA`, "use the phandle of a DMA instance");

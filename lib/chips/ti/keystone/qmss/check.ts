@@ -108,7 +108,8 @@ function checkSignals(spec: QmssSpec, report: Report): void {
     const { node, count, interrupts, accumulator } = range;
     const problem = accumulatorProblem(range, spec);
     if (problem) report(rules.badAccumulator, { problem }, node);
-    const [listed, needed] = [interrupts.length, accumulator?.multiQueue ? 1 : count];
+    const listed = interrupts.length;
+    const needed = accumulator?.multiQueue ? 1 : count;
     if (listed !== needed && (listed > 0 || accumulator)) {
       report(rules.interruptCount, { listed, needed }, node);
     }

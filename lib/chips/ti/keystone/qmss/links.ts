@@ -2,9 +2,15 @@
 export const NONE = -1;
 
 /** A descriptor's status. 0 is never pushed; from `HELD` on, it names who popped it. */
-export const [QUEUED, EMPTIED, HELD] = [1, 2, 3];
+export const QUEUED = 1;
+export const EMPTIED = 2;
+export const HELD = 3;
 
-const [NEXT, ENTRY, SIZE, PLACE, WORDS] = [0, 1, 2, 3, 4];
+const NEXT = 0;
+const ENTRY = 1;
+const SIZE = 2;
+const PLACE = 3;
+const WORDS = 4;
 const PAGE_BITS = 7;
 const SLOTS_PER_PAGE = 1 << PAGE_BITS;
 const BLANK = new Int32Array(SLOTS_PER_PAGE * WORDS);

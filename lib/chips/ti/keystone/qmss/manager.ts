@@ -84,7 +84,9 @@ export class QueueManager extends Device {
     };
     const descriptor: RegisterHooks = {
       value: (i) => queues.front(first + i),
-      onRead: ({ index, from }) => void queues.pop(first + index, from.name),
+      onRead: ({ index, from }) => {
+        queues.pop(first + index, from.name);
+      },
     };
     const direct = this.#pushes(() => this.#latch);
     const hooks = {

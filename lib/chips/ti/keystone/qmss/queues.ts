@@ -210,7 +210,8 @@ export class Queues extends Component {
       return this.report(rules.noSuchQueue, details, from);
     }
     if (source === destination || this.count(source) === 0) return;
-    const [taken, joined] = [this.#touch(source), this.#touch(destination)];
+    const taken = this.#touch(source);
+    const joined = this.#touch(destination);
     for (const slot of this.slotsOn(source)) this.links.mark(slot, QUEUED, destination);
     this.#splice(joined, taken.head, taken.tail, diversion.head.get(word) === 1);
     joined.count += taken.count;

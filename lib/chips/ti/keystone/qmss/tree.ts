@@ -144,7 +144,8 @@ export function windowsCalled(node: TreeNode, names: string[], complain: Complai
 
 function readQueues(node: TreeNode, names: string[], base: number, complain: Complain): Queues[] {
   const [start, count] = tuple(node, names, "first count", complain);
-  const [first, name] = [base + start, node.strings("label")[0] ?? node.baseName];
+  const first = base + start;
+  const name = node.strings("label")[0] ?? node.baseName;
   if (count > 0 && first + count <= MAX_QUEUES) return [{ node, name, first, count }];
   if (start === undefined) return [];
   complain(node, `has ${count} queues from ${first} on`, `queues go from 0 to ${MAX_QUEUES - 1}`);

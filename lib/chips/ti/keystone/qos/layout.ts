@@ -103,7 +103,8 @@ export const SRIO_SIZE = 12;
 export const srioWords = { head: 0, transmit: 1, garbage: 6 };
 export const srioHead = fields({ base: { bits: [15, 0] }, count: { bits: [23, 16] } });
 export const srioTransmit = fields({ threshold: { bits: [7, 0] }, queue: { bits: [31, 16] } });
-export const [SRIO_TRANSMIT_QUEUES, SRIO_GARBAGE_QUEUES] = [5, 6];
+export const SRIO_TRANSMIT_QUEUES = 5;
+export const SRIO_GARBAGE_QUEUES = 6;
 /** From the cluster's base. */
 export const srioQueues = { garbage: 0, transmit: 6, sent: 11, completion: 16 };
 
@@ -233,7 +234,9 @@ const groupFlags = fields({
 /** A port's rates are credit and maximum; a group's, both credits and then both maximums. */
 const PORT_RATE = { bytes: 2, packets: 4 };
 const GROUP_RATE = { bytes: 0, packets: 6 };
-const [GROUP_WEIGHT, GROUP_FLAGS, GROUP_QUEUES] = [4, 5, 10];
+const GROUP_WEIGHT = 4;
+const GROUP_FLAGS = 5;
+const GROUP_QUEUES = 10;
 const groupAt = (group: number): number => 6 + 26 * group;
 
 export function encodePort(port: PortRecord): Uint32Array {

@@ -66,7 +66,9 @@ export class SrioTracking extends Component {
   serve(): void {
     if (!this.enabled) return;
     const { queues, ram, bus } = this.#pdsp;
-    const [base, sets, state] = [this.#base, this.#sets, this.#state];
+    const base = this.#base;
+    const sets = this.#sets;
+    const state = this.#state;
     for (let i = 0; i < SRIO_GARBAGE_QUEUES; i++) {
       const queue = base + srioQueues.garbage + i;
       for (let n = queues.count(queue); n > 0 && queues.count(queue) > 0; n--) {

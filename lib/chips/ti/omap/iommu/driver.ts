@@ -79,7 +79,8 @@ export class OmapIommuDriver extends Driver {
       });
     }
     for (let done = 0; done < size;) {
-      const [from, to] = [address + done, physical + done];
+      const from = address + done;
+      const to = physical + done;
       const page = pages.find((it) => it.size <= size - done && ((from | to) & it.size - 1) === 0)!;
       this.#store(page, from, to | page.type);
       this.flush(from);
@@ -158,7 +159,9 @@ export class OmapIommuDriver extends Driver {
    */
   onFault(handler: IommuFaultHandler): () => void {
     this.#handlers.add(handler);
-    return () => void this.#handlers.delete(handler);
+    return () => {
+      this.#handlers.delete(handler);
+    };
   }
 
   /** @internal Calls `listener` with a fault that no handler has mended. */

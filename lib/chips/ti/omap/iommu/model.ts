@@ -201,7 +201,10 @@ export class OmapIommu extends Device {
   #translate(wide: number, purpose: Purpose, from: Initiator): number | undefined {
     const address = wide >>> 0;
     if (purpose === "peek") return this.#peek(address);
-    if (this.gated) return void this.reportGated(from);
+    if (this.gated) {
+      this.reportGated(from);
+      return;
+    }
     if (this.#state.hold === "stalled") {
       const held = this.#state.last!.address;
       this.report(rules.accessWhileStalled, { master: from.name, address, held }, from);
@@ -232,7 +235,10 @@ export class OmapIommu extends Device {
   #debug(wide: number, purpose: Purpose, from: Initiator): number | undefined {
     const address = wide >>> 0;
     const physical = this.#peek(address);
-    if (purpose !== "peek" && this.gated) return void this.reportGated(from);
+    if (purpose !== "peek" && this.gated) {
+      this.reportGated(from);
+      return;
+    }
     if (purpose === "peek" || !this.translates) return physical;
     const walk = this.#walks && this.#tlb.find(address) === MISS ? this.walk(address) : null;
     if (physical === undefined) {
@@ -289,7 +295,8 @@ export class OmapIommu extends Device {
   #load(from: Initiator): void {
     const { cam: tag, ram: frame } = this.#regs;
     const tlb = this.#tlb;
-    const [index, base] = [lock.victim.get(this.#regs.lock), lock.base.get(this.#regs.lock)];
+    const index = lock.victim.get(this.#regs.lock);
+    const base = lock.base.get(this.#regs.lock);
     if (index >= tlb.size) return this.report(rules.noSuchEntry, { index, size: tlb.size }, from);
     const [address, physical, old] = [tag, frame, tlb.words.cam[index]]
       .map((word) => tables.roundDown(word, 0x1000));

@@ -37,7 +37,9 @@ export class L3Driver extends Driver {
   /** Calls `listener` with each error. Returns a function to stop. */
   onError(listener: (error: L3Report) => void): () => void {
     this.#listeners.add(listener);
-    return () => void this.#listeners.delete(listener);
+    return () => {
+      this.#listeners.delete(listener);
+    };
   }
 
   /** Handles one error. The line stays raised if there are more. */

@@ -25,7 +25,8 @@ export const flagmux = registers({
   regerr: { offset: 0xc, count: 2, stride: 8, access: "read-only" },
 });
 
-export const [APPLICATION, DEBUG] = [0, 1];
+export const APPLICATION = 0;
+export const DEBUG = 1;
 
 export const OPCODES = [
   "Idle",

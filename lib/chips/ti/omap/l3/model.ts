@@ -67,7 +67,10 @@ export class L3 extends Device {
     const { masters, masterField, fallback } = this.#variant;
     const routed = this.#targetAt(address);
     const { name, log } = this.#targets.get(routed ?? fallback)!;
-    if (log.main) return void (this.#lost[name] = (this.#lost[name] ?? 0) + 1);
+    if (log.main) {
+      this.#lost[name] = (this.#lost[name] ?? 0) + 1;
+      return;
+    }
     const master = this.#masterOf(from);
     const id = Object.keys(masters).map(Number).find((id) => masters[id] === master);
     const words = [

@@ -154,7 +154,9 @@ export class OmapMailbox extends Device {
       change: (old: number, bits: number) => number,
     ): RegisterHooks => ({
       value: (user) => state.enabled[user],
-      onRead: ({ index }) => void (state.enablesRead = index),
+      onRead: ({ index }) => {
+        state.enablesRead = index;
+      },
       onWrite: (value, { index: user, from }) => {
         const enabled = state.enabled[user];
         const dropped = enabled & ~value;
@@ -192,7 +194,10 @@ export class OmapMailbox extends Device {
     const state = this.#state;
     const bit = newMessage(fifo);
     for (let user = 0; user < this.#lines.length; user++) state.unserved[user] &= ~bit;
-    if (state.fifos[fifo].shift() !== undefined) return void (state.flushed &= ~bit);
+    if (state.fifos[fifo].shift() !== undefined) {
+      state.flushed &= ~bit;
+      return;
+    }
     // TI's IPC reads once, blindly, before it enables the event.
     const isFlush = !(state.flushed & bit) && this.#receiversOf(fifo).length === 0;
     if (!isFlush) this.report(rules.readEmpty, { fifo }, from);

@@ -167,7 +167,9 @@ export class Prcm extends Device {
         clkctrl: {
           value: () => clkctrl.idlest.put(this.#idleState(clock), clock.control.clkctrl),
           // Accesses take no time here, so a poll stands for the time that it would take.
-          onRead: () => void (clock.state.readyAt = 0),
+          onRead: () => {
+            clock.state.readyAt = 0;
+          },
           onWrite: (_, { previous, from }) => this.#written(clock, previous, from),
         },
       },

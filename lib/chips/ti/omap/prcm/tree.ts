@@ -114,7 +114,8 @@ export function clockOf(node: TreeNode): ClockSpec | undefined {
 /** The clock of the MPU itself, on the chips that have a Wakeup M3. */
 export function mpuClockOf(manager: TreeNode): ClockSpec | undefined {
   const chip = chipOfManager(manager);
-  const [offset, base] = [chip && mpuOffsets[chip], addressOf(manager)];
+  const offset = chip && mpuOffsets[chip];
+  const base = addressOf(manager);
   if (!chip || !offset || base === undefined) return undefined;
   return { manager, chip, address: base + offset, mode: moduleModes.enabled, fixed: false };
 }

@@ -189,7 +189,9 @@ export class DmTimerDriver extends Driver {
   /** Calls `handler` with the events of each interrupt. Returns a function to stop. */
   onInterrupt(handler: (events: TimerEvent[]) => void): () => void {
     this.#handlers.add(handler);
-    return () => void this.#handlers.delete(handler);
+    return () => {
+      this.#handlers.delete(handler);
+    };
   }
 
   /** Waits for the next interrupt, by default for as long as one can come. */

@@ -136,7 +136,9 @@ export class DmTimer extends Device {
   }
 
   override diagnose(): void {
-    const [setup, count, { enabled, unseen }] = [this.#setup, this.#now(), this.#status];
+    const setup = this.#setup;
+    const count = this.#now();
+    const { enabled, unseen } = this.#status;
     const { tldr, tmar, tclr: control } = setup;
     if (!count.running) {
       if (!unseen || count.tcrr !== 0 || events.overflow.get(enabled)) return;
@@ -158,13 +160,18 @@ export class DmTimer extends Device {
   }
 
   #systemHooks(): Record<string, RegisterHooks> {
-    const [count, status] = [this.#count, this.#status];
+    const count = this.#count;
+    const status = this.#status;
     const enabled = (): number => status.enabled;
     const wakes: RegisterHooks = {
       value: () => status.wakes,
-      onWrite: (bits) => void (status.wakes = bits & ALL_EVENTS),
+      onWrite: (bits) => {
+        status.wakes = bits & ALL_EVENTS;
+      },
     };
-    const onRead = (): void => void (status.unseen &&= this.#now().running);
+    const onRead = (): void => {
+      status.unseen &&= this.#now().running;
+    };
     const acknowledge = (bits: number): void => {
       onRead();
       count.flags &= ~bits;
@@ -172,10 +179,23 @@ export class DmTimer extends Device {
     };
     const raw = (): number => this.#now().flags;
     return {
-      tiocpCfg: { onWrite: (value) => void (value & this.#variant.softReset && this.#reset()) },
-      tsicr: { onWrite: (value) => void (tsicr.sft.get(value) && this.#reset()) },
+      tiocpCfg: {
+        onWrite: (value) => {
+          value & this.#variant.softReset && this.#reset();
+        },
+      },
+      tsicr: {
+        onWrite: (value) => {
+          tsicr.sft.get(value) && this.#reset();
+        },
+      },
       tisr: { value: raw, onWrite: acknowledge },
-      tier: { value: enabled, onWrite: (bits) => void (status.enabled = bits & ALL_EVENTS) },
+      tier: {
+        value: enabled,
+        onWrite: (bits) => {
+          status.enabled = bits & ALL_EVENTS;
+        },
+      },
       twer: wakes,
       irqstatusRaw: { value: raw, onRead, onWrite: (bits) => count.flags |= bits & ALL_EVENTS },
       irqstatus: { value: () => raw() & status.enabled, onWrite: acknowledge },
@@ -187,16 +207,24 @@ export class DmTimer extends Device {
           this.report(rules.wrongLayout, { value, tldr: this.#at("tldr") }, from);
         },
       },
-      irqenableClr: { value: enabled, onWrite: (bits) => void (status.enabled &= ~bits) },
+      irqenableClr: {
+        value: enabled,
+        onWrite: (bits) => {
+          status.enabled &= ~bits;
+        },
+      },
       irqwakeen: wakes,
     };
   }
 
   #counterHooks(): Record<string, RegisterHooks> {
-    const [setup, count] = [this.#setup, this.#count];
+    const setup = this.#setup;
+    const count = this.#count;
     const setting = (key: keyof Setup, mask = -1): RegisterHooks => ({
       value: () => setup[key],
-      onWrite: (value) => void (setup[key] = (value & mask) >>> 0),
+      onWrite: (value) => {
+        setup[key] = (value & mask) >>> 0;
+      },
     });
     const load = (value: number): void => {
       count.tcrr = value;
@@ -205,7 +233,9 @@ export class DmTimer extends Device {
     return {
       tclr: {
         value: () => tclr.st.put(Number(this.#now().running), setup.tclr),
-        onRead: () => void (this.#status.unseen &&= this.#now().running),
+        onRead: () => {
+          this.#status.unseen &&= this.#now().running;
+        },
         onWrite: (value, { from }) => this.#control(value & 0x7fff, from),
       },
       tcrr: { value: () => this.#now().tcrr, onWrite: load },
@@ -220,7 +250,9 @@ export class DmTimer extends Device {
       twps: {
         value: () => this.#pendingWrites(),
         // Accesses take no time here, so a poll stands for the time that it would take.
-        onRead: () => void this.#posted.until.fill(0),
+        onRead: () => {
+          this.#posted.until.fill(0);
+        },
       },
     };
   }
@@ -243,7 +275,9 @@ export class DmTimer extends Device {
   }
 
   #post(bit: number, value: number, from: Initiator): void {
-    const [{ until, values }, { rate }, { now }] = [this.#posted, this.#pace, this.machine];
+    const { until, values } = this.#posted;
+    const { rate } = this.#pace;
+    const { now } = this.machine;
     const posted = tsicr.posted.get(this.#regs.tsicr) === 1;
     if (posted && now < until[bit] && values[bit] !== value) {
       const details = { register: datasheetName(POSTED[bit]), lost: values[bit], bit };
@@ -262,8 +296,11 @@ export class DmTimer extends Device {
   }
 
   #control(value: number, from: Initiator): void {
-    const [setup, count, pace] = [this.#setup, this.#count, this.#pace];
-    const [start, trigger] = [tclr.st.get(value) === 1, tclr.trg.get(value)];
+    const setup = this.#setup;
+    const count = this.#count;
+    const pace = this.#pace;
+    const start = tclr.st.get(value) === 1;
+    const trigger = tclr.trg.get(value);
     if ((start && !count.running) || prescalerOf(value) !== pace.prescaler) this.#restartPace();
     if (!tclr.tcm.get(setup.tclr)) this.#status.captured = 0;
     if (!start || trigger === triggers.none) {
@@ -279,7 +316,8 @@ export class DmTimer extends Device {
     const setup = this.#setup;
     if (!this.#count.running || !tclr.ar.get(setup.tclr)) return;
     if (setup.tldr === WRAP - 1) this.report(rules.reloadAllOnes, undefined, from);
-    const [tpir, tnir] = [setup.tpir | 0, setup.tnir | 0];
+    const tpir = setup.tpir | 0;
+    const tnir = setup.tnir | 0;
     if (tpir < 0 || tnir > 0 || (tpir > 0 && !corrects(setup))) {
       this.report(rules.badCorrection, { tpir, tnir }, from);
     }
@@ -307,7 +345,8 @@ export class DmTimer extends Device {
   }
 
   #whyNoClock(): string {
-    const [clock, source] = [this.#clock, this.#source];
+    const clock = this.#clock;
+    const source = this.#source;
     if (!clock) return "";
     if (!clock.on) return "its module's clock is off";
     if (!source) return `its clock source, number ${clock.selection}, is not modelled`;
@@ -360,7 +399,9 @@ export class DmTimer extends Device {
 
   /** Derives the interrupt, and plans for the next event that anybody would notice. */
   #update(): void {
-    const [setup, count, { enabled, wakes }] = [this.#setup, this.#count, this.#status];
+    const setup = this.#setup;
+    const count = this.#count;
+    const { enabled, wakes } = this.#status;
     const awaited = (enabled | wakes) & this.#latched() & ~count.flags;
     const time = this.#timeAfter(Math.min(
       events.overflow.get(awaited) ? ticksToOverflow(setup, count) : Infinity,
@@ -379,7 +420,8 @@ export class DmTimer extends Device {
   #guard(context: DeviceContext): void {
     const node = controlModuleOf(this.node.tree);
     if (!node) return;
-    const [control, l3] = [context.modelOf(node, OmapControl), interconnectOf(context)];
+    const control = context.modelOf(node, OmapControl);
+    const l3 = interconnectOf(context);
     context.addGate(this.node, (access, from) => {
       if (!control.highSecurity) return true;
       this.report(rules.secure, access, from);

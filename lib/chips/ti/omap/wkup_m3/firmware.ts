@@ -98,7 +98,11 @@ export class WakeupM3 extends Device {
     this.#timer1 = timer1 && context.modelOf(timer1, DmTimer);
     this.#regs = this.map(ipc, {
       hooks: {
-        txevEoi: { onWrite: (value) => void (value & 1 && this.#txev.set(false)) },
+        txevEoi: {
+          onWrite: (value) => {
+            value & 1 && this.#txev.set(false);
+          },
+        },
         ipc1: {
           onWrite: (value, { previous, from }) => {
             const command = request.command.get(previous);
@@ -217,7 +221,8 @@ export class WakeupM3 extends Device {
   }
 
   #serve(): void {
-    const [regs, state] = [this.#regs, this.#state];
+    const regs = this.#regs;
+    const state = this.#state;
     const command = request.command.get(regs.ipc1);
     state.unread = false;
     if (command === commands.version) regs.ipc2 = first.version.put(VERSION, regs.ipc2);
@@ -254,7 +259,8 @@ export class WakeupM3 extends Device {
   }
 
   #sleep(mode: Mode): void {
-    const [{ ipc0, ipc2, ipc3 }, state] = [this.#regs, this.#state];
+    const { ipc0, ipc2, ipc3 } = this.#regs;
+    const state = this.#state;
     const lines = this.machine.interrupts.filter((it) => it.raised && it.number !== undefined)
       .map(({ device, name, number }) => `${device} ${name} (IRQ ${number})`);
     if (lines.length > 0) {

@@ -7,7 +7,8 @@ describe("the accumulator's driver", () => {
   it("reads lists of each format, under any seed", async () => {
     for (const [seed, entrySize, counted] of [[1, 4, true], [2, 8, false], [3, 16, true]]) {
       const { soc, qmss } = await driven("k2hk", { seed });
-      const [acc, pool] = [qmss.accumulator(), qmss.createPool("p", { count: 8 })];
+      const acc = qmss.accumulator();
+      const pool = qmss.createPool("p", { count: 8 });
       const all = Array.from({ length: 8 }, () => pool.get());
       acc.enable(3, { queue: 704, entries: 4, entrySize, counted });
       for (const descriptor of all) qmss.queue(704).push(descriptor, { packetSize: 60 });
@@ -61,7 +62,8 @@ describe("the accumulator's driver", () => {
 
   it("loads any image as the firmware chosen, and restores the tree's channel", async () => {
     const { soc, qmss, model } = await driven();
-    const [pool, queue] = [qmss.createPool("p", { count: 1 }), qmss.queue(480)];
+    const pool = qmss.createPool("p", { count: 1 });
+    const queue = qmss.queue(480);
     model.pdsp(0).choose("qos-scheduler");
     qmss.loadFirmware(0, Uint8Array.of(1, 2, 3, 4, 5));
     expect([soc.bus.read32(0x2a1_0000), qmss.scheduler(0).getBase()]).toEqual([0x0102_0304, 0]);
@@ -84,7 +86,8 @@ describe("the accumulator's driver", () => {
   });
 
   it("goes on alike after a snapshot between an interrupt and its handler", async () => {
-    const [{ soc, qmss }, twin] = [await driven(), await driven()];
+    const { soc, qmss } = await driven();
+    const twin = await driven();
     const pool = qmss.createPool("p", { count: 20 });
     while (pool.count > 0) qmss.queue(481).push(pool.get());
     soc.advance(600);

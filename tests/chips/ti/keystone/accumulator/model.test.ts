@@ -69,7 +69,8 @@ describe("the accumulator's commands", () => {
 
 describe("a list", () => {
   it("has entries of D, of C and D, or of A to D, and a terminator or a count", async () => {
-    const [a, b] = [descriptor(0), descriptor(1)];
+    const a = descriptor(0);
+    const b = descriptor(1);
     const formats = [
       [0x00_0000, [a, b, 0]],
       [0x10_0000, [2, a, b]],
@@ -135,7 +136,8 @@ describe("a list", () => {
   });
 
   it("goes on alike after a snapshot with the timer running", async () => {
-    const [nav, twin] = [await accumulating(3, 0x2_0002), await bare()];
+    const nav = await accumulating(3, 0x2_0002);
+    const twin = await bare();
     nav.give(0, 1, 2);
     nav.settle();
     expectToResume(nav.soc, twin.soc, (soc) => {

@@ -5,7 +5,10 @@ import { causes, line } from "../../../../interfaces/mailbox/support.ts";
 import { bytes, ids, thrown } from "../../../../support/machine.ts";
 
 // The first data registers of queues 1 and 2 in proxy 0, of 56 in proxy 1, and of 57 in proxy 2.
-const [TX1, TX2, TX56, RX57] = [0x02a000c0, 0x02a00140, 0x02a11c40, 0x02a21cc0];
+const TX1 = 0x02a000c0;
+const TX2 = 0x02a00140;
+const TX56 = 0x02a11c40;
+const RX57 = 0x02a21cc0;
 const ALL = Array.from({ length: 16 }, (_, word) => word);
 
 async function bare() {

@@ -11,7 +11,8 @@ describe("no descriptor is lost or doubled", () => {
     const start = nav.soc.snapshot();
     const property = fc.property(steps(upTo(5), upTo(2), upTo(2)), (operations) => {
       nav.soc.restore(start);
-      const [lists, free] = [[[], [], []], Array.from({ length: 80 }, (_, n) => n)];
+      const lists = [[], [], []];
+      const free = Array.from({ length: 80 }, (_, n) => n);
       for (const [kind, a, b] of operations) {
         if (kind < 3) {
           const n = free.pop();
@@ -42,7 +43,9 @@ describe("no descriptor is lost or doubled", () => {
           qmss.createPool(`p${i}`, { count, bufferSize: 256 })
         );
         const [tx, free] = pools;
-        const [dma, qos, rx] = [qmss.dma(), qmss.qos(), qmss.queue(480)];
+        const dma = qmss.dma();
+        const qos = qmss.qos();
+        const rx = qmss.queue(480);
         dma.setLoopback(true);
         for (const flow of [0, 1]) {
           dma.openFlow(flow, { queue: 480, freeQueues: [free.queue.id], retry: flow === 1 });

@@ -37,8 +37,11 @@ describe("a queue's handle", () => {
   it("pushes, counts, diverts and pops", async () => {
     const { soc, qmss } = await driven();
     const pool = qmss.createPool("p", { count: 3 });
-    const [a, b, c] = [pool.get(), pool.get(), pool.get()];
-    const [first, second] = [qmss.open(), qmss.open()];
+    const a = pool.get();
+    const b = pool.get();
+    const c = pool.get();
+    const first = qmss.open();
+    const second = qmss.open();
     first.push(a, { packetSize: 100 });
     first.push(b, { packetSize: 20, head: true, size: 64 });
     second.push(c);
@@ -68,7 +71,8 @@ describe("a queue's handle", () => {
       const { soc, qmss } = await driven("k2hk", { seed });
       const pool = qmss.createPool("p", { count: 40 });
       const queue = qmss.open(type);
-      const [pushed, seen] = [[], []];
+      const pushed = [];
+      const seen = [];
       queue.setNotifier(() => {
         for (let descriptor; (descriptor = queue.pop());) seen.push(descriptor);
       });

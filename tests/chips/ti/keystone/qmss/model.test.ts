@@ -115,7 +115,8 @@ describe("a queue", () => {
   });
 
   it("goes on alike after a snapshot between the writes of C and D", async () => {
-    const [nav, twin] = [await withQueues(), await bare()];
+    const nav = await withQueues();
+    const twin = await bare();
     pushAll(nav, 4000, [0]);
     nav.write(0x23a8_fa08, 0x8000_0040);
     expectToResume(nav.soc, twin.soc, ({ bus }) => {

@@ -31,8 +31,10 @@ const chips = {
 /** One manager, one QM base, and the management window for both push and pop. */
 async function asUBoot(board, { links, config, regions, queues, cloud, pool, dma, send }) {
   const { soc, model, read, write } = await bare(board);
-  const [[global, tx, rx, flows], [channel, queue]] = [dma, send];
-  const [free, received] = [pool + 1, pool + 2];
+  const [global, tx, rx, flows] = dma;
+  const [channel, queue] = send;
+  const free = pool + 1;
+  const received = pool + 2;
   const push = (queue, address) => write(queues + 16 * queue + 12, address + 7);
   const pop = (queue) => read(queues + 16 * queue + 12) - 7;
   write(config + 0xc, links, 256 * 8 - 1, 0, 0, 0);
@@ -131,7 +133,8 @@ describe("an infrastructure DMA that the tree describes", () => {
 
 describe("a queue proxy", () => {
   it("keeps each bus master's packet size until that master's push", async () => {
-    const [nav, twin] = [await withQueues(), await bare()];
+    const nav = await withQueues();
+    const twin = await bare();
     nav.write(0x2ae_0008, 100);
     nav.soc.busOf("qmss").write32(0x2ae_0008, 0x8000_0000 | 30);
     nav.write(0x2ae_000c, descriptor(0));

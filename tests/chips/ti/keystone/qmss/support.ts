@@ -52,7 +52,8 @@ export class Navigator {
   }
 
   startPdsp(id = 0) {
-    const [control, command] = [0x2a0_f000 + 0x100 * id, COMMAND + 0x4000 * id];
+    const control = 0x2a0_f000 + 0x100 * id;
+    const command = COMMAND + 0x4000 * id;
     this.write(control, this.read(control) & ~2);
     this.write(command + 0x18, id + 1);
     this.write(0x2a1_0000 + 0x1000 * id, 0x2100_0400, 0x1234_5678);

@@ -6,7 +6,9 @@ import { itWithRealBoards, realBoard } from "../../../../support/boards.ts";
 import { bytes, ids } from "../../../../support/machine.ts";
 import { socsh } from "../../../../support/shell.ts";
 
-const [TX, RX, REPLIES] = [0x02a00040, 0x02a202c0, 0x028c3414];
+const TX = 0x02a00040;
+const RX = 0x02a202c0;
+const REPLIES = 0x028c3414;
 
 /** A client that knows only the registers. Messages are hexadecimal bytes. */
 async function client() {

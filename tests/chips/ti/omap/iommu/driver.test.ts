@@ -6,7 +6,8 @@ import { dts } from "../../../../support/boards.ts";
 import { ids, thrown } from "../../../../support/machine.ts";
 import { checked, everyTree } from "../../../../interfaces/remoteproc/support.ts";
 
-const [KIB, MIB] = [1024, 1024 * 1024];
+const KIB = 1024;
+const MIB = 1024 * 1024;
 
 async function attached(options, seed) {
   const soc = await boot("lab", { seed });

@@ -4,11 +4,27 @@ import { boot, OmapIommu, QtestServer } from "socsh";
 import { itWithRealBoards, realBoard } from "../../../../support/boards.ts";
 import { expectToResume, ids } from "../../../../support/machine.ts";
 
-const [IPU_MMU, DSP_MMU0, DSP_MMU1] = [0x58882000, 0x40d01000, 0x40d02000];
-const [SYSCONFIG, IRQSTATUS, IRQENABLE, CNTL, FAULT_AD, TTB] = [0x10, 0x18, 0x1c, 0x44, 0x48, 0x4c];
-const [LOCK, LD_TLB, CAM, RAM, GFLUSH, FLUSH_ENTRY] = [0x50, 0x54, 0x58, 0x5c, 0x60, 0x64];
-const [READ_CAM, READ_RAM, EMU_FAULT_AD, GP_REG] = [0x68, 0x6c, 0x70, 0x88];
-const [L1, L2] = [0x80004000, 0x80008400];
+const IPU_MMU = 0x58882000;
+const DSP_MMU0 = 0x40d01000;
+const DSP_MMU1 = 0x40d02000;
+const SYSCONFIG = 0x10;
+const IRQSTATUS = 0x18;
+const IRQENABLE = 0x1c;
+const CNTL = 0x44;
+const FAULT_AD = 0x48;
+const TTB = 0x4c;
+const LOCK = 0x50;
+const LD_TLB = 0x54;
+const CAM = 0x58;
+const RAM = 0x5c;
+const GFLUSH = 0x60;
+const FLUSH_ENTRY = 0x64;
+const READ_CAM = 0x68;
+const READ_RAM = 0x6c;
+const EMU_FAULT_AD = 0x70;
+const GP_REG = 0x88;
+const L1 = 0x80004000;
+const L2 = 0x80008400;
 
 /** A bare board with one MMU enabled as Linux enables it. */
 async function rig({ board = "dra7", base = IPU_MMU, as = "ipu1", errorBack = 1, seed } = {}) {
@@ -166,7 +182,8 @@ describe("the IOMMU's TLB", () => {
     fill(L1, 0x90000002, 2);
     for (const address of [0, 0x100000]) master.read32(address);
     set(LOCK, 1 << 4);
-    const [cam, ram] = [get(READ_CAM), get(READ_RAM)];
+    const cam = get(READ_CAM);
+    const ram = get(READ_RAM);
     set(CAM, cam | 4);
     set(RAM, ram);
     for (const command of [FLUSH_ENTRY, LD_TLB, FLUSH_ENTRY]) set(command, 1);
@@ -277,7 +294,8 @@ describe("an IOMMU fault", () => {
   });
 
   it("resumes from a snapshot with its write held", async () => {
-    const [{ soc, master, fill, set }, twin] = [await rig({ errorBack: 0 }), await rig()];
+    const { soc, master, fill, set } = await rig({ errorBack: 0 });
+    const twin = await rig();
     master.write32(0x40, 0xfeed);
     fill(L1, 0x90000002);
     set(IRQSTATUS, 2);

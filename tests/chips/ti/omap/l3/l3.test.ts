@@ -3,8 +3,11 @@ import { boot, HwlockDriver, L3, L3Driver, Prcm } from "socsh";
 import { dts, itWithRealBoards, realBoard } from "../../../../support/boards.ts";
 import { expectToResume, ids, thrown } from "../../../../support/machine.ts";
 
-const [TIMER3, TIMER3_CLKCTRL] = [0x48034000, 0x4a009740];
-const [REGERR, MASK, L4_PER1_P3] = [0x4480360c, 0x44803608, 0x44002100];
+const TIMER3 = 0x48034000;
+const TIMER3_CLKCTRL = 0x4a009740;
+const REGERR = 0x4480360c;
+const MASK = 0x44803608;
+const L4_PER1_P3 = 0x44002100;
 
 const application = (soc) => soc.interrupts.find(({ name }) => name === "application");
 

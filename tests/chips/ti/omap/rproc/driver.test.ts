@@ -208,7 +208,9 @@ describe("a crash", () => {
   it("is recovered from by itself if that was asked for, but not for ever", async () => {
     const { soc, host, core } = await processor();
     let starts = 0;
-    core.play((core) => void (starts++, core.crash("at once")));
+    core.play((core) => {
+      starts++, core.crash("at once");
+    });
     host.boot(undefined, { autoRecover: true });
     soc.advance(100 * MILLISECOND);
     expect([starts, host.state, soc.nextEvent]).toEqual([17, "crashed", undefined]);
@@ -310,7 +312,8 @@ describe("an IPU whose clock is off", () => {
 
   it("gets nothing through its MMU, which keeps a released write for later", async () => {
     const soc = await boot("lab");
-    const [mmu, ipu] = [soc.driver(OmapIommuDriver), soc.busOf("ipu1")];
+    const mmu = soc.driver(OmapIommuDriver);
+    const ipu = soc.busOf("ipu1");
     mmu.attach({ busErrorBack: false });
     ipu.write32(0x1000, 7);
     mmu.map(0x1000, 0x90000000, 0x1000);

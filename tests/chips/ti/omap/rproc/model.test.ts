@@ -5,10 +5,17 @@ import { boot, MILLISECOND, readFirmware, RemoteCore } from "socsh";
 import { bytes, ids } from "../../../../support/machine.ts";
 import { devmem, ipuImage, MIB, rpmsgDevice } from "../../../../interfaces/remoteproc/support.ts";
 
-const [RSTCTRL, RSTST, MMU] = [0x4ae06510, 0x4ae06514, 0x58882000];
-const [TO_IPU, FROM_IPU] = [0x48840058, 0x48840050];
-const [CODE, RX, TX, BUFFERS] = [0x9d100000, 0x9d000000, 0x9d002000, 0x9d004000];
-const [AVAIL, USED] = [0x40, 0x1000];
+const RSTCTRL = 0x4ae06510;
+const RSTST = 0x4ae06514;
+const MMU = 0x58882000;
+const TO_IPU = 0x48840058;
+const FROM_IPU = 0x48840050;
+const CODE = 0x9d100000;
+const RX = 0x9d000000;
+const TX = 0x9d002000;
+const BUFFERS = 0x9d004000;
+const AVAIL = 0x40;
+const USED = 0x1000;
 const HELLO = bytes("00040000 1e000000 00000000 0200 0000 6869");
 
 /** Everything but the release of the core, for rings of four. */

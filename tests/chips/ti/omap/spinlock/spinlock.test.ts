@@ -3,7 +3,9 @@ import { boot, HwlockDriver } from "socsh";
 import { itWithRealBoards, realBoard } from "../../../../support/boards.ts";
 import { ids } from "../../../../support/machine.ts";
 
-const [SYSCONFIG, SYSSTATUS, LOCKS] = [0x4a0f6010, 0x4a0f6014, 0x4a0f6800];
+const SYSCONFIG = 0x4a0f6010;
+const SYSSTATUS = 0x4a0f6014;
+const LOCKS = 0x4a0f6800;
 
 describe("OMAP's spinlock", () => {
   it("gives Linux's probe, lock and unlock what they expect, and no finding", async () => {

@@ -1,6 +1,7 @@
 import { boot, DmTimer } from "socsh";
 
-export const [MS, SECOND] = [1e6, 1e9];
+export const MS = 1e6;
+export const SECOND = 1e9;
 export const DAY = 86_400 * SECOND;
 /** One tick of DRA7's 20 MHz system clock. */
 export const TICK = 50;

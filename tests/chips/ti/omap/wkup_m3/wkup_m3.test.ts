@@ -3,8 +3,12 @@ import { boot, DmTimer, DmTimerDriver, Prcm, WakeupM3, WakeupM3Driver } from "so
 import { dts, itWithRealBoards, realBoard } from "../../../../support/boards.ts";
 import { expectToResume, ids, thrown } from "../../../../support/machine.ts";
 
-const [MS, SECOND] = [1e6, 1e9];
-const [EOI, MPU_CLKCTRL, RSTCTRL, MAILBOX] = [0x44e11324, 0x44e00604, 0x44e00d00, 0x480c8000];
+const MS = 1e6;
+const SECOND = 1e9;
+const EOI = 0x44e11324;
+const MPU_CLKCTRL = 0x44e00604;
+const RSTCTRL = 0x44e00d00;
+const MAILBOX = 0x480c8000;
 const ipc = (n) => EOI + 4 + 4 * n;
 const PERIPHERAL_CLKCTRLS = [0x7c, 0x80, 0x84, 0x88, 0xec, 0xf0, 0x10c, 0x110];
 

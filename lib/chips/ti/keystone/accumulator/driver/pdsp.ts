@@ -69,7 +69,9 @@ export class PdspPort {
       }
       return issued && isClear();
     }, "to carry out a command");
-    done.whenDone(() => void (this.#busy &&= !issued));
+    done.whenDone(() => {
+      this.#busy &&= !issued;
+    });
     return done.map(finish);
   }
 

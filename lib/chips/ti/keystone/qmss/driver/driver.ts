@@ -353,7 +353,9 @@ export class QmssDriver extends Driver {
         const notifier = { queue, handler };
         this.#notifiers.add(notifier);
         if (this.#state.inboxes.get(queue)?.length) this.#notify.after(0, queue);
-        return () => void this.#notifiers.delete(notifier);
+        return () => {
+          this.#notifiers.delete(notifier);
+        };
       },
     };
   }

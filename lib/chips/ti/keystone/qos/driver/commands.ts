@@ -21,7 +21,9 @@ export class QosPort {
     getBase: () => this.ask(commands.getBase, 0, 0, () => commandWord.index.get(this.pdsp.read(0))),
     setTimer: (constant) =>
       this.send(commands.timer, 0, within("a timer constant", constant, [1, 0xffff]))
-        .map(() => void (this.#timer.constant = constant)),
+        .map(() => {
+          this.#timer.constant = constant;
+        }),
   };
   readonly #prefix: "QMSS_QCMD" | "QMSS_QOS_SCHED";
   readonly #timer: { constant: number };

@@ -133,7 +133,8 @@ const ESSENTIAL = /^(pmmc|emif|msgmgr|bootcfg|gic|arm_64b_counter|tetris|msmc|cb
 /** In order of id. */
 export const chipDevices: ReadonlyMap<number, ChipDevice> = new Map(
   Object.entries(kinds).flatMap(([kind, [ids, list]]) => {
-    const [clocks, essential] = [clocksOf(list), ESSENTIAL.test(kind)];
+    const clocks = clocksOf(list);
+    const essential = ESSENTIAL.test(kind);
     return ids.map((id, n) => [id, { id, name: kind + n, clocks, essential }] as const);
   }).sort(([a], [b]) => a - b),
 );
