@@ -1,8 +1,9 @@
 // Builds dist/ for the npm package. Deno takes no TypeScript from an npm package, and Node.js none
 // at all. The shell and the library share chunks, so that a scenario's `socsh` is the shell's own.
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { basename, dirname, join, relative } from "node:path";
+import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { buildTypes } from "./build_types.ts";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const ENTRIES = [
@@ -62,26 +63,7 @@ function buildCode(dist: string): void {
   writeFileSync(join(dist, "imports.json"), JSON.stringify({ imports: { socsh: "./mod.js" } }));
 }
 
-function buildTypes(types: string): void {
-  deno("transpile", "-q", "--declaration", `--outdir=${types}`, "mod.ts");
-  for (const name of readdirSync(types, { recursive: true, encoding: "utf8" })) {
-    if (name.endsWith(".js")) rmSync(join(types, name));
-  }
-  // Deno names an inferred type's module by its URL on this machine.
-  const near = (url: string, file: string): string =>
-    `./${relative(dirname(file), join(types, relative(ROOT, fileURLToPath(url))))}`;
-  rewrite(
-    types,
-    ".d.ts",
-    (text, file) =>
-      text.replace(/file:\/\/[^"]*/g, (url) => near(url, file)).replace(
-        /("\.[^"]*)\.ts"/g,
-        '$1.js"',
-      ),
-  );
-}
-
 const dist = join(ROOT, "dist");
 rmSync(dist, { recursive: true, force: true });
 buildCode(dist);
-if (!Deno.args.includes("--no-types")) buildTypes(join(dist, "types"));
+if (!Deno.args.includes("--no-types")) buildTypes(join(dist, "types"), ["mod.ts"]);

@@ -88,6 +88,18 @@ const checks = {
     const cwd = folder("project", {
       "package.json": '{ "type": "module" }',
       "use.js": `${code}await (await import("socsh")).saveSnapshot(soc, "a.snap");`,
+      "deno.json": '{ "compilerOptions": { "skipLibCheck": false } }',
+      "device.ts": `import { Device, type DeviceContext, registers, type Soc } from "socsh";
+        export class Mine extends Device {
+          readonly regs = this.map(registers({ count: { offset: 0 } }));
+          constructor(context: DeviceContext) {
+            super(context);
+            this.interrupt();
+          }
+        }
+        export const count = (soc: Soc): number => soc.model(Mine).regs.count;
+        // @ts-expect-error: it is internal
+        export const hidden = (soc: Soc) => soc.internals;`,
       "use.ts":
         `${code}// @ts-expect-error: a challenge is a number\nif (soc.now < 0) soc.bpmp.ping("21");\n`,
     });
@@ -95,6 +107,10 @@ const checks = {
     assert.equal(run(cwd, ["node", "use.js"]), "42\n");
     const leaks = spawnSync("grep", ["-rlF", "file:///", "node_modules/socsh/dist/types"], { cwd });
     assert.equal(leaks.status, 1, `the types name files of this machine: ${leaks.stdout}`);
+    const tags = spawnSync("grep", ["-rlF", "@internal", "node_modules/socsh/dist/types"], { cwd });
+    assert.equal(tags.status, 1, `the types have internal members: ${tags.stdout}`);
+    // With --all, the stripped declarations must also agree with each other.
+    run(cwd, [Deno.execPath(), "check", "--all", "device.ts"]);
     assert.equal(run(cwd, [Deno.execPath(), "run", "-R", "--check", "use.ts"]), "42\n");
   },
   "deno install -g from a clone"() {

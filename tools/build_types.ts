@@ -1,0 +1,53 @@
+// The package's .d.ts files: what Deno declares, without the members marked `@internal`.
+import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const ROOT = fileURLToPath(new URL("..", import.meta.url));
+
+/**
+ * A comment with the tag, and the declaration under it. The compiler indents a declaration's
+ * further lines deeper than its first, but for those that begin by closing a bracket.
+ */
+const INTERNAL = /^( *)\/\*\*(?:(?!\*\/)[^])*@internal\b[^]*?\*\/\n(\1\S.*\n(?:\1[ )\]}>].*\n)*)/gm;
+
+/** Writes the types of `entries`, which are paths from the project's folder, to `folder`. */
+export function buildTypes(folder: string, entries: readonly string[]): void {
+  const { success } = new Deno.Command(Deno.execPath(), {
+    args: ["transpile", "-q", "--declaration", `--outdir=${folder}`, ...entries],
+    cwd: ROOT,
+    stderr: "inherit",
+  }).outputSync();
+  if (!success) Deno.exit(1);
+
+  for (const name of readdirSync(folder, { recursive: true, encoding: "utf8" })) {
+    const file = join(folder, name);
+    if (name.endsWith(".js")) rmSync(file);
+    if (!name.endsWith(".d.ts")) continue;
+    const text = withoutInternals(readFileSync(file, "utf8"));
+    writeFileSync(file, withPackagePaths(text, file, folder));
+  }
+}
+
+/** A class keeps what an interface beside it requires, or it would no longer be of that type. */
+function withoutInternals(text: string): string {
+  const stripped = text.replace(INTERNAL, "");
+  const required = [...stripped.matchAll(/^(?:export )?interface (\w+)[^]*?^}/gm)]
+    .filter(([, name]) => new RegExp(`\\bimplements ${name}\\b`).test(text))
+    .flatMap(([body]) => body.split("\n").map(memberName));
+  return text.replace(INTERNAL, (_whole, _indent, declaration: string) => {
+    const name = memberName(declaration);
+    return name && required.includes(name) ? declaration : "";
+  });
+}
+
+function memberName(declaration: string): string | undefined {
+  return /^ {4}(?:readonly |get )?(\w+)[(:<]/.exec(declaration)?.[1];
+}
+
+/** Deno names an inferred type's module by its URL on this machine, and the others as `.ts`. */
+function withPackagePaths(text: string, file: string, folder: string): string {
+  const near = (url: string): string =>
+    `./${relative(dirname(file), join(folder, relative(ROOT, fileURLToPath(url))))}`;
+  return text.replace(/file:\/\/[^"]*/g, near).replace(/("\.[^"]*)\.ts"/g, '$1.js"');
+}
