@@ -21,7 +21,7 @@ export default function (soc: Soc): void {
   soc.bus.write32(ADM_CRCI, soc.bus.read32(ADM_CRCI) | GSBI5_BITS);
   soc.bus.write32(DMEN, 1);
   soc.bus.write32(NCF_TX, message.length);
-  while (gsbi.info().requesting) soc.bus.write32(TF, words.shift()!);
+  while (gsbi.inspect().requesting) soc.bus.write32(TF, words.shift()!);
 
   const { output } = soc.model(GsbiUart, "gsbi5_serial");
   console.log(output);

@@ -14,7 +14,7 @@ export const pmicCommands = [
     example: "pmic show",
     board,
     run({ soc }) {
-      const info = soc.model(PmicWrapper).info();
+      const info = soc.model(PmicWrapper).inspect();
       const [{ driver }] = soc.devicesCalled(info.name);
       return { ...info, errors: driver ? soc.driver(PmicWrapperDriver).errors : [] };
     },

@@ -39,7 +39,7 @@ export const gsbiCommands = [
     example: "gsbi show",
     board,
     run: ({ soc }, { gsbi }) =>
-      (gsbi === undefined ? soc.models(Gsbi) : [soc.model(Gsbi, gsbi)]).map((it) => it.info()),
+      (gsbi === undefined ? soc.models(Gsbi) : [soc.model(Gsbi, gsbi)]).map((it) => it.inspect()),
     show: showAll,
   }),
   command({
@@ -60,7 +60,7 @@ export const gsbiCommands = [
     board,
     run({ soc }, { gsbi, protocol, crci }) {
       soc.driver(GsbiDriver, gsbi).select(protocol, { crci });
-      return soc.model(Gsbi, gsbi).info();
+      return soc.model(Gsbi, gsbi).inspect();
     },
     show: (info, style) => showAll([info], style),
   }),

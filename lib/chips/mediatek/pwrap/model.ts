@@ -99,7 +99,7 @@ export class PmicWrapper extends Device {
   }
 
   /** The link and the channels, read without side effects. */
-  info(): PmicWrapperInfo {
+  inspect(): PmicWrapperInfo {
     const regs = this.#regs;
     return {
       name: this.name,
@@ -115,6 +115,11 @@ export class PmicWrapper extends Device {
         address: fsm === states.idle ? null : addressOf(word),
       })),
     };
+  }
+
+  /** @deprecated Use `inspect`. */
+  info(): PmicWrapperInfo {
+    return this.inspect();
   }
 
   /** A register of the PMIC, read without the link. */

@@ -18,7 +18,7 @@ export interface GsbiOptions {
  * import { boot, Gsbi, GsbiDriver } from "socsh";
  * const soc = await boot("apq8064");
  * soc.driver(GsbiDriver, "gsbi5").select("uart-flow-control");
- * soc.model(Gsbi, "gsbi5").info().crci; // "uart"
+ * soc.model(Gsbi, "gsbi5").inspect().crci; // "uart"
  * ```
  */
 export class GsbiDriver extends Driver {

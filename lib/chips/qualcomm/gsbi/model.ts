@@ -87,7 +87,7 @@ export class Gsbi extends Device {
   }
 
   /** The protocol, the routing and the children, read without side effects. */
-  info(): GsbiInfo {
+  inspect(): GsbiInfo {
     return {
       name: this.name,
       protocol: this.#protocol(),
@@ -97,6 +97,11 @@ export class Gsbi extends Device {
         { name, kind, reachable: this.#reaches(kind) }
       )),
     };
+  }
+
+  /** @deprecated Use `inspect`. */
+  info(): GsbiInfo {
+    return this.inspect();
   }
 
   override diagnose(): void {
