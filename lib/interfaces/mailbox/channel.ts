@@ -5,6 +5,7 @@ import { SocError } from "../../engine/support/errors.ts";
 import type { Machine } from "../../engine/machine.ts";
 import type { Pending } from "../../engine/time/pending.ts";
 import type { WaitOptions } from "../../engine/time/runner.ts";
+import { Listeners } from "../../engine/support/listeners.ts";
 import type { MailboxEvents, MailboxLink, MailboxPeer, TxDone } from "./link.ts";
 import {
   checkMessage,
@@ -108,7 +109,7 @@ export class MailboxChannel<K extends MailboxKind = MailboxKind> extends Compone
   };
   readonly #senders = new Map<number, Pending<void>>();
   readonly #receivers = new Set<Pending<MailboxMessages[K]>>();
-  readonly #handlers = new Set<(message: MailboxMessages[K]) => void>();
+  readonly #handlers = new Listeners<[MailboxMessages[K]]>();
   #freeInterrupt: (() => void) | undefined;
 
   /** @internal */
@@ -182,10 +183,7 @@ export class MailboxChannel<K extends MailboxKind = MailboxKind> extends Compone
   /** Calls `handler` with each message that arrives from now on. Returns a function to stop. */
   onMessage(handler: (message: MailboxMessages[K]) => void): () => void {
     this.#checkDirection("rx");
-    this.#handlers.add(handler);
-    return () => {
-      this.#handlers.delete(handler);
-    };
+    return this.#handlers.add(handler);
   }
 
   /** The other end, worked through the registers by the master of `bus`. */
@@ -339,7 +337,7 @@ export class MailboxChannel<K extends MailboxKind = MailboxKind> extends Compone
     const [receiver] = this.#receivers;
     this.#state.received++;
     if (receiver) return receiver.resolve(message);
-    if (this.#handlers.size > 0) return [...this.#handlers].forEach((handler) => handler(message));
+    if (this.#handlers.any) return this.#handlers.call(message);
     // Rings merge, as they do in a doorbell.
     if (message === null && inbox.length > 0) return;
     if (inbox.length < INBOX_LENGTH) {

@@ -3,6 +3,7 @@ import { InputError, SocError } from "../../../engine/support/errors.ts";
 import { hex } from "../../../engine/support/format.ts";
 import { KIB, MIB, MICROSECOND } from "../../../engine/support/units.ts";
 import { cString } from "../../../engine/registers/wire.ts";
+import { Listeners } from "../../../engine/support/listeners.ts";
 import type { MailboxChannel, MailboxOpenOptions } from "../../mailbox/channel.ts";
 import type { MailboxKind, MailboxMessages } from "../../mailbox/message.ts";
 import { Driver } from "../../../platform/driver.ts";
@@ -102,11 +103,8 @@ export abstract class RemoteProcessor extends Driver {
   });
   readonly #recovery = this.event("recovery", () => this.recover());
   /** Outside the interrupt that told of the crash, so that a handler may restart the core. */
-  readonly #news = this.event("news", () => {
-    const crash = this.#state.lastCrash!;
-    for (const handler of [...this.#handlers]) handler(crash);
-  });
-  readonly #handlers = new Set<(crash: RemoteCrash) => void>();
+  readonly #news = this.event("news", () => this.#handlers.call(this.#state.lastCrash!));
+  readonly #handlers = new Listeners<[RemoteCrash]>();
   readonly #mailboxes: Mailbox[] = [];
 
   /** As far as the host knows: it does not see a core that has stalled or locked up. */
@@ -152,10 +150,7 @@ export abstract class RemoteProcessor extends Driver {
 
   /** Calls `handler` when the host learns of a crash. Returns a function to stop. */
   onCrash(handler: (crash: RemoteCrash) => void): () => void {
-    this.#handlers.add(handler);
-    return () => {
-      this.#handlers.delete(handler);
-    };
+    return this.#handlers.add(handler);
   }
 
   /** What the firmware has written to its trace buffers. */

@@ -1,5 +1,6 @@
 import { type Blocking, blocking } from "../../../../engine/time/blocking.ts";
 import { SocError } from "../../../../engine/support/errors.ts";
+import { Listeners } from "../../../../engine/support/listeners.ts";
 import type { DriverContext } from "../../../../platform/binding.ts";
 import { Driver } from "../../../../platform/driver.ts";
 import { HspDriver } from "../../hsp/driver.ts";
@@ -54,7 +55,7 @@ export class BpmpDriver extends Driver {
   readonly #link: Link;
   /** The latest for an MRQ answers. */
   readonly #handlers = new Set<{ mrq: number; handler: RequestHandler }>();
-  readonly #tripHandlers = new Set<(zone: string) => void>();
+  readonly #tripHandlers = new Listeners<[zone: string]>();
 
   /** @internal */
   constructor(context: DriverContext) {
@@ -87,7 +88,7 @@ export class BpmpDriver extends Driver {
     this.onRequest(thermal.hostTripReached.mrq, (payload) => {
       if (!thermal.hostTripReached.matches(payload)) return { err: bpmpErrors.EINVAL };
       const { zone } = thermal.hostTripReached.request.decode(payload);
-      for (const handler of this.#tripHandlers) handler(nameOrId(this.chip.zones, zone));
+      this.#tripHandlers.call(nameOrId(this.chip.zones, zone));
     });
     this.#hsp.onRing("bpmp", () => {
       if (this.#link.state.suspended) return;
@@ -168,10 +169,7 @@ export class BpmpDriver extends Driver {
 
   /** Calls `handler` with a zone's name when it reaches its trip. Returns a function to stop. */
   onThermalTrip(handler: (zone: string) => void): () => void {
-    this.#tripHandlers.add(handler);
-    return () => {
-      this.#tripHandlers.delete(handler);
-    };
+    return this.#tripHandlers.add(handler);
   }
 
   #answer(): void {

@@ -2,6 +2,7 @@ import { Component } from "../../../../engine/component.ts";
 import { hex, nameOf } from "../../../../engine/support/format.ts";
 import type { Machine } from "../../../../engine/machine.ts";
 import type { Decoded, Members } from "../../../../engine/registers/wire.ts";
+import { Listeners } from "../../../../engine/support/listeners.ts";
 import { findOperation, operationsOf } from "../layout/abi.ts";
 import type { BpmpChip } from "../layout/chips.ts";
 import { requestName } from "../layout/describe.ts";
@@ -37,7 +38,7 @@ export interface Answer {
 /** Turns a request into its reply, through whichever service has claimed the operation. */
 export class Dispatcher extends Component {
   /** Told of each request that was carried out. */
-  readonly listeners: ((request: Uint8Array, err: number) => void)[] = [];
+  readonly listeners = new Listeners<[request: Uint8Array, err: number]>();
   readonly #chip: BpmpChip;
   readonly #mrqs: ReadonlySet<number>;
   readonly #handlers = new Map<unknown, (request: Frame, reply: Frame) => Answer>();
@@ -74,7 +75,7 @@ export class Dispatcher extends Component {
   /** Carries a request out, and puts the payload in `reply`, which must be blank. */
   answer(request: Frame, reply: Frame): Answer {
     const answer = this.#answer(request, reply);
-    for (const listener of this.listeners) listener(request.bytes, answer.err);
+    if (this.listeners.any) this.listeners.call(request.bytes, answer.err);
     return answer;
   }
 

@@ -1,4 +1,5 @@
 import { KIB } from "../../../../engine/support/units.ts";
+import { Listeners } from "../../../../engine/support/listeners.ts";
 import { moduleLoad, moduleMail, moduleUnload } from "../layout/abi.ts";
 import { checkReply, type MrqReply } from "../layout/frame.ts";
 import { Refusal } from "./dispatcher.ts";
@@ -22,7 +23,7 @@ export type MailHandler = (mail: Uint8Array, module: LoadedModule) => Partial<Mr
 /** MODULE_LOAD, MODULE_UNLOAD and MODULE_MAIL. */
 export class ModuleService extends Service {
   readonly #state = this.keep({ images: new Map<number, Uint8Array>() });
-  readonly #handlers = new Set<MailHandler>();
+  readonly #handlers = new Listeners<Parameters<MailHandler>, ReturnType<MailHandler>>();
 
   /** @internal */
   constructor(context: ServiceContext) {
@@ -38,10 +39,8 @@ export class ModuleService extends Service {
     });
     this.serve(moduleMail, ({ handle, data }) => {
       const image = known(this.#state.images, handle);
-      for (const handler of this.#handlers) {
-        const reply = handler(data, { handle, image });
-        if (reply) return checkReply(reply);
-      }
+      const reply = this.#handlers.ask(data, { handle, image });
+      if (reply) return checkReply(reply);
       throw new Refusal("ENOHANDLER");
     });
   }
@@ -53,10 +52,7 @@ export class ModuleService extends Service {
 
   /** Supplies modules' behaviour. Returns a function that takes it away. */
   onMail(handler: MailHandler): () => void {
-    this.#handlers.add(handler);
-    return () => {
-      this.#handlers.delete(handler);
-    };
+    return this.#handlers.add(handler);
   }
 
   /** @internal */

@@ -16,7 +16,7 @@ export class TraceService extends Service {
   constructor(context: ServiceContext) {
     super(context, "trace");
     const state = this.#state;
-    context.dispatcher.listeners.push((request, err) => this.#log(request, err));
+    context.dispatcher.listeners.add((request, err) => this.#log(request, err));
     this.serve(
       traceModify,
       ({ clear, set }) => ({ mask: state.mask = (state.mask & ~clear | set) >>> 0 }),

@@ -2,6 +2,7 @@
 import { checkRange, checkWord, SocError } from "../../../../engine/support/errors.ts";
 import { formatSize, hex } from "../../../../engine/support/format.ts";
 import { GIB, KIB } from "../../../../engine/support/units.ts";
+import { Listeners } from "../../../../engine/support/listeners.ts";
 import { Driver } from "../../../../platform/driver.ts";
 import { enableClock } from "../prcm/port.ts";
 import * as layout from "./layout.ts";
@@ -27,7 +28,7 @@ export class OmapIommuDriver extends Driver {
   readonly #routing = layout.routingOf(this.node);
   readonly #entries = layout.tlbSizeOf(this.node);
   readonly #state = this.keep({ root: null as number | null, tables: new Set<number>() });
-  readonly #handlers = new Set<IommuFaultHandler>();
+  readonly #handlers = new Listeners<Parameters<IommuFaultHandler>, boolean>();
   #lastResort: ((address: number) => void) | undefined;
 
   override probe(): void {
@@ -158,10 +159,7 @@ export class OmapIommuDriver extends Driver {
    * interrupt until the next `attach`, as Linux does. Returns a function that removes the handler.
    */
   onFault(handler: IommuFaultHandler): () => void {
-    this.#handlers.add(handler);
-    return () => {
-      this.#handlers.delete(handler);
-    };
+    return this.#handlers.add((address, kind) => handler(address, kind) === true);
   }
 
   /** @internal Calls `listener` with a fault that no handler has mended. */
@@ -176,8 +174,7 @@ export class OmapIommuDriver extends Driver {
     if (!kind) return;
     const address = this.#get(kind === "emuMiss" ? "emuFaultAd" : "faultAd");
     // A debugger's slip is none of the master's.
-    const mended = kind === "emuMiss" ||
-      [...this.#handlers].some((handler) => handler(address, kind) === true);
+    const mended = kind === "emuMiss" || this.#handlers.ask(address, kind);
     if (mended) return this.#set("irqstatus", faults[kind].mask);
     this.#set("irqenable", 0);
     this.#lastResort?.(address);

@@ -3,6 +3,7 @@ import type { DriverContext } from "../../../../platform/binding.ts";
 import { Driver } from "../../../../platform/driver.ts";
 import { type Variant, variants } from "./chips.ts";
 import { APPLICATION, DEBUG, decodeLog, errorLog, flagmux, type L3Error, main } from "./layout.ts";
+import { Listeners } from "../../../../engine/support/listeners.ts";
 
 const KEPT = 64;
 
@@ -15,7 +16,7 @@ export interface L3Report extends L3Error {
 export class L3Driver extends Driver {
   readonly #variant: Variant;
   readonly #state = this.keep({ errors: [] as L3Report[] });
-  readonly #listeners = new Set<(error: L3Report) => void>();
+  readonly #listeners = new Listeners<[L3Report]>();
   readonly #trace = this.tracePoint("error", (_a, _b, bytes) => new TextDecoder().decode(bytes));
 
   constructor(context: DriverContext) {
@@ -36,10 +37,7 @@ export class L3Driver extends Driver {
 
   /** Calls `listener` with each error. Returns a function to stop. */
   onError(listener: (error: L3Report) => void): () => void {
-    this.#listeners.add(listener);
-    return () => {
-      this.#listeners.delete(listener);
-    };
+    return this.#listeners.add((error) => listener({ ...error }));
   }
 
   /** Handles one error. The line stays raised if there are more. */
@@ -62,6 +60,6 @@ export class L3Driver extends Driver {
     this.bus.write32(address + errorLog.main.offset, main.clear.mask);
     const { errors } = this.#state;
     if (errors.push(error) > KEPT) errors.shift();
-    for (const listener of this.#listeners) listener({ ...error });
+    this.#listeners.call(error);
   }
 }

@@ -6,6 +6,7 @@ import type { Pending } from "../../../../engine/time/pending.ts";
 import type { WaitOptions } from "../../../../engine/time/runner.ts";
 import { lookUp, unknownName } from "../../../../engine/support/suggest.ts";
 import { SECOND } from "../../../../engine/support/units.ts";
+import { Listeners } from "../../../../engine/support/listeners.ts";
 import type { DriverContext } from "../../../../platform/binding.ts";
 import { Driver } from "../../../../platform/driver.ts";
 import { controlModuleOf, deviceTypes, status, STATUS_OFFSET } from "../control/layout.ts";
@@ -74,7 +75,7 @@ export class DmTimerDriver extends Driver {
   readonly #sources = sourcesOf(this.node);
   readonly #clock: ClockPort | undefined;
   readonly #state = this.keep({ claimed: false, captured: [] as number[] });
-  readonly #handlers = new Set<(events: TimerEvent[]) => void>();
+  readonly #handlers = new Listeners<[bits: number]>();
 
   constructor(context: DriverContext) {
     super(context);
@@ -188,10 +189,7 @@ export class DmTimerDriver extends Driver {
 
   /** Calls `handler` with the events of each interrupt. Returns a function to stop. */
   onInterrupt(handler: (events: TimerEvent[]) => void): () => void {
-    this.#handlers.add(handler);
-    return () => {
-      this.#handlers.delete(handler);
-    };
+    return this.#handlers.add((bits) => handler(eventsIn(bits)));
   }
 
   /** Waits for the next interrupt, by default for as long as one can come. */
@@ -212,8 +210,7 @@ export class DmTimerDriver extends Driver {
       this.#state.captured = ["tcar1", "tcar2"].slice(0, 1 + pair).map((it) => this.#read(it));
     }
     this.#write(this.#statusRegister, bits);
-    if (bits === 0 || this.#handlers.size === 0) return;
-    for (const handler of [...this.#handlers]) handler(eventsIn(bits));
+    if (bits !== 0) this.#handlers.call(bits);
   }
 
   /** Works out a setting, and changes nothing. Without a period it is the whole range. */

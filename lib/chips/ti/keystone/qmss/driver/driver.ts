@@ -3,6 +3,7 @@ import { checkWord } from "../../../../../engine/support/errors.ts";
 import { hex } from "../../../../../engine/support/format.ts";
 import type { Pending } from "../../../../../engine/time/pending.ts";
 import { unknownName } from "../../../../../engine/support/suggest.ts";
+import { Listeners } from "../../../../../engine/support/listeners.ts";
 import type { DriverContext } from "../../../../../platform/binding.ts";
 import { Driver } from "../../../../../platform/driver.ts";
 import type { AccumulatorDriver } from "../../accumulator/driver/accumulator.ts";
@@ -94,8 +95,8 @@ export class QmssDriver extends Driver {
     /** By queue: what the accumulator has passed on. */
     inboxes: new Map<number, QmssEntry[]>(),
   });
-  readonly #notifiers = new Set<{ queue: number; handler: () => void }>();
-  readonly #notify = this.event("notify", (queue) => this.#notifyAbout(queue));
+  readonly #notifiers = new Listeners<[queue: number]>();
+  readonly #notify = this.event("notify", (queue) => this.#notifiers.call(queue));
 
   /** @internal */
   constructor(context: DriverContext) {
@@ -350,12 +351,10 @@ export class QmssDriver extends Driver {
       isFed: () =>
         this.#pdsps.some((it) => it.id === spec.pdsp && it.channels.servesRange(feed.channel)),
       handle: (handler) => {
-        const notifier = { queue, handler };
-        this.#notifiers.add(notifier);
         if (this.#state.inboxes.get(queue)?.length) this.#notify.after(0, queue);
-        return () => {
-          this.#notifiers.delete(notifier);
-        };
+        return this.#notifiers.add((notified) => {
+          if (notified === queue) handler();
+        });
       },
     };
   }
@@ -366,11 +365,7 @@ export class QmssDriver extends Driver {
       if (!inboxes.has(queue!)) inboxes.set(queue!, []);
       inboxes.get(queue!)!.push({ descriptor, size, packetSize: packetSize! });
     }
-    for (const queue of new Set(entries.map(({ queue }) => queue!))) this.#notifyAbout(queue);
-  }
-
-  #notifyAbout(queue: number): void {
-    for (const notifier of [...this.#notifiers]) if (notifier.queue === queue) notifier.handler();
+    for (const queue of new Set(entries.map(({ queue }) => queue!))) this.#notifiers.call(queue);
   }
 }
 
