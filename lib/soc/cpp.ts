@@ -5,7 +5,14 @@ import { MAX_TREE_BYTES } from "../formats/devicetree/limits.ts";
 import { InputError } from "../engine/support/errors.ts";
 import { formatSize } from "../engine/support/format.ts";
 import { asText, decodeText, wideEncodingOf } from "../engine/support/text.ts";
-import { kindOf, readFileNow, type Run, runProgram, withTemporaryFolder } from "./files.ts";
+import {
+  fillFolder,
+  kindOf,
+  readFileNow,
+  type Run,
+  runProgram,
+  withTemporaryFolder,
+} from "./files.ts";
 
 const COMMAND = "cpp -nostdinc -undef -D__DTS__ -x assembler-with-cpp -Wfatal-errors".split(" ");
 const MAX_SECONDS = 10;
@@ -14,7 +21,7 @@ const MARKER = /^(# \d+ )"(.*)"/gm;
 /** The text, and the way from the names in it and in the messages to the user's own paths. */
 interface Pass extends Run {
   readonly text: string;
-  readonly pathOf: (name: string) => string;
+  readonly originalOf: (name: string) => string;
 }
 
 /** `text` is that of `file`. The result has line markers that name the original files. */
@@ -38,13 +45,13 @@ export async function preprocess(
       maxBytes: MAX_TREE_BYTES,
       seconds: MAX_SECONDS,
     });
-    const pathOf = (name: string): string => {
+    const originalOf = (name: string): string => {
       if (name.startsWith("<")) return file;
       return isAbsolute(name)
         ? name.slice(name.startsWith(copy) ? copy.length : 0)
         : join(home, name);
     };
-    return { ...result, pathOf, text: asText(result.output.filter(Boolean)) ?? "" };
+    return { ...result, originalOf, text: asText(result.output.filter(Boolean)) ?? "" };
   };
 
   // `cpp` cannot read UTF-16. If it meets any, it gets decoded copies of all that it has read.
@@ -52,21 +59,28 @@ export async function preprocess(
   let pass = await run("");
   while (pass.messages.includes("null character") && copyNewFiles(pass, file, copies)) {
     const originals = [...new Set([...copies.keys()].map(dirname))];
-    pass = await withTemporaryFolder(copies, (copy) => run(copy, originals));
+    pass = await withTemporaryFolder((copy) => {
+      fillFolder(copy, copies);
+      return run(copy, originals);
+    });
   }
   if (pass.outcome !== "ok") throw failure(pass, file);
-  const { pathOf } = pass;
-  return pass.text.replace(MARKER, (_, start, name) => start + quote(pathOf(unquote(name))));
+  const { originalOf } = pass;
+  return pass.text.replace(MARKER, (_, start, name) => start + quote(originalOf(unquote(name))));
 }
 
 const unquote = (name: string): string => new TextDecoder().decode(unescape(name));
 const quote = (path: string): string => `"${path.replace(/["\\]/g, "\\$&").replace(/\n/g, "\\n")}"`;
 
 /** Tells whether one of the files that are new to `copies` is in UTF-16. */
-function copyNewFiles({ text, pathOf }: Pass, file: string, copies: Map<string, string>): boolean {
+function copyNewFiles(
+  { text, originalOf }: Pass,
+  file: string,
+  copies: Map<string, string>,
+): boolean {
   let wide = false;
   for (const [, , name] of text.matchAll(MARKER)) {
-    const path = pathOf(unquote(name));
+    const path = originalOf(unquote(name));
     if (path === file || copies.has(resolve(path)) || kindOf(path) !== "file") continue;
     const bytes = readFileNow(path, MAX_TREE_BYTES);
     wide ||= wideEncodingOf(bytes) !== undefined;
@@ -75,7 +89,7 @@ function copyNewFiles({ text, pathOf }: Pass, file: string, copies: Map<string, 
   return wide;
 }
 
-function failure({ outcome, messages, pathOf }: Pass, file: string): InputError {
+function failure({ outcome, messages, originalOf }: Pass, file: string): InputError {
   if (outcome === "missing") {
     return new InputError(`${file}: needs the C preprocessor, and there is no cpp on the PATH`, {
       hint: "install one (the package cpp or gcc), or give the compiled .dtb",
@@ -94,5 +108,5 @@ function failure({ outcome, messages, pathOf }: Pass, file: string): InputError 
     : /nested/.test(problem!)
     ? "the includes probably form a loop"
     : undefined;
-  return new InputError(`${pathOf(name!)}${place}: ${problem}`, { hint });
+  return new InputError(`${originalOf(name!)}${place}: ${problem}`, { hint });
 }

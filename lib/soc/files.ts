@@ -94,21 +94,35 @@ export function listFolder(path: string): { files: string[]; folders: string[] }
   };
 }
 
-/** Runs `action` on a temporary folder that holds `files`, given by their paths in it. */
-export async function withTemporaryFolder<T>(
-  files: ReadonlyMap<string, string>,
-  action: (folder: string) => Promise<T>,
-): Promise<T> {
-  const parent = (await import("node:os")).tmpdir();
-  const folder = attempt(parent, () => nodeFs().mkdtempSync(join(parent, "socsh-")));
+/** Runs `action` on a new folder, and removes it when the action, or its promise, has ended. */
+export function withTemporaryFolder<T>(action: (folder: string) => T): T {
+  const folder = makeTemporaryFolder();
+  const remove = (): void => {
+    if ("Deno" in globalThis) Deno.removeSync(folder, { recursive: true });
+    else nodeFs().rmSync(folder, { recursive: true });
+  };
+  let result: T | undefined;
   try {
-    for (const [path, text] of files) {
-      nodeFs().mkdirSync(dirname(join(folder, path)), { recursive: true });
-      nodeFs().writeFileSync(join(folder, path), text);
-    }
-    return await action(folder);
+    result = action(folder);
+    return result instanceof Promise ? result.finally(remove) as T : result;
   } finally {
-    nodeFs().rmSync(folder, { recursive: true });
+    if (!(result instanceof Promise)) remove();
+  }
+}
+
+function makeTemporaryFolder(): string {
+  const prefix = "socsh-";
+  return attempt("the temporary folder", () => {
+    if ("Deno" in globalThis) return Deno.makeTempDirSync({ prefix });
+    return nodeFs().mkdtempSync(join(process.getBuiltinModule("node:os").tmpdir(), prefix));
+  });
+}
+
+/** Writes texts, given by their paths in `folder`. */
+export function fillFolder(folder: string, files: ReadonlyMap<string, string>): void {
+  for (const [path, text] of files) {
+    nodeFs().mkdirSync(dirname(join(folder, path)), { recursive: true });
+    nodeFs().writeFileSync(join(folder, path), text);
   }
 }
 

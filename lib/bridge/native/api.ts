@@ -1,6 +1,7 @@
 // The public face of the bridge. Its body is loaded on first use, so that other runs start quickly.
 import type { Machine } from "../../engine/machine.ts";
 import type { Pending } from "../../engine/time/pending.ts";
+import { pathOf } from "../../soc/files.ts";
 // Declared now, so that they can be silenced before a driver is loaded.
 import "./rules.ts";
 
@@ -54,5 +55,5 @@ export async function loadDriver(
 
 /** The compiler flags with which `#include <socsh.h>` works. */
 export function nativeCflags(): string[] {
-  return [`-I${decodeURIComponent(new URL("./include", import.meta.url).pathname)}`];
+  return [`-I${pathOf(new URL("./include", import.meta.url))}`];
 }

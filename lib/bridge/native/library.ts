@@ -2,8 +2,9 @@
 import { Buffer } from "node:buffer";
 import { stringBytes } from "../../formats/devicetree/bytes.ts";
 import { InputError, SocError } from "../../engine/support/errors.ts";
+import { withTemporaryFolder } from "../../soc/files.ts";
 import { addressOf, Fiber, releaseWith, runtime, textAt } from "./runtime.ts";
-import { inTemporaryFolder, placesOf } from "./toolchain.ts";
+import { placesOf } from "./toolchain.ts";
 
 const BUILD = "build it with: cc -g -shared -fPIC $(socsh cflags) driver.c -o driver.so";
 /** ELF's `e_type` of a shared object, and `e_machine` by Deno's name for it. */
@@ -28,7 +29,7 @@ export class Library {
     this.name = name;
     this.#image = image;
     this.fibers = [new Fiber(watchdog), new Fiber(watchdog)];
-    this.#handle = inTemporaryFolder((folder) => this.#open(`${folder}/${name}`));
+    this.#handle = withTemporaryFolder((folder) => this.#open(`${folder}/${name}`));
     releaseWith(this, runtime().dlclose.bind(null, this.#handle));
     for (const fiber of this.fibers) fiber.bind(this.#handle);
   }

@@ -1,6 +1,7 @@
 // The binding of runtime.c.
 import { SocError } from "../../engine/support/errors.ts";
-import { compile, inTemporaryFolder, pathOf } from "./toolchain.ts";
+import { pathOf, withTemporaryFolder } from "../../soc/files.ts";
+import { compile } from "./toolchain.ts";
 
 const SONAME = "libsocsh-runtime.so";
 const LOADS_PER_PAUSE = 32;
@@ -65,9 +66,12 @@ export function runtime(): Runtime {
   try {
     loaded = first();
   } catch {
-    inTemporaryFolder((folder) => {
+    withTemporaryFolder((folder) => {
       const flags = [`-DSONAME="${SONAME}"`, `-Wl,-soname,${SONAME},-z,nodelete`, "-pthread"];
-      compile([...flags, pathOf("./runtime.c"), "-ldl"], `${folder}/${SONAME}`);
+      compile(
+        [...flags, pathOf(new URL("./runtime.c", import.meta.url)), "-ldl"],
+        `${folder}/${SONAME}`,
+      );
       Deno.dlopen(`${folder}/${SONAME}`, {});
     });
     loaded = first();

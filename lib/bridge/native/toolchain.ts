@@ -1,23 +1,10 @@
 // The system's C compiler and addr2line.
-import { fileURLToPath } from "node:url";
 import { InputError, SocError } from "../../engine/support/errors.ts";
 import { hex } from "../../engine/support/format.ts";
+import { withTemporaryFolder } from "../../soc/files.ts";
 import { nativeCflags } from "./api.ts";
 
 const DIAGNOSTICS_SHOWN = 20;
-
-export function pathOf(relative: string): string {
-  return fileURLToPath(new URL(relative, import.meta.url));
-}
-
-export function inTemporaryFolder<T>(action: (folder: string) => T): T {
-  const folder = Deno.makeTempDirSync({ prefix: "socsh-" });
-  try {
-    return action(folder);
-  } finally {
-    Deno.removeSync(folder, { recursive: true });
-  }
-}
 
 /** Gives `undefined` if the tool is not installed. */
 function run(tool: string, args: string[]): { ok: boolean; text: string } | undefined {
@@ -60,7 +47,7 @@ export function imageOfSource(file: string): Uint8Array {
   const source = Deno.realPathSync(file);
   const earlier = built.get(source);
   if (earlier && earlier.stamp === stampOf(earlier.inputs)) return earlier.image;
-  return inTemporaryFolder((folder) => {
+  return withTemporaryFolder((folder) => {
     const output = `${folder}/driver.so`;
     const rule = `${folder}/driver.d`;
     compile(["-g", "-MMD", "-MF", rule, "-MT", "", ...nativeCflags(), source], output);
@@ -75,7 +62,7 @@ export function imageOfSource(file: string): Uint8Array {
 /** Offsets in a shared object as `function (file:line)`, as far as its symbols tell. */
 export function placesOf(name: string, image: Uint8Array, offsets: readonly number[]): string[] {
   if (offsets.length === 0) return [];
-  const result = inTemporaryFolder((folder) => {
+  const result = withTemporaryFolder((folder) => {
     Deno.writeFileSync(`${folder}/driver.so`, image);
     const addresses = offsets.map((offset) => hex(offset));
     return run("addr2line", ["-aCfis", "-e", `${folder}/driver.so`, ...addresses]);
