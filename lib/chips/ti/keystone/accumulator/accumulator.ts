@@ -359,19 +359,17 @@ export class Accumulator extends Firmware {
     intd.trigger(channel.interrupt);
   }
 
-  /** Counted beforehand, because a descriptor may name the very queue that it is on. */
   #serveSpecialQueues(): void {
     const { queues, chains, bus, by } = this.pdsp;
     const { reclaimQueue: reclaim, diversionQueue: requests } = this.#state;
-    for (let n = reclaim && queues.count(reclaim); n > 0 && queues.count(reclaim) > 0; n--) {
-      chains.discard(reclaim);
-    }
-    for (let n = requests && queues.count(requests); n > 0 && queues.count(requests) > 0; n--) {
+    if (reclaim) queues.drain(reclaim, () => chains.discard(reclaim));
+    if (!requests) return;
+    queues.drain(requests, () => {
       const entry = queues.pop(requests, by.name);
       const descriptor = addressIn(entry);
       const timeStamp = descriptor + epibOffset(info.type.get(bus.read32(descriptor)));
       queues.divert(holding(queues.managers, requests)!, bus.read32(timeStamp), by);
       queues.push(this.#state.diversionCompletionQueue, entry, 0, false, by);
-    }
+    });
   }
 }

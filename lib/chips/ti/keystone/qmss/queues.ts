@@ -185,6 +185,16 @@ export class Queues extends Component {
     return links.entry(slot);
   }
 
+  /**
+   * Calls `takeOne` until the queue is empty or it returns `false`. The entries are counted
+   * beforehand, because a descriptor may name the very queue that it is on.
+   */
+  drain(queue: number, takeOne: () => unknown): void {
+    for (let n = this.count(queue); n > 0 && this.count(queue) > 0; n--) {
+      if (takeOne() === false) return;
+    }
+  }
+
   /** Pops from one queue and pushes on another, and returns the packet's size. */
   move(source: number, destination: number, by: Initiator): number {
     const size = this.frontSize(source);

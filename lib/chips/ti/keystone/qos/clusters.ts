@@ -236,11 +236,11 @@ export class Clusters extends QosFirmware {
     const { queues, ram } = this.pdsp;
     const queue = this.base + index;
     const egress = queueHead.egress.get(ram[queueAt(index)]);
-    for (let n = queues.count(queue); n > 0 && queues.count(queue) > 0; n--) {
-      if (queues.frontSize(queue) > credit) break;
+    queues.drain(queue, () => {
+      if (queues.frontSize(queue) > credit) return false;
       credit -= this.forward(queue, egress, true);
       ram[queueAt(index) + queueWords.forwarded]++;
-    }
+    });
     return credit;
   }
 
@@ -275,11 +275,11 @@ export class Clusters extends QosFirmware {
     const queue = this.base + index;
     const limit = ram[queueAt(index) + queueWords.limit];
     if (limit === NEVER) return;
-    for (let n = queues.count(queue); n > 0 && queues.count(queue) > 0; n--) {
-      if (queues.bytes(queue) < limit) break;
+    queues.drain(queue, () => {
+      if (queues.bytes(queue) < limit) return false;
       this.drop(queue);
       ram[queueAt(index) + queueWords.dropped]++;
-    }
+    });
   }
 }
 

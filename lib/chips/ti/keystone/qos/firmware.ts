@@ -191,10 +191,8 @@ export abstract class QosFirmware extends Firmware {
     return size;
   }
 
-  /** Counted beforehand, because a packet may name the very queue that it is on. */
   protected flush(queue: number): void {
-    const { queues } = this.pdsp;
-    for (let n = queues.count(queue); n > 0 && queues.count(queue) > 0; n--) this.drop(queue);
+    this.pdsp.queues.drain(queue, () => this.drop(queue));
   }
 
   #run(command: number, option: number, index: number): number {

@@ -134,12 +134,13 @@ export class Scheduler extends QosFirmware {
         for (let i = 0; i < record.queues.length; i++) {
           const { limit } = record.queues[i];
           const queue = this.base + first + i;
-          for (let n = limit && queues.count(queue); n > 0; n--) {
-            if (this.#lengthOf(queue, limitUnit) <= limit) break;
+          if (!limit) continue;
+          queues.drain(queue, () => {
+            if (this.#lengthOf(queue, limitUnit) <= limit) return false;
             const statistics = this.#statisticsOf(first + i);
             statistics.droppedBytes += this.drop(queue);
             statistics.droppedPackets++;
-          }
+          });
         }
       }
     }

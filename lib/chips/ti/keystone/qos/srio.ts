@@ -71,12 +71,12 @@ export class SrioTracking extends Component {
     const state = this.#state;
     for (let i = 0; i < SRIO_GARBAGE_QUEUES; i++) {
       const queue = base + srioQueues.garbage + i;
-      for (let n = queues.count(queue); n > 0 && queues.count(queue) > 0; n--) {
+      queues.drain(queue, () => {
         const third = bus.read32(addressIn(queues.front(queue)) + words.packet);
         const set = packetInfo.returnQueue.get(third) - base - srioQueues.sent;
         if (set >= 0 && set < sets && state.inFlight > 0) state.inFlight--;
         this.#forward(queue, ram[SRIO + srioWords.garbage + i] & 0xffff);
-      }
+      });
     }
     for (let set = 0; set < sets; set++) {
       while (queues.count(base + srioQueues.sent + set) > 0) {
