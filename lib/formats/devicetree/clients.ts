@@ -33,3 +33,20 @@ export function clientsOf(provider: TreeNode, property: string, cells?: string):
   }
   return index.get(provider) ?? [];
 }
+
+/** An entry of a list such as `mboxes`, by position or by its name in `STEM-names`. */
+export function referenceIn(
+  client: TreeNode,
+  property: string,
+  stem: string,
+  which: number | string,
+): Reference {
+  const at = typeof which === "string" ? client.strings(`${stem}-names`).indexOf(which) : which;
+  const reference = client.sparseReferences(property, `#${stem}-cells`)[at];
+  if (reference) return reference;
+  throw client.error(
+    typeof which === "string" && at < 0
+      ? `has no "${which}" in ${stem}-names`
+      : `has no entry ${at} in ${property}`,
+  );
+}

@@ -211,3 +211,13 @@ export class DeviceTree {
     }
   }
 }
+
+/** Whether a node's `compatible` has any of `ids`. */
+export function isCompatible(node: TreeNode, ...ids: string[]): boolean {
+  return node.compatible.some((id) => ids.includes(id));
+}
+
+/** All nodes below one, each before its children. */
+export function descendantsOf(node: TreeNode): TreeNode[] {
+  return [...node.children.values()].flatMap((child) => [child, ...descendantsOf(child)]);
+}

@@ -1,6 +1,7 @@
 // The users of hardware locks, by Linux's generic binding hwlock.txt.
 import type { Reference, TreeNode } from "../../formats/devicetree/node.ts";
 import { InputError } from "../../engine/support/errors.ts";
+import { referenceIn } from "../../formats/devicetree/clients.ts";
 
 /** An entry of some node's `hwlocks`. */
 export interface HwlockUse {
@@ -11,14 +12,7 @@ export interface HwlockUse {
 
 /** An entry of a node's `hwlocks`, by position or by `hwlock-names`. */
 export function lockReference(client: TreeNode, which: number | string): Reference {
-  const at = typeof which === "string" ? client.strings("hwlock-names").indexOf(which) : which;
-  const reference = client.sparseReferences("hwlocks", "#hwlock-cells")[at];
-  if (reference) return reference;
-  throw client.error(
-    typeof which === "string" && at < 0
-      ? `has no "${which}" in hwlock-names`
-      : `has no entry ${at} in hwlocks`,
-  );
+  return referenceIn(client, "hwlocks", "hwlock", which);
 }
 
 /** The entries in the whole tree that refer to a bank. `malformed` hears of broken lists. */

@@ -1,6 +1,7 @@
 import type { Reference, TreeNode } from "../../formats/devicetree/node.ts";
 import { InputError } from "../../engine/support/errors.ts";
 import { hex } from "../../engine/support/format.ts";
+import { referenceIn } from "../../formats/devicetree/clients.ts";
 import type { DriverContext } from "../../platform/binding.ts";
 import { Driver } from "../../platform/driver.ts";
 import { MailboxChannel } from "./channel.ts";
@@ -31,12 +32,7 @@ export abstract class MailboxController extends Driver {
 
 /** An entry of a node's `mboxes`, by position or by `mbox-names`. */
 export function mailboxReference(client: TreeNode, which: number | string = 0): Reference {
-  const index = typeof which === "string" ? client.strings("mbox-names").indexOf(which) : which;
-  const reference = client.sparseReferences("mboxes", "#mbox-cells")[index];
-  if (reference) return reference;
-  throw client.error(
-    index < 0 ? `has no "${which}" in mbox-names` : `has no entry ${index} in mboxes`,
-  );
+  return referenceIn(client, "mboxes", "mbox", which);
 }
 
 /**

@@ -1,12 +1,12 @@
 // What the bindings under soc/fsl/cpm_qe ask of a CPM's nodes.
 import { windowsOf } from "../../../formats/devicetree/addresses.ts";
 import { interruptsOf } from "../../../formats/devicetree/interrupts.ts";
-import type { TreeNode } from "../../../formats/devicetree/node.ts";
+import { isCompatible, type TreeNode } from "../../../formats/devicetree/node.ts";
 import { hex } from "../../../engine/support/format.ts";
 import type { TreeCheck } from "../../../platform/binding.ts";
 import * as shared from "../quicc/check.ts";
 import { hasInterrupt, type Report, rules, wanting } from "../quicc/check.ts";
-import { type Controller, engineOf, isCompatible, muramPoolsOf } from "../quicc/layout/engine.ts";
+import { type Controller, engineOf, muramPoolsOf } from "../quicc/layout/engine.ts";
 import { dpramOf } from "../quicc/layout/tdm.ts";
 import * as layout from "./layout.ts";
 import { controllers, offsets } from "./layout.ts";

@@ -1,12 +1,11 @@
 // What guts.txt and the bindings of DCFG, SCFG and the RCPM ask of their nodes.
 import { windowsOf } from "../../../formats/devicetree/addresses.ts";
 import { interruptsOf } from "../../../formats/devicetree/interrupts.ts";
-import type { TreeNode } from "../../../formats/devicetree/node.ts";
+import { isCompatible, type TreeNode } from "../../../formats/devicetree/node.ts";
 import { rule } from "../../../engine/diagnostics/findings.ts";
 import { hex } from "../../../engine/support/format.ts";
 import type { TreeCheck } from "../../../platform/binding.ts";
 import type { Report } from "../quicc/check.ts";
-import { isCompatible } from "../quicc/layout/engine.ts";
 import * as layout from "./layout.ts";
 
 export const rules = {

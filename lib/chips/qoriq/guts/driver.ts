@@ -5,9 +5,9 @@ import type { Pending } from "../../../engine/time/pending.ts";
 import type { WaitOptions } from "../../../engine/time/runner.ts";
 import { lookUp } from "../../../engine/support/suggest.ts";
 import { SECOND } from "../../../engine/support/units.ts";
+import { isCompatible } from "../../../formats/devicetree/node.ts";
 import type { DriverContext } from "../../../platform/binding.ts";
 import { Driver } from "../../../platform/driver.ts";
-import { isCompatible } from "../quicc/layout/engine.ts";
 import * as layout from "./layout.ts";
 import { type ChipVersion, ftm, ftmSc, offsets } from "./layout.ts";
 

@@ -3,12 +3,11 @@
 // irq-ls-extirq.c and rtc-fsl-ftm-alarm.c; versions and disable bits from U-Boot's headers.
 import { windowsOf } from "../../../formats/devicetree/addresses.ts";
 import { interruptsOf } from "../../../formats/devicetree/interrupts.ts";
-import type { TreeNode } from "../../../formats/devicetree/node.ts";
+import { isCompatible, type TreeNode } from "../../../formats/devicetree/node.ts";
 import { fields } from "../../../engine/registers/fields.ts";
 import { nameOf } from "../../../engine/support/format.ts";
 import type { ByteOrder } from "../../../engine/bus/initiator.ts";
 import type { RegisterSpec } from "../../../engine/registers/layout.ts";
-import { isCompatible } from "../quicc/layout/engine.ts";
 
 export const orderOf = (node: TreeNode): ByteOrder => node.has("little-endian") ? "little" : "big";
 

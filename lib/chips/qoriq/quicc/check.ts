@@ -1,12 +1,12 @@
 // What the bindings under soc/fsl/cpm_qe ask of the nodes that the CPM and the QUICC Engine share.
 import { type Window, windowsOf } from "../../../formats/devicetree/addresses.ts";
 import { interruptsOf } from "../../../formats/devicetree/interrupts.ts";
-import type { TreeNode } from "../../../formats/devicetree/node.ts";
+import { isCompatible, type TreeNode } from "../../../formats/devicetree/node.ts";
 import { rule } from "../../../engine/diagnostics/findings.ts";
 import { formatRate, hex } from "../../../engine/support/format.ts";
 import type { TreeCheck } from "../../../platform/binding.ts";
 import { type Controller, type Direction, DIRECTIONS, engineOf } from "./layout/engine.ts";
-import { isCompatible, muramDataOf, muramPoolsOf } from "./layout/engine.ts";
+import { muramDataOf, muramPoolsOf } from "./layout/engine.ts";
 import * as tdm from "./layout/tdm.ts";
 
 export type Report = Parameters<TreeCheck>[1];

@@ -145,14 +145,8 @@ function judgeExchange(index: number, asking: Queue, answering: Queue, { report 
 
 function judgeCrc(request: Uint8Array, report: Job["report"]): void {
   const word = readFrame(request).flags;
-  const length = flags.length.get(word);
-  const given = flags.crc.get(word);
-  const right = frame.crcOf(request);
-  if (!flags.crcPresent.get(word) || (length <= PAYLOAD_SIZE && given === right)) return;
-  const problem = length > PAYLOAD_SIZE
-    ? `its length is ${length}, and must be at most ${PAYLOAD_SIZE}`
-    : `its CRC is ${hex(given, 4)}, not ${hex(right, 4)}`;
-  report(bpmpRules.badCrcHeader, { request: requestName(request), problem });
+  const problem = flags.crcPresent.get(word) ? frame.crcProblem(request, word) : undefined;
+  if (problem) report(bpmpRules.badCrcHeader, { request: requestName(request), problem });
 }
 
 /** A frame of the BPMP's protocol. */

@@ -1,9 +1,9 @@
-import type { TreeNode } from "../../../../formats/devicetree/node.ts";
+import { descendantsOf, type TreeNode } from "../../../../formats/devicetree/node.ts";
 import type { Steps } from "../../../../engine/time/task.ts";
 import type { DriverContext } from "../../../../platform/binding.ts";
 import { type QmcSeeds, QuiccDriver } from "../../quicc/driver/processor.ts";
 import { TsaDriver } from "../../quicc/driver/tsa.ts";
-import { brg, type Controller, descendantsOf, type Direction } from "../../quicc/layout/engine.ts";
+import { brg, type Controller, type Direction } from "../../quicc/layout/engine.ts";
 import { TDM_CLOCK } from "../../quicc/layout/engine.ts";
 import * as layout from "../layout.ts";
 import { controllers, cpcr, offsets, sccRoute, si, sigmr, simode } from "../layout.ts";

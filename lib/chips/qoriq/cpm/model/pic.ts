@@ -2,8 +2,8 @@
 import { interruptsOf } from "../../../../formats/devicetree/interrupts.ts";
 import { hex } from "../../../../engine/support/format.ts";
 import type { RegisterAccessInfo, RegisterValues } from "../../../../engine/registers/layout.ts";
+import { isCompatible } from "../../../../formats/devicetree/node.ts";
 import type { DeviceContext } from "../../../../platform/binding.ts";
-import { isCompatible } from "../../quicc/layout/engine.ts";
 import { type Placement, Unit } from "../../quicc/model/unit.ts";
 import { rules as shared } from "../../quicc/rules.ts";
 import * as layout from "../layout.ts";

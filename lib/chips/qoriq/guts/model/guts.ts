@@ -1,4 +1,4 @@
-import type { TreeNode } from "../../../../formats/devicetree/node.ts";
+import { descendantsOf, type TreeNode } from "../../../../formats/devicetree/node.ts";
 import type { Gate } from "../../../../engine/internals.ts";
 import type { Initiator } from "../../../../engine/bus/initiator.ts";
 import { registers, type RegisterSpec } from "../../../../engine/registers/layout.ts";
@@ -6,7 +6,6 @@ import type { RegisterHooks } from "../../../../engine/registers/layout.ts";
 import type { DeviceContext } from "../../../../platform/binding.ts";
 import { Device } from "../../../../platform/device.ts";
 import { isSwapped } from "../../byte_order.ts";
-import { descendantsOf } from "../../quicc/layout/engine.ts";
 import * as layout from "../layout.ts";
 import { type DisableBit, offsets, rstcr, svr } from "../layout.ts";
 import { rules } from "../rules.ts";

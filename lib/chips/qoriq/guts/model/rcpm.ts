@@ -1,4 +1,4 @@
-import type { TreeNode } from "../../../../formats/devicetree/node.ts";
+import { descendantsOf, isCompatible, type TreeNode } from "../../../../formats/devicetree/node.ts";
 import type { Interrupt } from "../../../../engine/bus/interrupt.ts";
 import { type RegisterAccessInfo, registers } from "../../../../engine/registers/layout.ts";
 import { unknownName } from "../../../../engine/support/suggest.ts";
@@ -6,7 +6,6 @@ import { MICROSECOND } from "../../../../engine/support/units.ts";
 import type { DeviceContext } from "../../../../platform/binding.ts";
 import { Device } from "../../../../platform/device.ts";
 import { isSwapped } from "../../byte_order.ts";
-import { descendantsOf, isCompatible } from "../../quicc/layout/engine.ts";
 import * as layout from "../layout.ts";
 import { sleepV1, sleepV2 } from "../layout.ts";
 import { rules } from "../rules.ts";

@@ -1,4 +1,4 @@
-import type { TreeNode } from "../../../../formats/devicetree/node.ts";
+import { descendantsOf, type TreeNode } from "../../../../formats/devicetree/node.ts";
 import { SocError } from "../../../../engine/support/errors.ts";
 import { hex } from "../../../../engine/support/format.ts";
 import type { Steps } from "../../../../engine/time/task.ts";
@@ -7,7 +7,7 @@ import type { DriverContext } from "../../../../platform/binding.ts";
 import { type QmcSeeds, QuiccDriver } from "../../quicc/driver/processor.ts";
 import { TsaDriver } from "../../quicc/driver/tsa.ts";
 import { clockCalled, type Controller, type Direction } from "../../quicc/layout/engine.ts";
-import { descendantsOf, TDM_CLOCK } from "../../quicc/layout/engine.ts";
+import { TDM_CLOCK } from "../../quicc/layout/engine.ts";
 import { MAX_CHANNELS, qmcGlobal } from "../../quicc/layout/tdm.ts";
 import { type QeFirmware, readQeFirmware } from "../image.ts";
 import * as layout from "../layout.ts";

@@ -2,9 +2,10 @@
 import { windowsOf } from "../../../../formats/devicetree/addresses.ts";
 import { hex, nameOf } from "../../../../engine/support/format.ts";
 import type { RegisterValues } from "../../../../engine/registers/layout.ts";
+import { isCompatible } from "../../../../formats/devicetree/node.ts";
 import type { DeviceContext } from "../../../../platform/binding.ts";
 import { type Controller, type Direction, NO_CLOCK, TDM_CLOCK } from "../../quicc/layout/engine.ts";
-import { addressOf, isCompatible } from "../../quicc/layout/engine.ts";
+import { addressOf } from "../../quicc/layout/engine.ts";
 import { BaudRateGenerators } from "../../quicc/model/generators.ts";
 import { type Family, type Part, QuiccProcessor } from "../../quicc/model/processor.ts";
 import { rules as shared } from "../../quicc/rules.ts";

@@ -2,9 +2,9 @@ import { interruptsOf } from "../../../../formats/devicetree/interrupts.ts";
 import type { Bus } from "../../../../engine/bus/bus.ts";
 import { SocError } from "../../../../engine/support/errors.ts";
 import type { Interrupt } from "../../../../engine/bus/interrupt.ts";
+import { isCompatible } from "../../../../formats/devicetree/node.ts";
 import type { DriverContext } from "../../../../platform/binding.ts";
 import { Driver } from "../../../../platform/driver.ts";
-import { isCompatible } from "../layout/engine.ts";
 
 const CONTROLLERS = ["fsl,pq1-pic", "fsl,cpm1-pic", "fsl,qe-ic"];
 

@@ -4,8 +4,9 @@ import { Component } from "../../../../engine/component.ts";
 import { checkRange, SocError } from "../../../../engine/support/errors.ts";
 import { hex } from "../../../../engine/support/format.ts";
 import { KIB } from "../../../../engine/support/units.ts";
+import { descendantsOf, isCompatible } from "../../../../formats/devicetree/node.ts";
 import type { NodeContext } from "../../../../platform/binding.ts";
-import { descendantsOf, isCompatible, muramPoolsOf } from "../layout/engine.ts";
+import { muramPoolsOf } from "../layout/engine.ts";
 import { channelPagesOf, QMC_COMPATIBLES } from "../layout/tdm.ts";
 
 const LARGEST = 128 * KIB;

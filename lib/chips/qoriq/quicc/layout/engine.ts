@@ -2,8 +2,10 @@
 // asm/cpm1.h and soc/fsl/qe/qe.h, and the bindings under soc/fsl/cpm_qe.
 import { type Window, windowsOf } from "../../../../formats/devicetree/addresses.ts";
 import { unlessMalformed } from "../../../../formats/devicetree/clients.ts";
-import type { TreeNode } from "../../../../formats/devicetree/node.ts";
+import { descendantsOf, isCompatible, type TreeNode } from "../../../../formats/devicetree/node.ts";
 import { fields } from "../../../../engine/registers/fields.ts";
+
+export { isCompatible };
 
 export const BIG = { byteOrder: "big" } as const;
 
@@ -71,14 +73,6 @@ export function clockCalled(name: string): number | undefined {
 
 /** Stand-in for a frequency that the boot loader writes into the tree. */
 export const DEFAULT_BRG_CLOCK = 50_000_000;
-
-export function isCompatible(node: TreeNode, ...ids: string[]): boolean {
-  return node.compatible.some((id) => ids.includes(id));
-}
-
-export function descendantsOf(node: TreeNode): TreeNode[] {
-  return [...node.children.values()].flatMap((child) => [child, ...descendantsOf(child)]);
-}
 
 /** The processor that a node belongs to. A QUICC Engine's ports are not below its node. */
 export function engineOf(node: TreeNode): TreeNode {

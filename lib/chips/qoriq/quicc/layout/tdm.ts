@@ -1,9 +1,9 @@
 // The time-slot assigner and the multichannel controller, from Linux's tsa.c and qmc.c.
 import { type Window, windowsOf } from "../../../../formats/devicetree/addresses.ts";
-import type { TreeNode } from "../../../../formats/devicetree/node.ts";
+import { isCompatible, type TreeNode } from "../../../../formats/devicetree/node.ts";
 import { type Fields, fields } from "../../../../engine/registers/fields.ts";
 import type { Cursor } from "./descriptor.ts";
-import { type Direction, isCompatible } from "./engine.ts";
+import { type Direction } from "./engine.ts";
 
 export const tdmMode = fields({
   sdm: { bits: [11, 10] },

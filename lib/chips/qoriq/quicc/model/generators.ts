@@ -1,6 +1,7 @@
 import { registers } from "../../../../engine/registers/layout.ts";
+import { isCompatible } from "../../../../formats/devicetree/node.ts";
 import type { DeviceContext } from "../../../../platform/binding.ts";
-import { BIG, brgc, clk, divisorOf, isCompatible } from "../layout/engine.ts";
+import { BIG, brgc, clk, divisorOf } from "../layout/engine.ts";
 import { type Placement, Unit } from "./unit.ts";
 
 /** The pins that EXTC can choose on a CPM. Which they are on a QUICC Engine is not known here. */

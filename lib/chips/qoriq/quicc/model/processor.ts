@@ -5,6 +5,7 @@ import { formatRate, hex } from "../../../../engine/support/format.ts";
 import type { Initiator } from "../../../../engine/bus/initiator.ts";
 import type { RegisterAccessInfo } from "../../../../engine/registers/layout.ts";
 import { unknownName } from "../../../../engine/support/suggest.ts";
+import { descendantsOf, isCompatible } from "../../../../formats/devicetree/node.ts";
 import type { Class, DeviceContext } from "../../../../platform/binding.ts";
 import { Device } from "../../../../platform/device.ts";
 import {
@@ -13,9 +14,7 @@ import {
   clockCalled,
   type Controller,
   DEFAULT_BRG_CLOCK,
-  descendantsOf,
   type Direction,
-  isCompatible,
   muramDataOf,
   statedBrgClock,
   TDM_CLOCK,

@@ -1,12 +1,12 @@
 import { Component } from "../../../../engine/component.ts";
-import { hex, nameOf } from "../../../../engine/support/format.ts";
+import { nameOf } from "../../../../engine/support/format.ts";
 import type { Machine } from "../../../../engine/machine.ts";
 import type { Decoded, Members } from "../../../../engine/registers/wire.ts";
 import { Listeners } from "../../../../engine/support/listeners.ts";
 import { findOperation, operationsOf } from "../layout/abi.ts";
 import type { BpmpChip } from "../layout/chips.ts";
 import { requestName } from "../layout/describe.ts";
-import { bpmpErrors, crcOf, flags, type Frame, mrqCodes, PAYLOAD_SIZE } from "../layout/frame.ts";
+import { bpmpErrors, crcProblem, flags, type Frame, mrqCodes } from "../layout/frame.ts";
 
 import type { Operation } from "../layout/operation.ts";
 import { rules } from "../rules.ts";
@@ -107,12 +107,6 @@ export class Dispatcher extends Component {
 
   #crcProblem(request: Uint8Array, word: number, minimum: number): string | undefined {
     if (!this.hasCrc(word)) return this.settings.requireCrc ? "it has no CRC header" : undefined;
-    const length = flags.length.get(word);
-    if (length < minimum || length > PAYLOAD_SIZE) {
-      return `its length is ${length}, and must be from ${minimum} to ${PAYLOAD_SIZE}`;
-    }
-    const given = flags.crc.get(word);
-    const right = crcOf(request);
-    return given === right ? undefined : `its CRC is ${hex(given, 4)}, not ${hex(right, 4)}`;
+    return crcProblem(request, word, minimum);
   }
 }

@@ -1,7 +1,7 @@
 // The envelope of an MRQ, from bpmp-abi.h as of 2016 and of Linux 6.12.
 import { checkRange, checkWord, SocError } from "../../../../engine/support/errors.ts";
 import { fields } from "../../../../engine/registers/fields.ts";
-import { nameOf } from "../../../../engine/support/format.ts";
+import { hex, nameOf } from "../../../../engine/support/format.ts";
 import { lookUp } from "../../../../engine/support/suggest.ts";
 import { struct, wire } from "../../../../engine/registers/wire.ts";
 
@@ -153,6 +153,18 @@ export function crcOf(bytes: Uint8Array): number {
     for (let bit = 0; bit < 8; bit++) crc = ((crc << 1) ^ (crc & 0x8000 ? 0xac9a : 0)) & 0xffff;
   });
   return crc;
+}
+
+/** What is wrong with a frame's CRC header, if anything. `minimum` is the least payload length. */
+export function crcProblem(bytes: Uint8Array, word: number, minimum?: number): string | undefined {
+  const length = flags.length.get(word);
+  if (length < (minimum ?? 0) || length > PAYLOAD_SIZE) {
+    const range = minimum === undefined ? "at most" : `from ${minimum} to`;
+    return `its length is ${length}, and must be ${range} ${PAYLOAD_SIZE}`;
+  }
+  const given = flags.crc.get(word);
+  const right = crcOf(bytes);
+  return given === right ? undefined : `its CRC is ${hex(given, 4)}, not ${hex(right, 4)}`;
 }
 
 /** Room for one frame, to be used again and again. */
