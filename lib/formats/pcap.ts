@@ -92,7 +92,8 @@ class Reader {
 
   /** Takes the byte order in which the word at `at` is one of `magics`, and gives that. */
   recognize(at: number, magics: readonly number[]): number {
-    for (this.littleEndian of [true, false]) {
+    for (const littleEndian of [true, false]) {
+      this.littleEndian = littleEndian;
       if (magics.includes(this.word(at))) return this.word(at);
     }
     throw this.error("is no pcap or pcapng file");

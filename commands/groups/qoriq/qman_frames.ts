@@ -97,7 +97,12 @@ export const qmanFrameCommands = [
     example: "qman init 5 --channel portal1; qman enqueue 5 0x1000 64; qman recv --portal 1",
     run({ soc }, { count = MAX_FRAMES, portal }) {
       const port = soc.driver(QmanDriver).portal(portal);
-      const all = collect(count, () => port.poll() ?? (letSettle(soc), port.poll()));
+      const all = collect(count, () => {
+        const frame = port.poll();
+        if (frame) return frame;
+        letSettle(soc);
+        return port.poll();
+      });
       letSettle(soc);
       return all;
     },

@@ -139,7 +139,10 @@ export class Services extends Component {
   }
 
   #free(address: number): void {
-    const freed = attempt(() => (this.machine.dma.free(address), true));
+    const freed = attempt(() => {
+      this.machine.dma.free(address);
+      return true;
+    });
     if (!freed) this.report(rules.badFree, { address });
   }
 

@@ -83,7 +83,11 @@ export class Source {
  */
 function columnIn(line: string, before: string, atToken: boolean): number {
   const blank = /(?:\s|\/\*.*?\*\/)*/y;
-  const skip = (at: number): number => (blank.lastIndex = at, blank.test(line), blank.lastIndex);
+  const skip = (at: number): number => {
+    blank.lastIndex = at;
+    blank.test(line);
+    return blank.lastIndex;
+  };
   let at = 0;
   for (const character of before.replace(/\s/g, "")) {
     at = skip(at);

@@ -89,7 +89,7 @@ export function walk(
       entry = decodePaace(secondary);
       if (!entry.secondary) return refuse("outside-window");
     }
-    offset = offset % part;
+    offset %= part;
     size = entry.subwindowSize;
     if (!entry.valid || offset >= size || part < 1) return refuse("outside-window");
   }

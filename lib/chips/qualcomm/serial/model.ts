@@ -68,8 +68,9 @@ export class GsbiUart extends SerialEngine {
   #send(word: number, from: Initiator): void {
     const state = this.#state;
     if (state.left === 0) return this.report(rules.withoutCount, undefined, from);
-    for (let shift = 0; shift < 32 && state.left > 0; shift += 8, state.left--) {
+    for (let shift = 0; shift < 32 && state.left > 0; shift += 8) {
       state.output += String.fromCharCode((word >>> shift) & 0xff);
+      state.left--;
     }
     state.output = state.output.slice(-OUTPUT_KEPT);
   }

@@ -218,7 +218,7 @@ export abstract class RemoteProcessor extends Driver {
     const crash = { cause, address, time: this.machine.now };
     // A bus error is told twice, by the MMU and by the core, in either order.
     if (state.crashed) {
-      cause === "mmufault" && (state.lastCrash = crash);
+      if (cause === "mmufault") state.lastCrash = crash;
       return;
     }
     Object.assign(state, { crashed: true, crashes: state.crashes + 1, lastCrash: crash });

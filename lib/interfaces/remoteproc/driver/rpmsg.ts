@@ -191,7 +191,10 @@ export class Rpmsg extends Component {
     const what = (): string => sent ? `an answer from ${to} on ${this.name}` : this.#obstacle(to);
     const answer = this.#poll(what, () => (sent ||= post()) && inbox.shift() || undefined, options);
     // The endpoint of a call that was given up stays taken, so that no later call gets its answer.
-    return answer.map((message) => (isOwn && this.#state.inboxes.delete(endpoint), message));
+    return answer.map((message) => {
+      if (isOwn) this.#state.inboxes.delete(endpoint);
+      return message;
+    });
   }
 
   /** An operation that tries now, and again after each of the core's kicks. */

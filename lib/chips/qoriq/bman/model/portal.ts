@@ -23,7 +23,7 @@ export class BmanPortal extends Portal {
     const ring = this.#ring = new CommandRing(this.machine, this.area, layout.releaseRing, {
       field: "RPM",
       mode: () => layout.modes.rpm.get(this.#regs.cfg),
-      onCommand: () => this.nudge(),
+      onCommand: () => this.scheduleWork(),
     });
     this.#regs = this.map(layout.portal[this.architecture], {
       at: this.inhibited,

@@ -74,7 +74,7 @@ export abstract class Portal extends Device {
 
   /** Has the portal work soon, unless it has nothing to do. */
   lookForWork(): void {
-    if (this.hasWork) this.nudge();
+    if (this.hasWork) this.scheduleWork();
   }
 
   override diagnose(): void {
@@ -96,7 +96,7 @@ export abstract class Portal extends Device {
   protected abstract work(): void;
 
   /** Has `work` called soon, unless it is due anyway. */
-  nudge(): void {
+  scheduleWork(): void {
     if (this.#state.busy) return;
     this.#state.busy = true;
     this.#work.after(this.latency(STEP_TIME));

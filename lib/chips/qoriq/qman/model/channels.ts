@@ -60,7 +60,7 @@ export class Channels extends Component {
     if (atHead) channel.workQueues[workQueue].unshift(fqid);
     else channel.workQueues[workQueue].push(fqid);
     this.#update(id, channel, workQueue);
-    this.#hub.wake(id);
+    this.#hub.offerToConsumers(id);
   }
 
   remove(id: number, workQueue: number, fqid: number): void {

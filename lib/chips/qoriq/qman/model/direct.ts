@@ -67,7 +67,9 @@ export class DirectPortal extends Component {
     this.#shared = shared;
     this.#index = index;
     this.#wiring = wiring;
-    [this.#first, this.subportals] = shared.hub.variant.direct[index];
+    const [first, subportals] = shared.hub.variant.direct[index];
+    this.#first = first;
+    this.subportals = subportals;
   }
 
   /** @internal */
@@ -103,7 +105,7 @@ export class DirectPortal extends Component {
       bytes[entry.offsets.verb] = entries.messageVerbs["device-rejection"];
       bytes[entry.offsets.flags] = entries.deviceRejection.colour.put(code, this.#index);
       bytes[entry.offsets.detail] = reason;
-      this.#shared.hub.post(portal, bytes);
+      this.#shared.hub.sendToPortal(portal, bytes);
     }
     return entries.rejectionOf(reason);
   }
@@ -128,9 +130,9 @@ export class DirectPortal extends Component {
     checkRange("a frame's time in ns", time, 1, 2 ** 40);
     if (this.#server) throw new SocError(`${directPortals[this.#index]} has a handler already`);
     const server = this.#server = { handler, time };
-    this.nudge();
+    this.scheduleWork();
     return () => {
-      this.#server === server && (this.#server = undefined);
+      if (this.#server === server) this.#server = undefined;
     };
   }
 
@@ -141,11 +143,11 @@ export class DirectPortal extends Component {
   }
 
   override restored(): void {
-    this.nudge();
+    this.scheduleWork();
   }
 
   /** @internal */
-  nudge(): void {
+  scheduleWork(): void {
     if (!this.#server || this.#serve.isScheduled()) return;
     const { channels } = this.#shared;
     for (let i = 0; i < this.subportals; i++) {
@@ -157,7 +159,7 @@ export class DirectPortal extends Component {
   #serveOne(): void {
     const delivery = this.#server && this.dequeue();
     if (!delivery) return;
-    this.nudge();
+    this.scheduleWork();
     this.#server!.handler(delivery);
   }
 

@@ -103,7 +103,7 @@ export class Enqueuer extends Component {
     const message = bytes.slice(0, entry.size);
     message[at.verb] &= ~VALID;
     message[at.detail] = reason;
-    this.#hub.post(source, message);
+    this.#hub.sendToPortal(source, message);
   }
 
   #restoreOrder(command: Line, source: number): void {

@@ -79,7 +79,7 @@ export class Groups extends Component {
     record.congested = Number(congested);
     this.#trace(this.#hub.initiator, id, record.congested);
     if (!(record.notify & 1)) return;
-    for (const target of group.targets) this.#hub.notify(target);
+    for (const target of group.targets) this.#hub.tellPortalOfCongestion(target);
   }
 
   /** Judges a frame: `ACCEPTED`, or the reason to reject it. */

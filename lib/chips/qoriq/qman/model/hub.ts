@@ -21,15 +21,15 @@ export interface Hub {
   /** The WQ_CS_CFG word for a channel. */
   weightsOf(channel: number): number;
   /** Tells a channel's consumers that it has work. */
-  wake(channel: number): void;
+  offerToConsumers(channel: number): void;
   /** Has a portal or a device look for work again. */
-  nudge(consumer: number): void;
+  askConsumerToWork(consumer: number): void;
   /** Adds an entry to a portal's messages. */
-  post(portal: number, message: Uint8Array): void;
+  sendToPortal(portal: number, message: Uint8Array): void;
   /** Raises a bit of the error interrupt. */
   fail(error: Field, source: number, fqid: number): void;
   /** Tells a portal that a group has entered or left congestion. */
-  notify(portal: number): void;
+  tellPortalOfCongestion(portal: number): void;
   /** Frames have come or gone, and so perhaps records. */
   recount(): void;
 }

@@ -51,7 +51,7 @@ export class QmanPortal extends Portal {
     this.#eqcr = new CommandRing(machine, area, this.#layout.eqcr, {
       field: "EPM",
       mode: () => modes.epm.get(this.#regs.cfg),
-      onCommand: () => this.nudge(),
+      onCommand: () => this.scheduleWork(),
     });
     this.#dqrr = new ResponseRing(machine, area, this.#layout.dqrr, {
       ...timing,
@@ -84,7 +84,7 @@ export class QmanPortal extends Portal {
     return this.#dequeuer.selects(pool, workQueue);
   }
 
-  post(message: Uint8Array): void {
+  addMessage(message: Uint8Array): void {
     this.#state.backlog.push(message);
     this.#flushMessages();
     this.signal();
@@ -159,7 +159,7 @@ export class QmanPortal extends Portal {
     this.#flushMessages();
     const early = !byId && this.#dequeuer.step();
     const events = this.#takeEnqueues();
-    if ((byId ? this.#dequeuer.step() : early) && this.#dequeuer.hasWork) this.nudge();
+    if ((byId ? this.#dequeuer.step() : early) && this.#dequeuer.hasWork) this.scheduleWork();
     this.signal(events);
   }
 

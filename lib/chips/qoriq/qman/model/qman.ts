@@ -212,23 +212,24 @@ export class Qman extends Manager<QmanPortal> {
         const own = poolOf(variant, channel) ? classes.pool : classes.portal;
         return this.#regs.wqCsCfg[device >= 0 ? classes.direct + device : own];
       },
-      wake: (channel) => this.#wake(channel),
-      nudge: (consumer) => portals.get(consumer)?.nudge(),
-      post: (portal, message) => portals.get(portal)?.post(message),
+      offerToConsumers: (channel) => this.#offerToConsumers(channel),
+      askConsumerToWork: (consumer) => portals.get(consumer)?.scheduleWork(),
+      sendToPortal: (portal, message) => portals.get(portal)?.addMessage(message),
       fail: (error, source, fqid) => this.#fail(error, source, fqid),
-      notify: (portal) => portals.get(portal)?.signal(layout.causes.congestionChange.mask),
+      tellPortalOfCongestion: (portal) =>
+        portals.get(portal)?.signal(layout.causes.congestionChange.mask),
       recount: () => this.#recount(),
     };
   }
 
   /** The portals of a pool channel take turns at being the first to hear of its work. */
-  #wake(channel: number): void {
+  #offerToConsumers(channel: number): void {
     const pool = poolOf(this.#variant, channel);
     if (!pool) {
       const portal = this.portals.get(channel);
-      if (portal?.selects(0)) portal.nudge();
+      if (portal?.selects(0)) portal.scheduleWork();
       portal?.signal();
-      return this.#direct[directPortalOf(this.#variant, channel)]?.nudge();
+      return this.#direct[directPortalOf(this.#variant, channel)]?.scheduleWork();
     }
     const { turn } = this.#state;
     let first = NOBODY;
@@ -238,7 +239,7 @@ export class Qman extends Manager<QmanPortal> {
         portal.signal();
         if (!portal.selects(pool)) continue;
         if (first === NOBODY) first = this.#state.turn = portal.index;
-        portal.nudge();
+        portal.scheduleWork();
       }
     }
   }

@@ -198,7 +198,7 @@ export class Queues extends Component {
     else if (queue.state === states["truly-scheduled"] && !eligible) {
       this.#channels.remove(channelOf(queue), workQueueOf(queue), queue.id);
       this.schedule(queue);
-    } else if (queue.serving && !eligible) this.#hub.nudge(queue.holder);
+    } else if (queue.serving && !eligible) this.#hub.askConsumerToWork(queue.holder);
   }
 
   /** Decides what becomes of a queue that is in no work queue and with no consumer. */
@@ -212,7 +212,7 @@ export class Queues extends Component {
     }
     if (parkWanted) {
       queue.state = states.parked;
-      return this.#post(holder, queue, messageVerbs.parked, 0);
+      return this.#sendToPortal(holder, queue, messageVerbs.parked, 0);
     }
     const eligible = this.isEligible(queue);
     queue.state = states[eligible ? "truly-scheduled" : "tentatively-scheduled"];
@@ -246,7 +246,7 @@ export class Queues extends Component {
   /** Returns the queue's status if it is retired at once, as it is unless it is to be served. */
   retire(queue: Queue, portal: number): number | undefined {
     queue.retirer = portal;
-    if (queue.serving) this.#hub.nudge(queue.holder);
+    if (queue.serving) this.#hub.askConsumerToWork(queue.holder);
     if (queue.state === states.active || queue.state === states["truly-scheduled"]) {
       return undefined;
     }
@@ -260,15 +260,15 @@ export class Queues extends Component {
     queue.state = states.retired;
     queue.retirer = NOBODY;
     queue.forced = false;
-    this.#post(portal, queue, verb, status);
+    this.#sendToPortal(portal, queue, verb, status);
     if (queue.early.length > 0) {
       this.releaseEarly(queue);
-      this.#post(portal, queue, messageVerbs["order-list-released"], 0);
+      this.#sendToPortal(portal, queue, messageVerbs["order-list-released"], 0);
     }
     return status;
   }
 
-  #post(portal: number, { id, fqd }: Queue, verb: number, flags: number): void {
-    this.#hub.post(portal, entry.encode({ verb, flags, fqid: id, tag: fqd.contextB }));
+  #sendToPortal(portal: number, { id, fqd }: Queue, verb: number, flags: number): void {
+    this.#hub.sendToPortal(portal, entry.encode({ verb, flags, fqid: id, tag: fqd.contextB }));
   }
 }

@@ -64,7 +64,8 @@ export class RingPair {
     const offset = muram.allocate(2 * count * SIZE, { owner: `${owner} descriptors` });
     this.#io = io;
     this.#offsets = [offset, offset + count * SIZE];
-    [this.rx, this.tx] = this.#offsets.map((at) => new HostRing(io, muram.addressOf(at), count));
+    this.rx = new HostRing(io, muram.addressOf(this.#offsets[0]), count);
+    this.tx = new HostRing(io, muram.addressOf(this.#offsets[1]), count);
   }
 
   /** Enters the rings in the parameters at `page`. */

@@ -73,13 +73,19 @@ export class L3 extends Device {
     }
     const master = this.#masterOf(from);
     const id = Object.keys(masters).map(Number).find((id) => masters[id] === master);
-    const words = [
-      masterField.put(id ?? UNIDENTIFIED),
-      OPCODES.indexOf(verb === "read" ? "Read" : "Write"),
-      request.supervisor.put(Number(master?.startsWith("DSP") ?? false)),
-    ];
-    if (routed) [log.cinfoMstaddr, log.cinfoOpcode, log.cinfoInfo] = words;
-    else [log.mstaddr, log.hdr, log.info, log.slvofslsb] = [...words, address];
+    const masterWord = masterField.put(id ?? UNIDENTIFIED);
+    const opcode = OPCODES.indexOf(verb === "read" ? "Read" : "Write");
+    const info = request.supervisor.put(Number(master?.startsWith("DSP") ?? false));
+    if (routed) {
+      log.cinfoMstaddr = masterWord;
+      log.cinfoOpcode = opcode;
+      log.cinfoInfo = info;
+    } else {
+      log.mstaddr = masterWord;
+      log.hdr = opcode;
+      log.info = info;
+      log.slvofslsb = address;
+    }
     log.main = main.custom.put(Number(routed !== undefined), main.valid.mask);
     this.#update();
   }

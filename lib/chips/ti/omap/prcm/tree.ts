@@ -37,7 +37,11 @@ function remembered<K extends object, T>(compute: (key: K) => T): (key: K) => T 
 const indexOf = remembered((tree: DeviceTree) => {
   const index = new Map<string, TreeNode[]>();
   for (const node of tree.nodes()) {
-    for (const id of node.compatible) index.get(id)?.push(node) ?? index.set(id, [node]);
+    for (const id of node.compatible) {
+      const nodes = index.get(id);
+      if (nodes) nodes.push(node);
+      else index.set(id, [node]);
+    }
   }
   return [...index];
 });

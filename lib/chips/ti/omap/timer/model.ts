@@ -76,7 +76,7 @@ export class DmTimer extends Device {
   constructor(context: DeviceContext) {
     super(context);
     this.#variant = variantOf(this.node, context.compatible);
-    [this.#onlySource] = sourcesOf(this.node);
+    this.#onlySource = sourcesOf(this.node)[0];
     this.#clock = moduleClockOf(context, this.node);
     this.#clock?.listeners.add(() => this.#change(() => this.#followClock()));
     this.#followClock();
@@ -181,12 +181,12 @@ export class DmTimer extends Device {
     return {
       tiocpCfg: {
         onWrite: (value) => {
-          value & this.#variant.softReset && this.#reset();
+          if (value & this.#variant.softReset) this.#reset();
         },
       },
       tsicr: {
         onWrite: (value) => {
-          tsicr.sft.get(value) && this.#reset();
+          if (tsicr.sft.get(value)) this.#reset();
         },
       },
       tisr: { value: raw, onWrite: acknowledge },

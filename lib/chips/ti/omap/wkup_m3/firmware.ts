@@ -100,7 +100,7 @@ export class WakeupM3 extends Device {
       hooks: {
         txevEoi: {
           onWrite: (value) => {
-            value & 1 && this.#txev.set(false);
+            if (value & 1) this.#txev.set(false);
           },
         },
         ipc1: {
@@ -162,7 +162,7 @@ export class WakeupM3 extends Device {
       phase,
       state: this.#mode?.name ?? null,
       status: request.status.get(this.#regs.ipc1),
-      wakeSources: (Object.keys(wakeSources) as WakeSource[]).filter((it) => this.#wakes(it)),
+      wakeSources: (Object.keys(wakeSources) as WakeSource[]).filter((it) => this.#isWokenBy(it)),
       wokenBy: wakeSourceOf(trace.wakeSource.get(this.#regs.ipc6)) ?? null,
       stalled: this.#state.overdue !== null,
     };
@@ -211,7 +211,7 @@ export class WakeupM3 extends Device {
     }
     this.#state.unread = false;
     this.#becomeReady();
-    this.#notify(statuses.pass);
+    this.#tellMpu(statuses.pass);
   }
 
   #ring(): void {
@@ -228,10 +228,10 @@ export class WakeupM3 extends Device {
     if (command === commands.version) regs.ipc2 = first.version.put(VERSION, regs.ipc2);
     else if (command === commands.reset) {
       this.#becomeReady();
-      this.#notify(statuses.pass);
+      this.#tellMpu(statuses.pass);
     } else if (modes[command]) {
       Object.assign(state, { phase: "prepared", command });
-      if (modes[command].events.includes("ready")) this.#notify(statuses.waiting);
+      if (modes[command].events.includes("ready")) this.#tellMpu(statuses.waiting);
       else this.#setStatus(statuses.pass);
     } else {
       this.#setStatus(statuses.fail);
@@ -283,13 +283,13 @@ export class WakeupM3 extends Device {
     if (this.#timer1?.waking) this.#offer("timer1");
   }
 
-  #wakes(source: WakeSource): boolean {
+  #isWokenBy(source: WakeSource): boolean {
     const { phase, wakeSources: enabled } = this.#state;
     return phase === "asleep" && (enabled >> wakeSources[source].bit & 1) === 1;
   }
 
   #offer(source: WakeSource): void {
-    if (!this.#wakes(source)) return;
+    if (!this.#isWokenBy(source)) return;
     this.#state.phase = "waking";
     this.#woken.after(this.latency(WAKE_TIME), wakeSources[source].irq);
   }
@@ -300,7 +300,7 @@ export class WakeupM3 extends Device {
     this.#regs.ipc6 = trace.wakeSource.put(irq, this.#regs.ipc6);
     this.#becomeReady();
     this.#prcm.setOscillator(true);
-    if (modes[command].events.includes("awake")) this.#notify(result);
+    if (modes[command].events.includes("awake")) this.#tellMpu(result);
     else this.#setStatus(result);
   }
 
@@ -313,7 +313,7 @@ export class WakeupM3 extends Device {
     this.#regs.ipc1 = request.status.put(status, this.#regs.ipc1);
   }
 
-  #notify(status: number): void {
+  #tellMpu(status: number): void {
     this.#setStatus(status);
     if (this.#regs.txevEoi === 0) this.#txev.set(true);
     else this.report(rules.eventLost, { eoi: this.window().address });
