@@ -9,6 +9,7 @@ import type { Ring } from "./diagnostics/ring.ts";
 import type { WaitOptions } from "./time/runner.ts";
 import { DeviceEvent } from "./time/scheduler.ts";
 import type { Describe, TraceSource } from "./diagnostics/trace.ts";
+import { type Facts, PRINT, printed } from "./support/printed.ts";
 
 /** Records a trace entry from two numbers and some bytes, without allocating. */
 export type TracePoint = (from: Initiator, a?: number, b?: number, bytes?: Uint8Array) => void;
@@ -50,6 +51,24 @@ export abstract class Component {
   /** The rings that `ring show` can draw. It must change nothing. */
   rings(): Ring[] {
     return [];
+  }
+
+  /** @internal */
+  [PRINT](): string {
+    const hints: string[] = [];
+    if ("inspect" in this && typeof this.inspect === "function") {
+      hints.push(this.inspect.length > 0 ? "inspect(name)" : "inspect()");
+    }
+    if (this.machine.internals.banks.some(({ device }) => device === this.name)) {
+      hints.push(`soc.registers("${this.name}")`);
+    }
+    hints.push("soc.trace.entries()");
+    return printed(this, { name: this.name, ...this.printedFacts(), see: hints.join(", ") });
+  }
+
+  /** @internal What a subclass adds to the printed form. */
+  protected printedFacts(): Facts {
+    return {};
   }
 
   /**

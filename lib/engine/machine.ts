@@ -16,6 +16,10 @@ import type { Steps, TaskOptions } from "./time/task.ts";
 import type { Delay, Delays } from "./time/timing.ts";
 import type { Trace } from "./diagnostics/trace.ts";
 import type { Diagnosis } from "./diagnostics/wait_error.ts";
+import { type Facts, PRINT, printed } from "./support/printed.ts";
+import { formatTime } from "./support/format.ts";
+
+const IDS_PRINTED = 3;
 
 /** How to make a machine. */
 export interface MachineOptions {
@@ -76,6 +80,24 @@ export class Machine {
   /** Every interrupt line. */
   get interrupts(): readonly Interrupt[] {
     return this.internals.interrupts;
+  }
+
+  /** @internal */
+  [PRINT](): string {
+    const { findings } = this;
+    const ids = [...new Set(findings.map(({ id }) => id))];
+    const named = ids.slice(0, IDS_PRINTED).join(", ") + (ids.length > IDS_PRINTED ? ", ..." : "");
+    return printed(this, {
+      ...this.printedFacts(),
+      time: formatTime(this.now),
+      findings: findings.length > 0 ? `${findings.length} (${named})` : "none",
+      see: "findings, why(), registers(), trace.entries()",
+    });
+  }
+
+  /** @internal What a subclass adds to the printed form. */
+  protected printedFacts(): Facts {
+    return {};
   }
 
   /** Runs virtual time forward. Idle time costs nothing. */

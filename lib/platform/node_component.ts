@@ -1,6 +1,9 @@
 import { type Window, windowsOf } from "../formats/devicetree/addresses.ts";
 import type { TreeNode } from "../formats/devicetree/node.ts";
 import { Component } from "../engine/component.ts";
+import type { Facts } from "../engine/support/printed.ts";
+import { hex } from "../engine/support/format.ts";
+import { unlessMalformed } from "../formats/devicetree/clients.ts";
 import type { NodeContext } from "./binding.ts";
 
 /** A component that stands for a node of the tree. */
@@ -10,6 +13,12 @@ export abstract class NodeComponent extends Component {
   constructor({ machine, name, node }: NodeContext, id: string = name) {
     super(machine, name, id);
     this.node = node;
+  }
+
+  /** @internal */
+  protected override printedFacts(): Facts {
+    const window = unlessMalformed(() => windowsOf(this.node))?.[0];
+    return { node: this.node.path, address: window && hex(window.address) };
   }
 
   /** An entry of the node's `reg` in physical addresses, by position or by `reg-names`. */

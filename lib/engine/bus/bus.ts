@@ -8,6 +8,7 @@ import { PageCache } from "./page_cache.ts";
 import { Ram } from "./ram.ts";
 import { RegisterBank } from "../registers/bank.ts";
 import { type Access, rules } from "./rules.ts";
+import { PRINT, printed } from "../support/printed.ts";
 import { GIB } from "../support/units.ts";
 
 /** In place of a physical address: the initiator's translation has faulted. */
@@ -42,6 +43,15 @@ export class Bus {
     this.byteOrder = byteOrder;
     this.#pages = new PageCache(initiator);
     this.#littleEndian = byteOrder === "little";
+  }
+
+  /** @internal */
+  [PRINT](): string {
+    return printed(this, {
+      initiator: this.initiator.name,
+      byteOrder: this.byteOrder,
+      see: "read32(address), write32(address, value)",
+    });
   }
 
   /** The same initiator with a fixed byte order, as `ioread32be` is to `ioread32`. */

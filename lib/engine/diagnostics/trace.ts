@@ -1,5 +1,6 @@
 import { checkRange } from "../support/errors.ts";
 import type { Scheduler } from "../time/scheduler.ts";
+import { PRINT, printed } from "../support/printed.ts";
 
 /** One thing that happened. */
 export interface TraceEntry {
@@ -87,6 +88,16 @@ export class Trace {
   /** @internal */
   constructor(scheduler: Scheduler) {
     this.#scheduler = scheduler;
+  }
+
+  /** @internal */
+  [PRINT](): string {
+    return printed(this, {
+      recording: this.enabled ? "on" : "off",
+      entries: `${this.#next - this.#first} of at most ${this.#capacity}`,
+      dropped: this.dropped,
+      see: "entries()",
+    });
   }
 
   /** How many entries are kept. Older ones are dropped. */
