@@ -242,10 +242,7 @@ export const qmssCommands = [
     example: "qmss push 4010; qmss push 4010; qmss pop 4010; qmss where",
     run({ soc }, { descriptor }) {
       const model = modelOf(soc);
-      const regions = model.managers().flatMap(({ regions }) => regions);
-      const sizeAt = (address: number): number | undefined =>
-        regions.find(({ base, size, count }) => address >= base && address < base + size * count)
-          ?.size;
+      const sizeAt = (address: number): number | undefined => model.queues.regionOf(address)?.size;
       if (descriptor !== undefined && sizeAt(descriptor) === undefined) {
         throw new SocError(`${pointer(descriptor)} lies in no region`, {
           hint: "`qmss` lists them",
