@@ -1,10 +1,19 @@
 // The command line. This is the only file that knows the argument parser.
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
 import { suggest } from "./library.ts";
+import { modeNames } from "./modes/index.ts";
 import type { Mode, ModeOption } from "./modes/mode.ts";
-import { type Invocation, sharedOptions } from "./options.ts";
+import { sharedOptions } from "./options.ts";
 import { UsageError } from "./shell/failure.ts";
 import type { SharedOptions } from "./shell/settings.ts";
+
+/** What a command line asks for. */
+export interface Invocation {
+  readonly mode: Mode;
+  readonly operands: readonly string[];
+  readonly options: Record<string, unknown>;
+  readonly shared: SharedOptions;
+}
 
 /** As in package.json. */
 const VERSION = "0.1.0";
@@ -53,7 +62,7 @@ export function parseArguments(
   program.allowExcessArguments().action(({ command, ...shared }) => {
     const [word] = program.args;
     if (word !== undefined) {
-      const hint = suggest(word, modes.map(({ name }) => name));
+      const hint = suggest(word, modeNames);
       throw new UsageError(`there is no mode "${word}"`, { hint });
     }
     invocation = { mode: shellMode, operands: [], options: { command }, shared };

@@ -1,6 +1,6 @@
-import { qtestMode } from "./modes/qtest.ts";
+import { type Invocation, parseArguments } from "./arguments.ts";
+import { loadModesFor } from "./modes/index.ts";
 import { shellMode } from "./modes/shell.ts";
-import { type Invocation, parsePlainly } from "./options.ts";
 import { exitStatusOf } from "./shell/failure.ts";
 import { Output, standardStream } from "./shell/output.ts";
 import { settingsOf } from "./shell/settings.ts";
@@ -18,13 +18,6 @@ async function run({ mode, operands, options, shared }: Invocation): Promise<num
   return await mode.run({ operands, options, settings, output, stdout: out });
 }
 
-async function parseFully(): Promise<Invocation | undefined> {
-  const { parseCommandLine }: typeof import("./modes/index.ts") = await import(
-    "./modes/index.ts" as string
-  );
-  return parseCommandLine(Deno.args);
-}
-
 function fail(error: unknown): never {
   messages.error(error);
   Deno.exit(exitStatusOf(error));
@@ -34,7 +27,7 @@ async function main(): Promise<void> {
   // Deep enough to find a script's line under the engine's frames.
   Error.stackTraceLimit = 50;
   catchStrays(fail);
-  const invocation = parsePlainly(Deno.args, shellMode, qtestMode) ?? await parseFully();
+  const invocation = parseArguments(Deno.args, shellMode, await loadModesFor(Deno.args));
   const status = invocation ? await run(invocation) : 0;
   // One more turn, in which a stray rejection can still be seen.
   await new Promise((resolve) => setTimeout(resolve));

@@ -1,15 +1,8 @@
-// The options that all modes share, and a reader for the plainest command lines.
-import { boards, SocError } from "../lib/core.ts";
-import type { Mode, ModeOption } from "./modes/mode.ts";
+// The options that all modes share.
+import { boards, SocError } from "./library.ts";
+import type { ModeOption } from "./modes/mode.ts";
 import { INTEGER, parseQuantity } from "./shell/numbers.ts";
-import { parseDelays, type SharedOptions } from "./shell/settings.ts";
-
-export interface Invocation {
-  readonly mode: Mode;
-  readonly operands: readonly string[];
-  readonly options: Record<string, unknown>;
-  readonly shared: SharedOptions;
-}
+import { parseDelays } from "./shell/settings.ts";
 
 function seed(word: string): number {
   const value = parseQuantity(word, INTEGER);
@@ -33,26 +26,3 @@ export const sharedOptions: readonly ModeOption[] = [
   },
   { flags: "--silence <id>", help: "record no findings with this id", repeats: true },
 ];
-
-/**
- * Reads `[qtest] [--board B] [-c COMMANDS] [FLAG...]` without the argument parser, which takes
- * longer to load than a machine does to boot. Anything else gives `undefined`, and is the parser's.
- */
-export function parsePlainly(
-  args: readonly string[],
-  shell: Mode,
-  qtest: Mode,
-): Invocation | undefined {
-  const mode = args[0] === qtest.name ? qtest : shell;
-  const shared: Record<string, unknown> = {};
-  const commands: string[] = [];
-  for (let at = mode === qtest ? 1 : 0; at < args.length; at++) {
-    const [word, value] = args.slice(at);
-    const isFlag = sharedOptions.some(({ flags }) => flags === word && !flags.includes(" "));
-    if (isFlag) shared[word.slice(2)] = true;
-    else if (word === "--board" && value !== undefined) shared.board = args[++at];
-    else if (word === "-c" && value !== undefined && mode === shell) commands.push(args[++at]);
-    else return undefined;
-  }
-  return { mode, operands: [], options: commands.length > 0 ? { command: commands } : {}, shared };
-}

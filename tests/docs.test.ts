@@ -45,7 +45,7 @@ describe("the manual", () => {
     const declared = filesIn("lib", ".ts").flatMap((
       file,
     ) => [...read(file).matchAll(/\bid: "([\w-]+\/[\w-]+)"/g)]);
-    const listed = await rulesIn(/(\brules|check[\w/]*)\.ts$/);
+    const listed = await rulesIn(/(\b(dump_)?rules|check[\w/]*)\.ts$/);
     expect(listed.map(({ id }) => id)).toEqual(
       expect.arrayContaining(declared.map(([, id]) => id)),
     );

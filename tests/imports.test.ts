@@ -6,6 +6,7 @@ import { ROOT } from "./support/boards.ts";
 /** A folder of lib/ imports only from itself and from those before it. */
 const LAYERS = ["engine", "formats", "platform", "interfaces", "chips", "soc", "bridge"];
 const DOES_IO = /^lib\/(bridge\/|soc\/files\.ts$)/;
+const FAMILY_LIST = "lib/soc/families.ts";
 
 function sources(folder) {
   return readdirSync(ROOT + folder, { recursive: true }).filter((path) => path.endsWith(".ts"))
@@ -33,7 +34,7 @@ function mayImport(from, to) {
   if (!to.startsWith("lib/") || rank(to) > rank(from)) return false;
   if (!vendorOf(to)) return true;
   if (vendorOf(from)) return vendorOf(from) === vendorOf(to);
-  return rank(from) > rank(to);
+  return from === FAMILY_LIST || rank(from) === LAYERS.length;
 }
 
 const breaches = (files, isBreach) =>
@@ -43,20 +44,31 @@ const breaches = (files, isBreach) =>
 
 describe("imports", () => {
   const lib = sources("lib");
+  const commands = sources("commands");
 
   it("point one way within the library, and never from one vendor to another", () => {
     expect(lib.flatMap(({ imports }) => imports)).toContain("lib/engine/bus/bus.ts");
-    expect(breaches(lib, (from, to) => !/decoder?\.ts$/.test(from) && !mayImport(from, to)))
-      .toEqual([]);
+    expect(breaches(lib, (from, to) => !mayImport(from, to))).toEqual([]);
   });
 
   it("are judged by a rule that refuses the wrong ones", () => {
     const hsp = "lib/chips/tegra/hsp/layout.ts";
     expect(mayImport("lib/engine/bus/bus.ts", hsp)).toBe(false);
     expect(mayImport("lib/chips/ti/omap/timer/model.ts", hsp)).toBe(false);
+    expect(mayImport("lib/soc/soc.ts", hsp)).toBe(false);
     expect(mayImport(hsp, "lib/soc/soc.ts")).toBe(false);
     expect(mayImport("lib/soc/soc.ts", "mod.ts")).toBe(false);
     expect(mayImport("lib/soc/soc.ts", "node:fs")).toBe(false);
+  });
+
+  it("are all in plain sight", () => {
+    const hidden = [...lib, ...commands].filter(({ code }) => /\.ts" as string/.test(code));
+    expect(hidden.map(({ file }) => file)).toEqual([]);
+  });
+
+  it("never take the shell to mod.ts, which would load every family at its start", () => {
+    const eager = commands.filter(({ code }) => /from "(\.\.\/)+mod\.ts"/.test(code));
+    expect(eager.map(({ file }) => file)).toEqual([]);
   });
 
   it("never take a driver to a model", () => {

@@ -2,11 +2,11 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { parseArguments } from "../commands/arguments.ts";
-import { modes } from "../commands/modes/index.ts";
+import { loadModes } from "../commands/modes/index.ts";
 import { shellMode } from "../commands/modes/shell.ts";
 import { parseCommand } from "../commands/shell/parser.ts";
 import { splitCommands } from "../commands/shell/line.ts";
-import { decoders } from "../lib/soc/decode/decode.ts";
+import { kinds as shown } from "../commands/modes/decode_lines.ts";
 import * as socsh from "../mod.ts";
 import { boot, checkTree, decodeDump, loadTree, readTree, SocError, writeDtb } from "../mod.ts";
 import { boardSource, dts, ROOT } from "./support/boards.ts";
@@ -109,7 +109,7 @@ describe("damaged input gives only clean errors", () => {
       ),
       Uint8Array.from({ length: 512 }, (_, i) => i % 12 ? 0 : i),
     ];
-    const kinds = Object.keys(decoders);
+    const kinds = Object.keys(shown);
     return survive(200, mutantsOf(...dumps), (bytes, below) => {
       const kind = pick(below, kinds);
       return decodeDump(
@@ -142,11 +142,14 @@ describe("damaged input gives only clean errors", () => {
       300,
       mutantsOf(...examples),
       (bytes) =>
-        splitCommands(new TextDecoder().decode(bytes)).map((text) => parseCommand(session, text)),
+        Promise.all(
+          splitCommands(new TextDecoder().decode(bytes)).map((text) => parseCommand(session, text)),
+        ),
     );
   });
 
-  it("on the command line", () => {
+  it("on the command line", async () => {
+    const modes = await loadModes();
     const lines = [
       "--board tegra186 --seed 0x10 --json -c time -I a --overlay b",
       "decode ivc a b --at 0x1000 --frames 4 --frame-size 4KiB --counted",

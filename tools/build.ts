@@ -1,19 +1,25 @@
 // Builds dist/ for the npm package. Deno takes no TypeScript from an npm package, and Node.js none
 // at all. The shell and the library share chunks, so that a scenario's `socsh` is the shell's own.
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, join, normalize } from "node:path";
 import { fileURLToPath } from "node:url";
+import config from "../deno.json" with { type: "json" };
 import { buildTypes } from "./build_types.ts";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
-const ENTRIES = [
-  "mod.ts",
-  "commands/main.ts",
-  "commands/repl/keyboard_worker.ts",
-  "commands/modes/explore/worker.ts",
-];
+/** The families' entries in deno.json: `socsh/tegra` becomes dist/family-tegra.js. */
+const FAMILIES = Object.entries(config.imports).filter(([entry]) => entry.startsWith("socsh/"))
+  .map(([entry, path]) => ({ entry, name: `family-${basename(entry)}`, path: normalize(path) }));
+/** The source of each file that is started or imported by name, by that name in dist/. */
+const ENTRIES: Readonly<Record<string, string>> = {
+  mod: "mod.ts",
+  main: "commands/main.ts",
+  keyboard_worker: "commands/repl/keyboard_worker.ts",
+  worker: "commands/modes/explore/worker.ts",
+  ...Object.fromEntries(FAMILIES.map(({ name, path }) => [name, path])),
+};
 /** What the code finds beside itself. All of dist/ is one folder, so that still holds. */
-const ASSETS = ["lib/soc/boards", "lib/bridge/native/include", "lib/bridge/native/runtime.c"];
+const ASSETS = ["lib/bridge/native/include", "lib/bridge/native/runtime.c"];
 
 function deno(...args: string[]): void {
   const { success } = new Deno.Command(Deno.execPath(), { args, cwd: ROOT, stderr: "inherit" })
@@ -36,10 +42,10 @@ function buildCode(dist: string): void {
   const stubs = join(ROOT, "dist-entries");
   mkdirSync(stubs, { recursive: true });
   try {
-    for (const entry of ENTRIES) {
-      writeFileSync(join(stubs, basename(entry)), `export * from "../${entry}";`);
+    for (const [name, path] of Object.entries(ENTRIES)) {
+      writeFileSync(join(stubs, `${name}.ts`), `export * from "../${path}";`);
     }
-    const files = ENTRIES.map((entry) => join(stubs, basename(entry)));
+    const files = Object.keys(ENTRIES).map((name) => join(stubs, `${name}.ts`));
     deno(
       "bundle",
       "-q",
@@ -60,10 +66,19 @@ function buildCode(dist: string): void {
   for (const asset of ASSETS) {
     cpSync(join(ROOT, asset), join(dist, basename(asset)), { recursive: true });
   }
-  writeFileSync(join(dist, "imports.json"), JSON.stringify({ imports: { socsh: "./mod.js" } }));
+  const families = FAMILIES.map(({ entry, name }) => [entry, `./${name}.js`]);
+  const imports = { socsh: "./mod.js", ...Object.fromEntries(families) };
+  writeFileSync(join(dist, "imports.json"), JSON.stringify({ imports }));
+}
+
+function buildEntryTypes(types: string): void {
+  buildTypes(types, ["mod.ts", ...FAMILIES.map(({ path }) => path)]);
+  for (const { name, path } of FAMILIES) {
+    writeFileSync(join(types, `${name}.d.ts`), `export * from "./${path.replace(/ts$/, "js")}";\n`);
+  }
 }
 
 const dist = join(ROOT, "dist");
 rmSync(dist, { recursive: true, force: true });
 buildCode(dist);
-if (!Deno.args.includes("--no-types")) buildTypes(join(dist, "types"), ["mod.ts"]);
+if (!Deno.args.includes("--no-types")) buildEntryTypes(join(dist, "types"));

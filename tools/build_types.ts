@@ -1,5 +1,14 @@
 // The package's .d.ts files: what Deno declares, without the members marked `@internal`.
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
+import { tmpdir } from "node:os";
 import { dirname, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -13,11 +22,14 @@ const INTERNAL = /^( *)\/\*\*(?:(?!\*\/)[^])*@internal\b[^]*?\*\/\n(\1\S.*\n(?:\
 
 /** Writes the types of `entries`, which are paths from the project's folder, to `folder`. */
 export function buildTypes(folder: string, entries: readonly string[]): void {
+  const sources = realpathSync(mkdtempSync(join(tmpdir(), "socsh-types-")));
+  copySources(sources);
   const { success } = new Deno.Command(Deno.execPath(), {
     args: ["transpile", "-q", "--declaration", `--outdir=${folder}`, ...entries],
-    cwd: ROOT,
+    cwd: sources,
     stderr: "inherit",
   }).outputSync();
+  rmSync(sources, { recursive: true });
   if (!success) Deno.exit(1);
 
   for (const name of readdirSync(folder, { recursive: true, encoding: "utf8" })) {
@@ -25,7 +37,24 @@ export function buildTypes(folder: string, entries: readonly string[]): void {
     if (name.endsWith(".js")) rmSync(file);
     if (!name.endsWith(".d.ts")) continue;
     const text = withoutInternals(readFileSync(file, "utf8"));
-    writeFileSync(file, withPackagePaths(text, file, folder));
+    writeFileSync(file, withPackagePaths(text, file, folder, sources));
+  }
+}
+
+/** `deno transpile` fails on an import of text, so in the copy each is a plain string. */
+function copySources(to: string): void {
+  for (const name of ["deno.json", "mod.ts", "lib"]) {
+    cpSync(join(ROOT, name), join(to, name), { recursive: true });
+  }
+  for (const name of readdirSync(to, { recursive: true, encoding: "utf8" })) {
+    if (!name.endsWith(".ts")) continue;
+    const code = readFileSync(join(to, name), "utf8")
+      .replace(
+        /import\("[^"]+", \{ with: \{ type: "text" \} \}\)/g,
+        'Promise.resolve({ default: "" })',
+      )
+      .replace(/import (\w+) from "[^"]+" with \{ type: "text" \}/g, 'const $1: string = ""');
+    writeFileSync(join(to, name), code);
   }
 }
 
@@ -46,8 +75,8 @@ function memberName(declaration: string): string | undefined {
 }
 
 /** Deno names an inferred type's module by its URL on this machine, and the others as `.ts`. */
-function withPackagePaths(text: string, file: string, folder: string): string {
+function withPackagePaths(text: string, file: string, folder: string, sources: string): string {
   const near = (url: string): string =>
-    `./${relative(dirname(file), join(folder, relative(ROOT, fileURLToPath(url))))}`;
+    `./${relative(dirname(file), join(folder, relative(sources, fileURLToPath(url))))}`;
   return text.replace(/file:\/\/[^"]*/g, near).replace(/("\.[^"]*)\.ts"/g, '$1.js"');
 }

@@ -1,93 +1,68 @@
-import type { Group } from "../shell/command.ts";
-import { bpmpCommands } from "./tegra/bpmp.ts";
-import { breakCommands } from "./debug/breaks.ts";
-import { faultCommands } from "./debug/faults.ts";
-import { rewindCommands } from "./debug/rewind.ts";
-import { debugfsCommands } from "./tegra/debugfs.ts";
-import { essentialGroups } from "./essential.ts";
-import { helpCommands } from "./shell/help.ts";
-import { lockCommands } from "./interfaces/lock.ts";
-import { i2cCommands } from "./interfaces/i2c.ts";
-import { accCommands } from "./keystone/acc.ts";
-import { dmaCommands } from "./keystone/dma.ts";
-import { msgmgrCommands } from "./keystone/msgmgr.ts";
-import { qmssCommands } from "./keystone/qmss.ts";
-import { qosCommands } from "./keystone/qos.ts";
-import { sciCommands } from "./keystone/sci.ts";
-import { loadCommands } from "./board/load.ts";
-import { mboxCommands } from "./interfaces/mbox.ts";
-import { pmicCommands } from "./mediatek/pmic.ts";
-import { iommuCommands } from "./omap/iommu.ts";
-import { l3Commands } from "./omap/l3.ts";
-import { pmCommands } from "./omap/pm.ts";
-import { timerCommands } from "./omap/timer.ts";
-import { powerCommands } from "./tegra/power.ts";
-import { bmanCommands } from "./qoriq/bman.ts";
-import { gpioCommands } from "./qoriq/gpio.ts";
-import { gutsCommands } from "./qoriq/guts.ts";
-import { pamuCommands } from "./qoriq/pamu.ts";
-import { qmanFrameCommands } from "./qoriq/qman_frames.ts";
-import { qmanQueueCommands } from "./qoriq/qman_queues.ts";
-import { quiccCommands } from "./qoriq/quicc.ts";
-import { tdmCommands } from "./qoriq/tdm.ts";
-import { uartCommands } from "./qoriq/uart.ts";
-import { gsbiCommands } from "./qualcomm/gsbi.ts";
-import { rpmsgCommands } from "./interfaces/rpmsg.ts";
-import { rprocCommands } from "./interfaces/rproc.ts";
-import { scriptCommands } from "./shell/script.ts";
-import { thermalCommands } from "./tegra/thermal.ts";
+import type { LazyGroup } from "../shell/command.ts";
+import { keystone } from "./keystone/group.ts";
+import { mediatek } from "./mediatek/group.ts";
+import { omap } from "./omap/group.ts";
+import { qoriq } from "./qoriq/group.ts";
+import { qualcomm } from "./qualcomm/group.ts";
+import { tegra } from "./tegra/group.ts";
 
-const others: readonly Group[] = [
+/** Every command, in the order of the reference. */
+export const lazyGroups: readonly LazyGroup[] = [
   {
-    title: "Tegra",
-    commands: [...powerCommands, ...thermalCommands, ...debugfsCommands, ...bpmpCommands],
-  },
-  {
-    title: "Keystone",
-    commands: [
-      ...qmssCommands,
-      ...accCommands,
-      ...qosCommands,
-      ...dmaCommands,
-      ...msgmgrCommands,
-      ...sciCommands,
+    title: "The machine",
+    files: [
+      {
+        words: ["devices", "map", "regs", "irq", "reset"],
+        load: () => import("./board/devices.ts"),
+      },
+      { words: ["coverage"], load: () => import("./board/coverage.ts") },
+      { words: ["read", "write", "dump"], load: () => import("./board/bus.ts") },
     ],
   },
-  { title: "OMAP", commands: [...timerCommands, ...iommuCommands, ...l3Commands, ...pmCommands] },
   {
-    title: "QorIQ",
-    commands: [
-      ...bmanCommands,
-      ...qmanQueueCommands,
-      ...qmanFrameCommands,
-      ...pamuCommands,
-      ...quiccCommands,
-      ...uartCommands,
-      ...tdmCommands,
-      ...gpioCommands,
-      ...gutsCommands,
+    title: "Time and what happened",
+    files: [
+      { words: ["run", "step", "time"], load: () => import("./debug/time.ts") },
+      { words: ["trace"], load: () => import("./debug/trace.ts") },
+      { words: ["why", "findings"], load: () => import("./debug/findings.ts") },
     ],
   },
-  { title: "MediaTek and Qualcomm", commands: [...pmicCommands, ...gsbiCommands] },
+  {
+    title: "Rings",
+    files: [
+      { words: ["ring"], load: () => import("./board/ring.ts") },
+    ],
+  },
+  tegra,
+  keystone,
+  omap,
+  qoriq,
+  mediatek,
+  qualcomm,
   {
     title: "On several families",
-    commands: [
-      ...mboxCommands,
-      ...lockCommands,
-      ...rprocCommands,
-      ...rpmsgCommands,
-      ...i2cCommands,
+    files: [
+      { words: ["mbox"], load: () => import("./interfaces/mbox.ts") },
+      { words: ["lock"], load: () => import("./interfaces/lock.ts") },
+      { words: ["rproc"], load: () => import("./interfaces/rproc.ts") },
+      { words: ["rpmsg"], load: () => import("./interfaces/rpmsg.ts") },
+      { words: ["i2c"], load: () => import("./interfaces/i2c.ts") },
     ],
   },
   {
     title: "Debugging",
-    commands: [...breakCommands, ...rewindCommands, ...faultCommands, ...loadCommands],
+    files: [
+      { words: ["watch", "break"], load: () => import("./debug/breaks.ts") },
+      { words: ["undo", "rewind", "snapshot", "history"], load: () => import("./debug/rewind.ts") },
+      { words: ["fault"], load: () => import("./debug/faults.ts") },
+      { words: ["load"], load: () => import("./board/load.ts") },
+    ],
   },
-  { title: "The shell", commands: [...scriptCommands, ...helpCommands] },
+  {
+    title: "The shell",
+    files: [
+      { words: ["source", "try", "js"], load: () => import("./shell/script.ts") },
+      { words: ["help", "exit", "quit"], load: () => import("./shell/help.ts") },
+    ],
+  },
 ];
-
-/** Every command. */
-export const groups: readonly Group[] = [
-  ...Map.groupBy([...essentialGroups, ...others], ({ title }) => title),
-]
-  .map(([title, parts]) => ({ title, commands: parts.flatMap(({ commands }) => commands) }));

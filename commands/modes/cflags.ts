@@ -1,7 +1,7 @@
-import { nativeCflags } from "../../mod.ts";
+import { nativeCflags } from "../../lib/bridge/native/api.ts";
 import { mode } from "./mode.ts";
 
-export const cflagsMode = mode({
+export default mode({
   name: "cflags",
   summary: "print the compiler flags for a C driver",
   run({ output }) {

@@ -1,9 +1,10 @@
-import { checkTree, loadTree, type TreeFinding } from "../../mod.ts";
+import { checkTree, type TreeFinding } from "../../lib/soc/check.ts";
+import { loadEveryFamily, loadTree } from "../library.ts";
 import { exitStatusOf, UsageError } from "../shell/failure.ts";
 import { counted, type Style } from "../shell/style.ts";
 import { mode } from "./mode.ts";
 
-export const checkMode = mode({
+export default mode({
   name: "check",
   summary: "find what a schema cannot in device trees",
   operands: "[file...]",
@@ -12,6 +13,7 @@ export const checkMode = mode({
     if (boards.length === 0) {
       throw new UsageError("check needs a device tree", { hint: "socsh check board.dts" });
     }
+    await loadEveryFamily();
     let status = 0;
     for (const board of boards) {
       try {

@@ -1,9 +1,10 @@
 // Completion scripts, made from the declarations of the modes and their options.
-import { boards } from "../../mod.ts";
+import { boards, suggest } from "../library.ts";
 import { sharedOptions } from "../options.ts";
-import { suggest } from "../library.ts";
 import { UsageError } from "../shell/failure.ts";
-import { type Mode, mode, type ModeOption } from "./mode.ts";
+import { loadModes } from "./index.ts";
+import { mode, type ModeOption } from "./mode.ts";
+import { shellMode } from "./shell.ts";
 
 interface Flag {
   readonly long: string;
@@ -123,30 +124,29 @@ function fish(shared: readonly Flag[], modes: readonly Context[]): string {
 
 const WRITERS = new Map(Object.entries({ bash, zsh, fish }));
 
-/** `all` gives the shell's own mode, and then the others. */
-export function completionsMode(all: () => readonly Mode[]): Mode {
-  return mode({
-    name: "completions",
-    summary: "print a completion script for bash, zsh or fish",
-    operands: "<shell>",
-    run({ operands: [name], stdout }) {
-      const write = WRITERS.get(name);
-      if (!write) {
-        throw new UsageError(`there are no completions for "${name}"`, {
-          hint: suggest(name, WRITERS.keys()),
-        });
-      }
-      const [shell, ...modes] = all().map(({ name, summary, options = [] }) => ({
-        name,
-        summary,
-        flags: options.map(flagOf),
-      }));
-      const builtIn = [{ flags: "-h, --help", help: "show the options" }, {
-        flags: "-V, --version",
-        help: "print the version",
-      }];
-      stdout.write(write([...shell.flags, ...[...sharedOptions, ...builtIn].map(flagOf)], modes));
-      return 0;
-    },
-  });
-}
+export default mode({
+  name: "completions",
+  summary: "print a completion script for bash, zsh or fish",
+  operands: "<shell>",
+  async run({ operands: [name], stdout }) {
+    const write = WRITERS.get(name);
+    if (!write) {
+      throw new UsageError(`there are no completions for "${name}"`, {
+        hint: suggest(name, WRITERS.keys()),
+      });
+    }
+    const [shell, ...modes] = [shellMode, ...await loadModes()].map((
+      { name, summary, options = [] },
+    ) => ({
+      name,
+      summary,
+      flags: options.map(flagOf),
+    }));
+    const builtIn = [{ flags: "-h, --help", help: "show the options" }, {
+      flags: "-V, --version",
+      help: "print the version",
+    }];
+    stdout.write(write([...shell.flags, ...[...sharedOptions, ...builtIn].map(flagOf)], modes));
+    return 0;
+  },
+});

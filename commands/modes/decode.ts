@@ -1,4 +1,6 @@
-import { decodeDump, type DecodeOptions, type DumpKind, InputError, SocError } from "../../mod.ts";
+import { decodeDump, type DumpKind } from "../../lib/soc/decode/decode.ts";
+import type { DecodeOptions } from "../../lib/soc/decode/options.ts";
+import { InputError, SocError } from "../library.ts";
 import { UsageError } from "../shell/failure.ts";
 import { INTEGER, parseQuantity } from "../shell/numbers.ts";
 import { decodedLines, kinds } from "./decode_lines.ts";
@@ -25,7 +27,7 @@ async function standardInput(): Promise<Uint8Array> {
   return await new Blob(chunks).bytes();
 }
 
-export const decodeMode = mode<DecodeOptions>({
+export default mode<DecodeOptions>({
   name: "decode",
   summary: `explain memory from a real board: ${Object.keys(kinds).join(", ")}`,
   operands: "<kind> <file...>",

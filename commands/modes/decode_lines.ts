@@ -1,16 +1,11 @@
 // Decoded dumps for people. What the shell can show live, its own commands draw.
-import {
-  type DecodedDump,
-  describeQmanFrame,
-  describeResource,
-  type DumpKind,
-  formatSize,
-  hex,
-  type Ring,
-} from "../../mod.ts";
-import { qmssCommands } from "../groups/keystone/qmss.ts";
-import { machineCommands } from "../groups/board/devices.ts";
-import { ringCommands } from "../groups/board/ring.ts";
+import { describeQmanFrame } from "../../lib/chips/qoriq/mod.ts";
+import { describeResource } from "../../lib/interfaces/remoteproc/mod.ts";
+import type { DecodedDump, DumpKind } from "../../lib/soc/decode/decode.ts";
+import { formatSize, hex, type Ring } from "../library.ts";
+import { commands as qmssCommands } from "../groups/keystone/qmss.ts";
+import { commands as machineCommands } from "../groups/board/devices.ts";
+import { commands as ringCommands } from "../groups/board/ring.ts";
 import type { Command } from "../shell/command.ts";
 import { columns, type Style, table } from "../shell/style.ts";
 

@@ -1,29 +1,26 @@
-import { parseArguments } from "../arguments.ts";
-import type { Invocation } from "../options.ts";
-import { cflagsMode } from "./cflags.ts";
-import { checkMode } from "./check.ts";
-import { completionsMode } from "./completions.ts";
-import { decodeMode } from "./decode.ts";
-import { exploreMode } from "./explore/mode.ts";
 import type { Mode } from "./mode.ts";
-import { nativeMode } from "./native.ts";
-import { qtestMode } from "./qtest.ts";
-import { runMode } from "./run.ts";
-import { shellMode } from "./shell.ts";
 
 /** The modes that have a word of their own. Without one, socsh is the shell. */
-export const modes: readonly Mode[] = [
-  runMode,
-  exploreMode,
-  qtestMode,
-  nativeMode,
-  cflagsMode,
-  checkMode,
-  decodeMode,
-  completionsMode(() => [shellMode, ...modes]),
-];
+const loaders: Readonly<Record<string, () => Promise<{ readonly default: Mode }>>> = {
+  run: () => import("./run.ts"),
+  explore: () => import("./explore/mode.ts"),
+  qtest: () => import("./qtest.ts"),
+  native: () => import("./native.ts"),
+  cflags: () => import("./cflags.ts"),
+  check: () => import("./check.ts"),
+  decode: () => import("./decode.ts"),
+  completions: () => import("./completions.ts"),
+};
 
-/** Gives `undefined` if help or the version was asked for, and printed. */
-export function parseCommandLine(args: readonly string[]): Invocation | undefined {
-  return parseArguments(args, shellMode, modes);
+export const modeNames: readonly string[] = Object.keys(loaders);
+
+/** Loads modes by name; by default all. */
+export function loadModes(names: readonly string[] = modeNames): Promise<Mode[]> {
+  return Promise.all(names.map(async (name) => (await loaders[name]()).default));
+}
+
+/** Loads the modes that a command line can mean: those that it names, or all for help. */
+export function loadModesFor(args: readonly string[]): Promise<Mode[]> {
+  const wantsHelp = args.includes("--help") || args.includes("-h");
+  return loadModes(modeNames.filter((name) => wantsHelp || args.includes(name)));
 }

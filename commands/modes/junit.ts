@@ -1,5 +1,4 @@
-import type { Finding } from "../../lib/core.ts";
-import { printable } from "../library.ts";
+import { type Finding, printable } from "../library.ts";
 
 /** How one file's run went. */
 export interface Outcome {

@@ -1,11 +1,5 @@
-import {
-  type Finding,
-  loadDriver,
-  MILLISECOND,
-  type NativeDriver,
-  SocError,
-  WaitError,
-} from "../../mod.ts";
+import { loadDriver, type NativeDriver } from "../../lib/bridge/native/api.ts";
+import { type Finding, MILLISECOND, SocError, WaitError } from "../library.ts";
 import { exitStatusOf } from "../shell/failure.ts";
 import { DURATION, parseQuantity } from "../shell/numbers.ts";
 import { Session } from "../shell/session.ts";
@@ -15,7 +9,7 @@ const CALLERS = 3;
 
 const duration = (word: string): number => Number(parseQuantity(word, DURATION));
 
-export const nativeMode = mode<{ timeout: number; watchdog: number; after: string[] }>({
+export default mode<{ timeout: number; watchdog: number; after: string[] }>({
   name: "native",
   summary: "run a C driver's socsh_main, from a shared object or a .c file, on a bare machine",
   operands: "<file>",
@@ -70,7 +64,7 @@ function runMain(session: Session, driver: NativeDriver): void {
     const hint = error.hint ?? "`--after trace` shows what led here; --timeout sets the limit";
     throw new SocError(error.message, { hint, cause: error });
   } finally {
-    session.markShown([...places.keys()]);
+    session.verdict.markShown([...places.keys()]);
     for (const [finding, frames] of places) {
       if (told.some(({ message }) => message === finding.message)) continue;
       output.finding(finding);

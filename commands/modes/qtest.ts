@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
-import { InputError, QtestServer } from "../../lib/core.ts";
+import { QtestServer } from "../../lib/bridge/qtest.ts";
+import { InputError } from "../library.ts";
 import type { Stream } from "../shell/output.ts";
 import { Session } from "../shell/session.ts";
 import { mode } from "./mode.ts";
@@ -8,10 +9,16 @@ const BUFFER_SIZE = 1 << 16;
 const SIGNALS = ["SIGINT", "SIGTERM"] as const;
 /** How a user's file finds `socsh`: by deno.json in a clone, and as bin/socsh has it when built. */
 const IMPORTS = import.meta.url.endsWith(".js")
-  ? ["--no-config", "--no-lock", "--import-map", new URL("./imports.json", import.meta.url).href]
+  ? [
+    "--no-config",
+    "--no-lock",
+    "--unstable-lazy-dynamic-imports",
+    "--import-map",
+    new URL("./imports.json", import.meta.url).href,
+  ]
   : [];
 
-export const qtestMode = mode<{ socket: string }>({
+export default mode<{ socket: string }>({
   name: "qtest",
   summary: "serve QEMU's qtest protocol, on a bare machine",
   options: [{ flags: "--socket <path>", help: "listen on a Unix socket, not on standard input" }],
@@ -23,7 +30,7 @@ export const qtestMode = mode<{ socket: string }>({
     else await serveSocket(session, socket);
     // A client that gives up has no other way to ask.
     for (const note of session.soc.why().notes) output.note(`note: ${note}`);
-    session.judge();
+    session.verdict.judge();
     return 0;
   },
 });
@@ -37,7 +44,7 @@ function serveStandardStreams(session: Session, out: Stream): void {
     // Decoding as a stream is slow, and is only needed if a character may have been cut.
     const stream = buffer[length - 1] >= 0x80;
     const reply = server.feed(decoder.decode(buffer.subarray(0, length), { stream }));
-    session.showFindings();
+    session.verdict.showFindings();
     out.write(reply);
   }
   out.write(server.end());
@@ -80,7 +87,7 @@ async function serveClient(session: Session, client: Deno.Conn): Promise<void> {
   const answer = new TransformStream<string, string>({
     transform(text, replies) {
       replies.enqueue(server.feed(text));
-      session.showFindings();
+      session.verdict.showFindings();
     },
     flush: (replies) => replies.enqueue(server.end()),
   });

@@ -1,6 +1,6 @@
 import { dirname, join } from "node:path";
-import { InputError } from "../../lib/core.ts";
-import { kindOf, listFolder, writeFile } from "../library.ts";
+import { writeFile } from "../../lib/bridge/write_file.ts";
+import { InputError, kindOf, listFolder } from "../library.ts";
 import { exitStatusOf, explain, UsageError } from "../shell/failure.ts";
 import { isScript } from "../shell/scenario.ts";
 import type { Session } from "../shell/session.ts";
@@ -8,7 +8,7 @@ import { junitReport, type Outcome } from "./junit.ts";
 import { mode, type ModeContext } from "./mode.ts";
 import { openRunnable } from "./run_file.ts";
 
-export const runMode = mode<{ junit: string }>({
+export default mode<{ junit: string }>({
   name: "run",
   summary: "run .ts scenarios and .soc command files, or all in a folder, each on a fresh machine",
   operands: "<file...>",

@@ -1,10 +1,11 @@
-import { SocError } from "../../lib/core.ts";
+import { SocError } from "../library.ts";
 import { parseSharedOptions } from "../arguments.ts";
 import { optionsIn, readCommandFile } from "../shell/command_file.ts";
 import { inScript, Located } from "../shell/failure.ts";
 import type { Output } from "../shell/output.ts";
 import { isScript, loadScript, runScenario, type Script } from "../shell/scenario.ts";
-import { besideFile, Session } from "../shell/session.ts";
+import { besideFile } from "../shell/file_stack.ts";
+import { Session } from "../shell/session.ts";
 import { type Settings, settingsOf } from "../shell/settings.ts";
 import { guarded } from "../shell/stray.ts";
 
@@ -33,8 +34,8 @@ export async function openRunnable(file: string): Promise<Runnable> {
       onBoot(session);
       await guarded(() =>
         script
-          ? session.showingFindings(() => runScenario(script, file, session.soc))
-          : session.runCommandFile(file)
+          ? session.verdict.showingFindings(() => runScenario(script, file, session.soc))
+          : session.interpreter.runFile(file)
       )
         .catch((error) =>
           Promise.reject(

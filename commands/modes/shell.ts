@@ -10,10 +10,9 @@ export const shellMode = mode<{ command: string[] }>({
     const session = await Session.start(output, settings);
     if (options.command) return await runCommands(session, options.command);
     if (!Deno.stdin.isTerminal()) return await runStandardInput(session);
-    const { runRepl }: typeof import("../repl/repl.ts") = await import("../repl/repl.ts" as string);
-    await session.loadAllCommands();
+    const { runRepl } = await import("../repl/repl.ts");
     await runRepl(session);
-    session.judge();
+    session.verdict.judge();
     return 0;
   },
 });

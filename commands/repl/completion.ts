@@ -1,6 +1,7 @@
 import type { Command, Type } from "../shell/command.ts";
+import { firstWords } from "../shell/command_table.ts";
 import { escapeWord, splitCommands, splitWords } from "../shell/line.ts";
-import { familyOf, firstWords, matchCommand } from "../shell/parser.ts";
+import { familyOf, matchCommand } from "../shell/parser.ts";
 import type { Session } from "../shell/session.ts";
 
 /** For Tab: the words that the end of `line` could become, and the text that they would replace. */
@@ -28,10 +29,10 @@ export function complete(session: Session, line: string): [string[], string] {
 
 function candidates(session: Session, words: readonly string[], prefix: string): readonly string[] {
   const { commands } = session;
-  if (words.length === 0) return firstWords(commands);
+  if (words.length === 0) return firstWords;
   if (words[0] === "try") return candidates(session, words.slice(1), prefix);
   if (words[0] === "help") {
-    return words.length === 1 ? firstWords(commands) : secondWords(session, words[1]);
+    return words.length === 1 ? firstWords : secondWords(session, words[1]);
   }
   const seconds = words.length === 1 ? secondWords(session, words[0]) : [];
   const match = matchCommand(commands, words);

@@ -1,7 +1,6 @@
 import process from "node:process";
 import { createInterface } from "node:readline";
-import { formatTime } from "../../mod.ts";
-import { printable } from "../library.ts";
+import { formatTime, printable } from "../library.ts";
 import { Interrupted, rootCause } from "../shell/failure.ts";
 import type { Session } from "../shell/session.ts";
 import { complete } from "./completion.ts";
@@ -10,6 +9,7 @@ import { Keyboard } from "./keyboard.ts";
 
 export async function runRepl(session: Session): Promise<void> {
   const { output } = session;
+  await session.loadAllCommands();
   const keyboard = await Keyboard.open();
   const history = new History((problem) => output.note(problem));
   // With its results going to a file, the shell still talks to its user.

@@ -1,13 +1,12 @@
 // Commands that nobody watches. Each run returns the exit status.
-import { InputError } from "../../lib/core.ts";
-import { decodeText } from "../library.ts";
+import { decodeText, InputError } from "../library.ts";
 import { exitStatusOf, Located } from "./failure.ts";
 import { MAX_SCRIPT_BYTES } from "./scenario.ts";
 import type { Session } from "./session.ts";
 
 /** `-c`: it stops at the first failure. */
 export async function runCommands(session: Session, commands: readonly string[]): Promise<number> {
-  session.keepsPast = commands.some((text) => /undo|rewind|source/.test(text));
+  session.past.isKept = commands.some((text) => /undo|rewind|source/.test(text));
   try {
     for (const line of commands.flatMap((text) => text.split("\n"))) await session.runLine(line);
   } catch (error) {

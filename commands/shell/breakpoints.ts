@@ -1,4 +1,4 @@
-import { type Soc, SocError } from "../../lib/core.ts";
+import { type Soc, SocError } from "../library.ts";
 
 /** Something to stop at. */
 export interface Trigger {

@@ -1,7 +1,7 @@
 import type { Session } from "./session.ts";
 import type { Style } from "./style.ts";
 
-/** How a word becomes a value. */
+/** How a word becomes a value. If `T` is a promise, the command gets what it resolves to. */
 export interface Type<T> {
   parse(word: string, session: Session): T;
   /** The words to offer for Tab. They need not begin with `prefix`. */
@@ -41,8 +41,9 @@ export function option<T>(placeholder: string, type: Type<T>, help: string): Opt
 
 type Arguments = Readonly<Record<string, Argument<unknown>>>;
 type Options = Readonly<Record<string, Option<unknown>>>;
+type Resolved<T> = T extends Promise<infer U>[] ? U[] : Awaited<T>;
 type Values<P> = {
-  [K in keyof P]: P[K] extends Argument<infer T> ? T : P[K] extends Option<infer T> ? T : never;
+  [K in keyof P]: P[K] extends Argument<infer T> | Option<infer T> ? Resolved<T> : never;
 };
 
 /** A command. Parsing, help, completion, `--json` and the reference all derive from this. */
@@ -87,6 +88,18 @@ export function command<
 export interface Group {
   readonly title: string;
   readonly commands: readonly Command[];
+}
+
+/** A file of commands. It is loaded when a line begins with one of its first words. */
+export interface CommandModule {
+  readonly words: readonly string[];
+  load(): Promise<{ readonly commands: readonly Command[] }>;
+}
+
+/** A group whose commands are not loaded yet. */
+export interface LazyGroup {
+  readonly title: string;
+  readonly files: readonly CommandModule[];
 }
 
 export function usageOf({ words, args = {}, options = {} }: Command): string {

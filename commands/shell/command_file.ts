@@ -1,7 +1,6 @@
 // A `.soc` file: a command a line, after an optional first line of options for its machine.
 import { resolve } from "node:path";
-import { boards } from "../../lib/core.ts";
-import { decodeText, readFile } from "../library.ts";
+import { boards, decodeText, readFile } from "../library.ts";
 import { escapeWord, splitWords } from "./line.ts";
 import { MAX_SCRIPT_BYTES } from "./scenario.ts";
 import { delaysText, type Settings } from "./settings.ts";

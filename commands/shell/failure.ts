@@ -1,5 +1,4 @@
-import { InputError, SocError, WaitError } from "../../lib/core.ts";
-import { pathOf } from "../library.ts";
+import { InputError, pathOf, SocError, WaitError } from "../library.ts";
 
 /** In the built package all of it is in this file's folder. */
 const OWN_CODE = (import.meta.url.endsWith(".js") ? ["./"] : ["../../lib/", "../"]).map((path) =>

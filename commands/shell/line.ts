@@ -1,5 +1,5 @@
 // The syntax of a line: commands between semicolons, words between blanks, quotes, and comments.
-import { SocError } from "../../lib/core.ts";
+import { SocError } from "../library.ts";
 
 /** Splits a line at its semicolons and drops its comment. Quotes and brackets protect both. */
 export function splitCommands(line: string): string[] {
@@ -35,7 +35,7 @@ export function splitWords(command: string): string[] {
     if (character === "\\" && quote !== "'" && /[\s"';#\\()[\]{}`]/.test(command[at + 1] ?? "")) {
       word = (word ?? "") + command[++at];
     } else if (quote ? character === quote : "\"'".includes(character)) {
-      word = word ?? "";
+      word ??= "";
       quote = quote ? "" : character;
     } else if (quote || !/\s/.test(character)) word = (word ?? "") + character;
     else if (word !== undefined) {

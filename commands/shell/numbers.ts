@@ -1,5 +1,5 @@
 // Numbers as engineers type them.
-import { SocError } from "../../lib/core.ts";
+import { SocError } from "../library.ts";
 
 interface Quantity {
   readonly name: string;

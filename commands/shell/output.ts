@@ -1,5 +1,4 @@
-import type { Finding } from "../../lib/core.ts";
-import { printable } from "../library.ts";
+import { type Finding, printable } from "../library.ts";
 import { explain } from "./failure.ts";
 import { type Style, styleFor } from "./style.ts";
 
@@ -49,7 +48,7 @@ export class Output {
     const unlessMuted = (stream: Stream): Stream => ({
       colour: stream.colour,
       write: (text) => {
-        this.muted || stream.write(text);
+        if (!this.muted) stream.write(text);
       },
     });
     this.#out = unlessMuted(out);

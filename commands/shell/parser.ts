@@ -1,6 +1,6 @@
-import { SocError } from "../../lib/core.ts";
-import { suggest } from "../library.ts";
+import { SocError, suggest } from "../library.ts";
 import { type Command, usageOf } from "./command.ts";
+import { firstWords, loadCommands } from "./command_table.ts";
 import { splitWords } from "./line.ts";
 import type { Session } from "./session.ts";
 
@@ -23,17 +23,13 @@ export function familyOf(commands: readonly Command[], first: string): Command[]
   return commands.filter(({ words }) => words.startsWith(`${first} `));
 }
 
-export function firstWords(commands: readonly Command[]): string[] {
-  return [...new Set(commands.map(({ words }) => words.split(" ")[0]))];
-}
-
 export function unknownCommand(
   commands: readonly Command[],
   [first, second]: readonly string[],
 ): SocError {
   const seconds = familyOf(commands, first).map(({ words }) => words.split(" ")[1]);
   if (seconds.length === 0) {
-    const hint = suggest(first, firstWords(commands)) ?? "`help` lists the commands";
+    const hint = suggest(first, firstWords) ?? "`help` lists the commands";
     return new SocError(`there is no command "${first}"`, { hint });
   }
   const all = `choose from ${seconds.join(", ")}`;
@@ -42,14 +38,16 @@ export function unknownCommand(
   return new SocError(`there is no command "${first} ${second}"`, { hint });
 }
 
+/** A command, and the values of its arguments and options. */
+export interface Parsed {
+  readonly command: Command;
+  readonly values: Record<string, unknown>;
+}
+
 /** Reads a command whole, so that a mistake anywhere in it is found before anything is done. */
-export function parseCommand(
-  session: Session,
-  text: string,
-): { command: Command; values: Record<string, unknown> } {
-  const { commands } = session;
+export async function parseCommand(session: Session, text: string): Promise<Parsed> {
   const [first] = text.split(/\s/, 1);
-  const verbatim = matchCommand(commands, [first])?.command;
+  const verbatim = matchCommand(await loadCommands(first), [first])?.command;
   const [textName] =
     Object.entries(verbatim?.args ?? {}).find(([, { takes }]) => takes === "text") ?? [];
   if (verbatim && textName) {
@@ -58,19 +56,21 @@ export function parseCommand(
     return { command: verbatim, values: { [textName]: value } };
   }
   const words = splitWords(text);
+  const commands = await loadCommands(words[0]);
   const match = matchCommand(commands, words);
   if (words.length > 1 && words.at(-1) === "--help") {
-    return parseCommand(session, `help ${match?.length === 2 ? match.command.words : first}`);
+    return await parseCommand(session, `help ${match?.length === 2 ? match.command.words : first}`);
   }
   if (!match) throw unknownCommand(commands, words);
   const { command, length } = match;
-  const { values, positional } = readOptions(session, command, words.slice(length));
+  const { values, positional } = await readOptions(session, command, words.slice(length));
   for (const [name, { type, takes }] of Object.entries(command.args ?? {})) {
     const taken = positional.splice(0, takes === "many" ? Infinity : 1);
     if (takes === "one" && taken.length === 0) {
       throw misuse(command, `${command.words} needs ${name.toUpperCase()}`);
     }
-    const parsed = taken.map((word) => type.parse(word, session));
+    const parsed = [];
+    for (const word of taken) parsed.push(await type.parse(word, session));
     values[name] = takes === "many" ? parsed : parsed[0];
   }
   if (positional.length === 0) return { command, values };
@@ -80,11 +80,11 @@ export function parseCommand(
   throw misuse(command, `${command.words} does not take "${positional[0]}"`);
 }
 
-function readOptions(
+async function readOptions(
   session: Session,
   command: Command,
   words: string[],
-): { values: Record<string, unknown>; positional: string[] } {
+): Promise<{ values: Record<string, unknown>; positional: string[] }> {
   const options = new Map(Object.entries(command.options ?? {}));
   const values: Record<string, unknown> = {};
   const positional: string[] = [];
@@ -105,7 +105,7 @@ function readOptions(
       throw misuse(command, `--${name} needs ${option.placeholder}`);
     }
     if (!option.type && value !== undefined) throw misuse(command, `--${name} takes no value`);
-    values[name] = option.type ? option.type.parse(value!, session) : true;
+    values[name] = option.type ? await option.type.parse(value!, session) : true;
   }
   return { values, positional };
 }

@@ -1,6 +1,5 @@
 import { resolve } from "node:path";
-import { type Binding, InputError, type Soc } from "../../lib/core.ts";
-import { readFile } from "../library.ts";
+import { type Binding, InputError, readFile, type Soc } from "../library.ts";
 import { inScript } from "./failure.ts";
 
 export const MAX_SCRIPT_BYTES = 16 * 2 ** 20;

@@ -4,7 +4,7 @@ import {
   InputError,
   SocError,
   type TreeSource,
-} from "../../lib/core.ts";
+} from "../library.ts";
 import { DURATION, parseQuantity } from "./numbers.ts";
 import { loadScript } from "./scenario.ts";
 

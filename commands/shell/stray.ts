@@ -1,5 +1,5 @@
 // A script's promises that nobody awaits, or that nothing will settle, are that script's failure.
-import { SocError } from "../../lib/core.ts";
+import { SocError } from "../library.ts";
 import { inScript } from "./failure.ts";
 
 let blame: ((error: unknown) => void) | undefined;

@@ -1,19 +1,20 @@
-import { formatTime, type Snapshot, type Soc, SocError, Stopped } from "../../lib/core.ts";
+import { formatTime, type Snapshot, SocError, Stopped } from "../library.ts";
 import { rootCause } from "./failure.ts";
+import type { Booted, Target } from "./target.ts";
 
 const MAX_CHECKPOINTS = 100;
 /** A checkpoint is taken once so much has happened that doing it again would cost more. */
 const MAX_REPLAYED = { commands: 128, traced: 20_000 };
 
-/** What a timeline needs of its session. `M` is a machine with the settings that made it. */
-export interface Traveller<M extends { readonly soc: Soc }> {
-  machine: M;
+/** What a timeline needs of its session. */
+export interface Traveller {
+  readonly target: Target;
   /** Runs a command again, unseen and past any breakpoint. */
   replay(text: string): Promise<void>;
 }
 
-interface Checkpoint<M> {
-  readonly machine: M;
+interface Checkpoint {
+  readonly machine: Booted;
   readonly snapshot: Snapshot;
   readonly traced: boolean;
   readonly commands: { readonly text: string; readonly time: number; readonly jumps: boolean }[];
@@ -32,19 +33,19 @@ export interface Arrival {
  * The way back. The machine is deterministic, so a snapshot now and then is enough: the commands
  * after one can be run again, unless they ran a user's code or touched files.
  */
-export class Timeline<M extends { readonly soc: Soc }> {
-  readonly #session: Traveller<M>;
-  readonly #checkpoints: Checkpoint<M>[] = [];
+export class Timeline {
+  readonly #session: Traveller;
+  readonly #checkpoints: Checkpoint[] = [];
   #replayable = false;
   #traceMark = 0;
 
-  constructor(session: Traveller<M>) {
+  constructor(session: Traveller) {
     this.#session = session;
   }
 
   /** Call it just before a command runs. */
   record(text: string, jumps = false): void {
-    const { machine } = this.#session;
+    const machine = this.#session.target.current;
     const { soc } = machine;
     const last = this.#checkpoints.at(-1);
     const cheap = last && this.#replayable && last.machine === machine &&
@@ -75,10 +76,10 @@ export class Timeline<M extends { readonly soc: Soc }> {
 
   /** Goes back to before the last command that changed anything. */
   async undo(): Promise<Arrival> {
-    const { machine } = this.#session;
+    const machine = this.#session.target.current;
     const { isDeepStrictEqual } = await import("node:util");
     const present = machine.soc.snapshot();
-    const isPresent = (other: M, { time, data }: Snapshot): boolean =>
+    const isPresent = (other: Booted, { time, data }: Snapshot): boolean =>
       other === machine && time === present.time && isDeepStrictEqual(data, present.data);
     for (let last; (last = this.#checkpoints.at(-1));) {
       const { text } = last.commands.at(-1)!;
@@ -89,8 +90,8 @@ export class Timeline<M extends { readonly soc: Soc }> {
         continue;
       }
       const lost = await this.#back();
-      const { soc } = this.#session.machine;
-      if (!isPresent(this.#session.machine, soc.snapshot())) {
+      const { soc } = this.#session.target.current;
+      if (!isPresent(this.#session.target.current, soc.snapshot())) {
         return { now: soc.now, undone: [text], lost };
       }
     }
@@ -99,7 +100,7 @@ export class Timeline<M extends { readonly soc: Soc }> {
 
   /** Goes back to the last moment at which it was `time`. */
   async rewind(time: number): Promise<Arrival> {
-    const { now } = this.#session.machine.soc;
+    const { now } = this.#session.target.current.soc;
     if (time > now) {
       throw new SocError(`it is only ${formatTime(now)}`, { hint: "`run` goes forwards" });
     }
@@ -116,7 +117,7 @@ export class Timeline<M extends { readonly soc: Soc }> {
       ...this.#checkpoints.splice(at + 1).flatMap(({ commands }) => commands),
     ];
     const lost = await this.#back();
-    const { soc } = this.#session.machine;
+    const { soc } = this.#session.target.current;
     if (soc.now < time) await this.#replayUpTo(crossing.text, time);
     return { now: soc.now, undone: [crossing, ...later].map(({ text }) => text), lost };
   }
@@ -127,7 +128,7 @@ export class Timeline<M extends { readonly soc: Soc }> {
     commands.pop();
     if (commands.length === 0) this.#checkpoints.pop();
     this.cut();
-    this.#session.machine = machine;
+    this.#session.target.current = machine;
     const { trace } = machine.soc;
     const tracing = trace.enabled;
     machine.soc.restore(snapshot);
@@ -141,7 +142,7 @@ export class Timeline<M extends { readonly soc: Soc }> {
   }
 
   async #replayUpTo(text: string, time: number): Promise<void> {
-    const release = this.#session.machine.soc.stopAt(time);
+    const release = this.#session.target.current.soc.stopAt(time);
     this.record(text);
     this.cut();
     try {

@@ -1,6 +1,5 @@
 // The kinds of word that commands take.
-import { type Bus, hex, type Soc, SocError } from "../../lib/core.ts";
-import { kindOf, only, unknownName } from "../library.ts";
+import { type Bus, hex, kindOf, only, type Soc, SocError, unknownName } from "../library.ts";
 import type { Type } from "./command.ts";
 import { DURATION, INTEGER, parseQuantity, RATE, TEMPERATURE } from "./numbers.ts";
 import type { Session } from "./session.ts";
@@ -58,7 +57,7 @@ export const initiator: Type<Bus> = {
 };
 
 export const file: Type<string> = {
-  parse: (word, session) => session.locate(expandHome(word)),
+  parse: (word, session) => session.files.locate(expandHome(word)),
   complete(_session, prefix) {
     const folder = prefix.slice(0, prefix.lastIndexOf("/") + 1);
     const hidden = prefix[folder.length] === ".";
@@ -73,7 +72,7 @@ export const file: Type<string> = {
 /** A file to write. */
 export const newFile: Type<string> = {
   ...file,
-  parse: (word, session) => session.locate(expandHome(word), "write"),
+  parse: (word, session) => session.files.locate(expandHome(word), "write"),
 };
 
 function expandHome(path: string): string {

@@ -2,7 +2,7 @@ import { readTree } from "../formats/devicetree/read_tree.ts";
 import { writeDtb } from "../formats/devicetree/write_dtb.ts";
 import { InputError, SocError } from "../engine/support/errors.ts";
 import { sameBytes, type Snapshot } from "../engine/state/snapshot.ts";
-import { bindingsFor } from "../soc/bindings_for.ts";
+import { loadFamiliesFor } from "../soc/load_families.ts";
 import { pathOf, readFile } from "../soc/files.ts";
 import { type BootOptions, Soc } from "../soc/soc.ts";
 import { damaged, MAX_SNAPSHOT_BYTES, seal, unseal } from "./snapshot_format.ts";
@@ -72,11 +72,11 @@ export async function loadSnapshot(
   try {
     const devices = options.devices ?? into?.bindings;
     const tree = readTree(saved.tree, saved.board);
+    await loadFamiliesFor(tree, options);
     fresh = new Soc(
       String(saved.board),
       tree,
       { ...options, devices, bare: saved.bare, seed: saved.seed },
-      await bindingsFor(tree, options),
     );
     const absent = saved.ownDevices.filter((kind) => !fresh.ownDevices.includes(kind));
     if (absent.length > 0) {

@@ -1,10 +1,7 @@
 import type { DeviceTree } from "../formats/devicetree/node.ts";
 import type { Dump } from "../formats/dump/dump.ts";
-import type { DumpOptions } from "../formats/dump/read_dump.ts";
 import type { Rule } from "../engine/diagnostics/findings.ts";
 import type { ByteOrder } from "../engine/bus/initiator.ts";
-import type { TreeSource } from "../soc/load_tree.ts";
-import type { BootOptions } from "../soc/soc.ts";
 
 /** What only some kinds of dump take. */
 export interface KindOptions {
@@ -26,36 +23,27 @@ export interface KindOptions {
   readonly walk?: number;
 }
 
-/** How to decode a dump. */
-export interface DecodeOptions
-  extends
-    DumpOptions,
-    KindOptions,
-    Pick<BootOptions, "include" | "overlay" | "devices" | "silence"> {
-  /** The board that it was captured on, for its byte order, addresses and names. */
-  readonly board?: TreeSource;
-  /** The address of its first byte, or one for each of several dumps. */
-  readonly at?: number | readonly number[];
-}
-
 /** What a decoder is given. */
 export interface Job {
   readonly dump: Dump;
-  readonly options: DecodeOptions;
-  /** That of `options.board`. */
+  readonly options: KindOptions;
+  /** The tree of the board that the dump was captured on, if the user named it. */
   readonly tree: DeviceTree | undefined;
+  /** Loads the tree of a built-in board. */
+  readonly loadBoard: (name: string) => Promise<DeviceTree>;
   readonly report: <D>(rule: Rule<D>, details: D) => void;
   /** Says what was taken for granted, or left out. */
   readonly note: (text: string) => void;
 }
 
-export interface Decoder<T> {
+/** Reads one kind of dump. It is given a `J`. */
+export interface Decoder<T, J extends Job = Job> {
   /** The byte order of the CPUs beside this block, if they agree. A board overrules it. */
   readonly cpu?: ByteOrder;
   readonly takes?: readonly (keyof KindOptions)[];
-  decode(job: Job): T | Promise<T>;
+  decode(job: J): T | Promise<T>;
 }
 
-export function decoder<T>(declaration: Decoder<T>): Decoder<T> {
+export function decoder<T, J extends Job = Job>(declaration: Decoder<T, J>): Decoder<T, J> {
   return declaration;
 }

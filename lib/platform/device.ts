@@ -11,6 +11,7 @@ import type {
   RegisterValues,
 } from "../engine/registers/layout.ts";
 import type { Access } from "../engine/bus/rules.ts";
+import type { Rule } from "../engine/diagnostics/findings.ts";
 import type { DeviceContext } from "./binding.ts";
 import { NodeComponent } from "./node_component.ts";
 
@@ -50,6 +51,12 @@ export abstract class Device extends NodeComponent {
 
   /** For `faults`, if it hands out buffers: makes one queue or pool give none, or give again. */
   starve?(queue: number, starved: boolean): void;
+
+  /** @internal For `socsh decode regs`: reports what is wrong in registers dumped from a board. */
+  checkDump?(
+    valueAt: (address: number) => number | undefined,
+    report: <D>(rule: Rule<D>, details: D) => void,
+  ): void;
 
   /** Puts registers on the bus, by default at the start of `reg`, and returns their values. */
   protected map<S extends RegisterSpecs>(

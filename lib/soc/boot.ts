@@ -1,5 +1,5 @@
 import { basename } from "node:path";
-import { bindingsFor } from "./bindings_for.ts";
+import { loadFamiliesFor } from "./load_families.ts";
 import { loadTree, type TreeOptions, type TreeSource } from "./load_tree.ts";
 import { type BootOptions, Soc } from "./soc.ts";
 
@@ -18,6 +18,7 @@ export async function boot(
   options: BootOptions & TreeOptions = {},
 ): Promise<Soc> {
   const tree = await loadTree(board, options);
+  await loadFamiliesFor(tree, options);
   const name = board instanceof Uint8Array ? "board" : basename(tree.source);
-  return new Soc(name.replace(/\.dt[bs]$/i, ""), tree, options, await bindingsFor(tree, options));
+  return new Soc(name.replace(/\.dt[bs]$/i, ""), tree, options);
 }

@@ -7,8 +7,7 @@ import {
 import { SocError } from "../engine/support/errors.ts";
 import { checkSilenced, matchesRule, type Rule, words } from "../engine/diagnostics/findings.ts";
 import type { Binding, TreeCheck } from "../platform/binding.ts";
-import { qoriqChecks } from "../chips/qoriq/bindings.ts";
-import { builtInBindings } from "./bindings.ts";
+import { builtInBindings, nodeChecks } from "../platform/registry.ts";
 import { Catalog } from "./catalog.ts";
 import { checkInterrupts, checkOverlaps, checkReferences, type Survey } from "./check_across.ts";
 import { rules } from "./check_rules.ts";
@@ -24,14 +23,6 @@ export interface TreeFinding {
   readonly message: string;
   readonly fix: string;
 }
-
-/** A check for nodes that need have no model. */
-export interface NodeCheck {
-  readonly compatible: readonly string[];
-  readonly check: TreeCheck;
-}
-
-const nodeChecks: readonly NodeCheck[] = qoriqChecks;
 
 /**
  * Finds what a schema cannot, in the nodes of the blocks that socsh knows and in their clients. The
@@ -85,7 +76,7 @@ function adopt(known: Map<TreeNode, TreeNode>, node: TreeNode, device: TreeNode)
 
 function tryToBoot(tree: DeviceTree, devices: readonly Binding[], found: Findings): void {
   try {
-    new Soc("board", tree, { devices }, builtInBindings);
+    new Soc("board", tree, { devices });
   } catch (error) {
     if (!(error instanceof SocError)) throw error;
     const { problem, node } = error instanceof NodeError

@@ -1,19 +1,12 @@
 import { Bus } from "../engine/bus/bus.ts";
-import { checkRange, checkWord, SocError } from "../engine/support/errors.ts";
-import { formatTime, hex } from "../engine/support/format.ts";
+import { checkWord, SocError } from "../engine/support/errors.ts";
+import { hex } from "../engine/support/format.ts";
 import { type InterruptLine, interruptPoint } from "../engine/bus/interrupt.ts";
-import { lookUp } from "../engine/support/suggest.ts";
-import { SECOND } from "../engine/support/units.ts";
-import type { Fault, Occasions } from "../engine/diagnostics/upsets.ts";
+import { byDelay, checkDelay, type Fault, type Occasions } from "../engine/diagnostics/upsets.ts";
 import { Device } from "../platform/device.ts";
-import { BpmpFirmware } from "../chips/tegra/bpmp/firmware/firmware.ts";
-import { bpmpErrors, errorName, mrqCode, mrqName } from "../chips/tegra/bpmp/layout/frame.ts";
-import { doorbells } from "../chips/tegra/hsp/layout.ts";
-import { Hsp } from "../chips/tegra/hsp/model.ts";
 import { only } from "./catalog.ts";
+import { families, type FamilyFaults } from "./families.ts";
 import type { Soc } from "./soc.ts";
-
-const LONGEST_DELAY = 86_400 * SECOND;
 
 /**
  * Makes the hardware misbehave, to try a driver's error paths. Each call returns the fault's id.
@@ -26,7 +19,14 @@ const LONGEST_DELAY = 86_400 * SECOND;
  * [1, 2, 3].map(() => soc.bpmp.transfer("clk", Uint8Array.of(55, 0, 0, 7)).err); // [0, -5, 0]
  * ```
  */
-export class Faults {
+export type Faults = CommonFaults & FamilyFaults;
+
+export function faultsOf(soc: Soc): Faults {
+  return Object.assign(new CommonFaults(soc), ...families.map((family) => family.faults?.(soc)));
+}
+
+/** The faults that any board can have. */
+export class CommonFaults {
   readonly #soc: Soc;
 
   /** @internal */
@@ -50,16 +50,6 @@ export class Faults {
     }
   }
 
-  /** Loses a ring of the doorbell of `owner`, such as `bpmp`. */
-  dropDoorbell(owner: string, occasions?: Occasions): number {
-    return this.#doorbell("drop", owner, Infinity, occasions);
-  }
-
-  /** Makes a ring of a doorbell arrive late. */
-  delayDoorbell(owner: string, nanoseconds: number, occasions?: Occasions): number {
-    return this.#doorbell("delay", owner, checkDelay(nanoseconds), occasions);
-  }
-
   /** Keeps a rise of an interrupt from software. A level stays unseen until it falls and rises. */
   dropInterrupt(line: number | string, occasions?: Occasions): number {
     return this.#interrupt("drop", line, Infinity, occasions);
@@ -68,18 +58,6 @@ export class Faults {
   /** Makes a rise of an interrupt arrive late. */
   delayInterrupt(line: number | string, nanoseconds: number, occasions?: Occasions): number {
     return this.#interrupt("delay", line, checkDelay(nanoseconds), occasions);
-  }
-
-  /** Answers an MRQ, or `any`, with an error instead of carrying it out; by default BPMP_EIO. */
-  failMrq(
-    mrq: string | number,
-    { err = bpmpErrors.EIO, ...occasions }: Occasions & { readonly err?: number } = {},
-  ): number {
-    this.#soc.model(BpmpFirmware);
-    const code = mrq === "any" ? mrq : mrqCode(mrq);
-    checkRange("an error number", err, -(2 ** 31), -1);
-    const what = `fail ${code === "any" ? "an MRQ" : mrqName(code)} with ${errorName(err)}`;
-    return this.#soc.internals.upsets.add(what, `mrq ${code}`, err, occasions);
   }
 
   /** Stops a device's firmware, or a remote core, until the fault is cleared. */
@@ -115,22 +93,13 @@ export class Faults {
     return this.#once(what, "bus", () => bus.write32(address, bus.read32(address) ^ mask));
   }
 
-  #doorbell(verb: string, owner: string, delay: number, occasions?: Occasions): number {
-    const index = lookUp("doorbell", owner, doorbells);
-    if (!this.#soc.models(Hsp).some(({ dimensions }) => index < dimensions.doorbells)) {
-      throw new SocError(`the board ${this.#soc.board} has no doorbells`);
-    }
-    const what = `${verb} a ring of the ${owner.toLowerCase()} doorbell${by(delay)}`;
-    return this.#soc.internals.upsets.add(what, `doorbell ${index}`, delay, occasions);
-  }
-
   #interrupt(verb: string, which: number | string, delay: number, occasions?: Occasions): number {
     const named = this.#soc.interruptsCalled(which).map((line) => ({
       line,
       name: `${line.device}.${line.name}`,
     }));
     const { line, name } = only(named, `the interrupt ${which}`);
-    const what = `${verb} a rise of the interrupt ${name}${by(delay)}`;
+    const what = `${verb} a rise of the interrupt ${name}${byDelay(delay)}`;
     return this.#soc.internals.upsets.add(what, interruptPoint(line), delay, occasions);
   }
 
@@ -162,12 +131,4 @@ export class Faults {
     upsets.strike(device, point);
     return id;
   }
-}
-
-function checkDelay(nanoseconds: number): number {
-  return checkRange("a delay in ns", nanoseconds, 0, LONGEST_DELAY);
-}
-
-function by(delay: number): string {
-  return delay === Infinity ? "" : ` by ${formatTime(delay)}`;
 }

@@ -8,7 +8,7 @@ import { readTreeWith } from "../formats/devicetree/read_tree.ts";
 import { InputError } from "../engine/support/errors.ts";
 import { suggest } from "../engine/support/suggest.ts";
 import { decodeText } from "../engine/support/text.ts";
-import { boardFile, boards } from "./boards.ts";
+import { boards, boardSource } from "./boards.ts";
 import { kindOf, pathOf, readFileNow, realPath } from "./files.ts";
 import { readTreeFolder } from "./tree_folder.ts";
 
@@ -49,7 +49,9 @@ export async function loadTree(
     const hint = suggest(board, boards);
     throw new InputError(`"${board}" is neither a built-in board nor a file`, { hint });
   }
-  const tree = await readSource(isBuiltIn ? boardFile(board) : board, folders);
+  const tree = isBuiltIn
+    ? await readSource(new TextEncoder().encode(await boardSource(board)), [], `${board}.dts`)
+    : await readSource(board, folders);
   if (isOverlay(tree)) {
     throw new InputError(`${tree.source}: an overlay, not a board`, {
       hint: "give the board's tree, and this one with --overlay",
@@ -102,11 +104,15 @@ export async function readSource(
 /** The include folders of the first Linux or U-Boot tree that one of `starts` lies in. */
 function kernelFolders(starts: readonly string[]): string[] {
   for (const start of starts) {
-    for (let top = resolve(start), last; top !== last; last = top, top = dirname(top)) {
+    for (const top of foldersUpFrom(resolve(start))) {
       if (kindOf(join(top, "include/dt-bindings")) !== "folder") continue;
       return ["scripts/dtc/include-prefixes", "include"].map((folder) => join(top, folder))
         .filter((folder) => kindOf(folder) === "folder");
     }
   }
   return [];
+}
+
+function foldersUpFrom(folder: string): string[] {
+  return folder === dirname(folder) ? [folder] : [folder, ...foldersUpFrom(dirname(folder))];
 }

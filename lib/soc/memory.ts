@@ -4,7 +4,7 @@ import { hex } from "../engine/support/format.ts";
 import type { Machine } from "../engine/machine.ts";
 import { GIB } from "../engine/support/units.ts";
 import type { Catalog } from "./catalog.ts";
-import type { Chip } from "./chips.ts";
+import type { Chip } from "../platform/family.ts";
 
 /** Maps the tree's SRAM and DRAM, and gives the DMA allocator its pool. */
 export function addMemory(machine: Machine, tree: DeviceTree, catalog: Catalog, chip: Chip): void {

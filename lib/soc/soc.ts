@@ -2,6 +2,7 @@ import type { DeviceTree } from "../formats/devicetree/node.ts";
 import type { Bus } from "../engine/bus/bus.ts";
 import { checkRange, SocError } from "../engine/support/errors.ts";
 import type { Interrupt } from "../engine/bus/interrupt.ts";
+import type { Facts } from "../engine/support/printed.ts";
 import { Machine, type MachineOptions } from "../engine/machine.ts";
 import { Ram } from "../engine/bus/ram.ts";
 import type { RegisterInfo } from "../engine/registers/layout.ts";
@@ -9,13 +10,13 @@ import { type WatchHit, type WatchOptions, watchSpot } from "../engine/bus/watch
 import type { Binding, Class } from "../platform/binding.ts";
 import type { Device } from "../platform/device.ts";
 import type { Driver } from "../platform/driver.ts";
-import { BpmpDriver } from "../chips/tegra/bpmp/driver/driver.ts";
-import { HspDriver } from "../chips/tegra/hsp/driver.ts";
+import { builtInBindings } from "../platform/registry.ts";
 import { Assembly } from "./assembly.ts";
 import { Catalog, type Entry, only } from "./catalog.ts";
 import { chipOf } from "./chips.ts";
 import { type Coverage, coverageOf } from "./coverage.ts";
-import { Faults } from "./faults.ts";
+import type { BpmpDriver, HspDriver } from "./families.ts";
+import { type Faults, faultsOf } from "./faults.ts";
 import { Initiators } from "./initiators.ts";
 import type { TreeOptions } from "./load_tree.ts";
 import { addMemory } from "./memory.ts";
@@ -67,17 +68,16 @@ export class Soc extends Machine {
   /** The seed that it was booted with. */
   readonly seed: number | undefined;
   /** Ways to make the hardware misbehave. */
-  readonly faults: Faults = new Faults(this);
+  readonly faults: Faults = faultsOf(this);
   /** @internal The bindings of the user's own. */
   readonly bindings: readonly Binding[];
-  readonly #builtIn: readonly Binding[];
   readonly #catalog: Catalog;
   readonly #initiators: Initiators;
   readonly #assembly: Assembly;
   #bpmp: BpmpDriver | undefined;
 
-  /** @internal */
-  constructor(board: string, tree: DeviceTree, options: BootOptions, builtIn: readonly Binding[]) {
+  /** @internal The families that the tree needs must be loaded. */
+  constructor(board: string, tree: DeviceTree, options: BootOptions) {
     const { bare = false, devices = [] } = options;
     const chip = chipOf(tree);
     super({ ...options, byteOrder: chip.byteOrder });
@@ -85,9 +85,8 @@ export class Soc extends Machine {
     this.tree = tree;
     this.bare = bare;
     this.seed = options.seed;
-    this.#builtIn = builtIn;
     this.bindings = checked(devices);
-    const catalog = this.#catalog = new Catalog(tree, [...devices, ...builtIn]);
+    const catalog = this.#catalog = new Catalog(tree, [...devices, ...builtInBindings]);
     this.internals.addressMap.describeGap = (address) => catalog.describe(address);
     this.#initiators = new Initiators(this, catalog);
     this.#assembly = new Assembly(this, catalog, this.#initiators);
@@ -99,13 +98,15 @@ export class Soc extends Machine {
 
   /** The host's driver for the BPMP. */
   get bpmp(): BpmpDriver {
-    return this.#bpmp ??= this.driver(BpmpDriver);
+    return this.#bpmp ??= this.#driverOf(
+      this.#onlyOne(this.#entriesOfKind("bpmp"), "bpmp"),
+    ) as BpmpDriver;
   }
 
   /** The host's driver for the board's first HSP. `driver(HspDriver, name)` gives any other. */
   get hsp(): HspDriver {
-    const first = this.#catalog.entries.find(({ binding }) => binding?.driver === HspDriver);
-    return this.driver(HspDriver, first?.name);
+    const first = this.#entriesOfKind("hsp").slice(0, 1);
+    return this.#driverOf(this.#onlyOne(first, "hsp")) as HspDriver;
   }
 
   /** The names of the bus masters that a board is usually played as. */
@@ -216,9 +217,26 @@ export class Soc extends Machine {
 
   /** A host driver. A board's only one of its class needs no name. */
   driver<T extends Driver>(type: Class<T>, name?: string): T {
-    const entry = this.#select(type, "driver", name);
+    return this.#driverOf(this.#select(type, "driver", name)) as T;
+  }
+
+  /** @internal The models of a kind, for code that must not load their class. */
+  modelsOfKind(kind: string): Device[] {
+    return this.#entriesOfKind(kind).map((entry) => this.#assembly.models.get(entry)!);
+  }
+
+  /** @internal */
+  protected override printedFacts(): Facts {
+    return { board: this.board, devices: this.devices().length };
+  }
+
+  #entriesOfKind(kind: string): Entry[] {
+    return this.#catalog.entries.filter(({ binding }) => binding?.kind === kind);
+  }
+
+  #driverOf(entry: Entry): Driver {
     const driver = this.#assembly.drivers.get(entry);
-    if (driver) return driver as T;
+    if (driver) return driver;
     throw new SocError(`no host driver runs ${entry.name}`, {
       hint: this.bare
         ? "the machine is bare: use its registers, or boot it without --bare"
@@ -235,7 +253,11 @@ export class Soc extends Machine {
     if (name !== undefined) this.devicesCalled(name);
     const entries = name === undefined ? this.#catalog.entries : this.#catalog.matching(name);
     const matches = entries.filter(({ binding }) => fits(binding));
-    const kind = this.#builtIn.find(fits)?.kind ?? type.name.replace(/Driver$/, "");
+    const kind = builtInBindings.find(fits)?.kind ?? type.name.replace(/Driver$/, "");
+    return this.#onlyOne(matches, kind, name);
+  }
+
+  #onlyOne(matches: readonly Entry[], kind: string, name?: string): Entry {
     if (matches.length > 0) return only(matches, `the ${kind}`);
     throw new SocError(name ? `${name} is no ${kind}` : `the board ${this.board} has no ${kind}`, {
       hint: "`devices` lists what is modelled",

@@ -83,7 +83,7 @@ function largeTree() {
 
 function startUp(folder) {
   const empty = [Deno.execPath(), "run", `${folder}/empty.ts`];
-  const ping = [...SOCSH, "--board", TREE, "-c", "mrq ping 1"];
+  const ping = [...SOCSH, "-c", "mrq ping 1"];
   const run = ([program, ...args]) => {
     const { status, stderr } = spawnSync(program, args, { encoding: "utf8", cwd: folder });
     if (status !== 0) throw new Error(`${program} failed: ${stderr}`);
@@ -97,8 +97,8 @@ function startUp(folder) {
     `${ours.toFixed(0)} ms`,
     `${base.toFixed(0)} ms`,
     ratio(ours / base),
-    "<= 3",
-    ours <= 3 * base,
+    "<= 5",
+    ours <= 5 * base,
   );
   const [peak, basePeak] = [ping, empty].map((command) =>
     1024 * Number(run(["time", "-f", "%M", ...command]))

@@ -129,7 +129,7 @@ describe("socsh run", () => {
   });
 });
 
-describe("a Tegra's shell, which starts with a part of the library", () => {
+describe("a shell that has loaded only its board's family", () => {
   it("knows help, and the findings of other families", () => {
     const line = "mrq ping --help; run 1us --until finding:qman/*";
     const { stdout, stderr } = socsh(["--board", "tegra186", "-c", line]);

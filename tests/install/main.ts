@@ -42,7 +42,8 @@ function withoutDeno() {
 
 function use(command, examples, extra) {
   const cwd = folder("elsewhere", {
-    "mine.ts": `import { BpmpFirmware, type Soc } from "socsh";
+    "mine.ts": `import type { Soc } from "socsh";
+      import { BpmpFirmware } from "socsh/tegra";
       export default (soc: Soc): void => console.log(soc.model(BpmpFirmware).chip.name);`,
     "devices.ts": 'import "socsh"; export const devices = [];',
   });
@@ -83,8 +84,8 @@ const checks = {
     installGlobally("from-git", `git+${pathToFileURL(ROOT)}`);
   },
   "another project imports the typed library, under Node.js and Deno"() {
-    const code =
-      'import { boot } from "socsh";\nconst soc = await boot();\nconsole.log(soc.bpmp.ping(21));\n';
+    const code = 'import { boot } from "socsh";\nimport { BpmpDriver } from "socsh/tegra";\n' +
+      "const soc = await boot();\nconsole.log(soc.driver(BpmpDriver).ping(21));\n";
     const cwd = folder("project", {
       "package.json": '{ "type": "module" }',
       "use.js": `${code}await (await import("socsh")).saveSnapshot(soc, "a.snap");`,

@@ -1,13 +1,14 @@
 import { readdirSync } from "node:fs";
+import { basename } from "node:path";
 import { describe, expect, it } from "vitest";
 import { boards, boot } from "socsh";
-import { builtInBindings } from "../../lib/soc/bindings.ts";
-import { OTHER_FAMILIES } from "../../lib/soc/bindings_for.ts";
 import { ROOT } from "../support/boards.ts";
 
 describe("the built-in boards", () => {
   it("are all listed", () => {
-    const files = readdirSync(`${ROOT}lib/soc/boards`).filter((name) => name.endsWith(".dts"));
+    const files = readdirSync(`${ROOT}lib`, { recursive: true }).filter((path) =>
+      path.endsWith(".dts")
+    ).map((path) => basename(path));
     expect(boards.map((name) => `${name}.dts`).sort()).toEqual(files.sort());
   });
 
@@ -29,12 +30,5 @@ describe("the built-in boards", () => {
   it("lab gives each interrupt a number of its own", async () => {
     const numbers = (await boot("lab")).interrupts.flatMap(({ number }) => number ?? []);
     expect(numbers.filter((number, i) => numbers.indexOf(number) !== i)).toEqual([]);
-  });
-});
-
-describe("the bindings that are loaded on demand", () => {
-  it("are asked for by each of their compatible strings", () => {
-    const claims = builtInBindings.flatMap(({ compatible }) => compatible);
-    expect(claims.filter((id) => id.startsWith("nvidia,") === OTHER_FAMILIES.test(id))).toEqual([]);
   });
 });

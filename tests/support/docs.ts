@@ -3,8 +3,8 @@ import { readdirSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { boards, boot, BpmpFirmware, mrqCodes } from "socsh";
 import { sharedOptions } from "../../commands/options.ts";
-import { groups } from "../../commands/groups/index.ts";
-import { modes } from "../../commands/modes/index.ts";
+import { loadGroups } from "../../commands/shell/command_table.ts";
+import { loadModes } from "../../commands/modes/index.ts";
 import { shellMode } from "../../commands/modes/shell.ts";
 import { optionUsage, usageOf } from "../../commands/shell/command.ts";
 import { operationsOf } from "../../lib/chips/tegra/bpmp/layout/abi.ts";
@@ -21,7 +21,9 @@ export const table = (headings, rows) =>
 const page = (title, ...blocks) =>
   `${[`# ${title}`, NOTICE, ...blocks.flat(Infinity)].filter(Boolean).join("\n\n")}\n`;
 
-function commandsPage() {
+async function commandsPage() {
+  const modes = await loadModes();
+  const groups = await loadGroups();
   const options = (list = []) =>
     list.length > 0 &&
     table(["Option", "Effect"], list.map(({ flags, help }) => [code(flags), help]));
@@ -57,7 +59,7 @@ export async function rulesIn(name) {
 }
 
 async function findingsPage() {
-  const running = await rulesIn(/\brules\.ts$/);
+  const running = await rulesIn(/\b(dump_)?rules\.ts$/);
   const isOfDump = ({ id }) => id.startsWith("dump/");
   const byBlock = (rules) => table(["Id", "Rule"], rules.map(({ id, rule }) => [code(id), rule]));
   return page(
@@ -147,7 +149,7 @@ async function coveragePage() {
 /** Each generated page's text, by its name in docs/reference/. */
 export async function generatedPages() {
   return {
-    "commands.md": commandsPage(),
+    "commands.md": await commandsPage(),
     "coverage.md": await coveragePage(),
     "findings.md": await findingsPage(),
     "mrqs.md": await mrqsPage(),

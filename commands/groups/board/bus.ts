@@ -1,5 +1,4 @@
-import { type Bus, hex, SocError } from "../../../lib/core.ts";
-import { hexBytes } from "../../library.ts";
+import { type Bus, hex, hexBytes, SocError } from "../../library.ts";
 import { command, one, option, optional, type Type } from "../../shell/command.ts";
 import type { Style } from "../../shell/style.ts";
 import { address, initiator, upTo, wide } from "../../shell/types.ts";
@@ -51,7 +50,7 @@ function dumpRows(
   return rows;
 }
 
-export const busCommands = [
+export const commands = [
   command({
     words: "read",
     summary: "Read from the bus, side effects and all.",

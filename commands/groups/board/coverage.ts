@@ -1,4 +1,4 @@
-import { type Coverage, type CoverageStatus, hex } from "../../../lib/core.ts";
+import { type Coverage, type CoverageStatus, hex } from "../../library.ts";
 import { command, flag, optional } from "../../shell/command.ts";
 import { columns, type Style, table } from "../../shell/style.ts";
 import { device } from "../../shell/types.ts";
@@ -17,7 +17,7 @@ function details({ device, kind, standIns, registers }: Coverage, style: Style):
   ];
 }
 
-export const coverageCommands = [
+export const commands = [
   command({
     words: "coverage",
     summary: "Say what is modelled, what is a stand-in, and what is absent.",

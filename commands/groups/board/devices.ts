@@ -5,8 +5,8 @@ import {
   type RegisterInfo,
   type Soc,
   SocError,
-} from "../../../lib/core.ts";
-import { unknownName } from "../../library.ts";
+  unknownName,
+} from "../../library.ts";
 import { command, flag, option, optional } from "../../shell/command.ts";
 import { type Style, table } from "../../shell/style.ts";
 import { device, file, named } from "../../shell/types.ts";
@@ -49,7 +49,7 @@ function registerRow(register: RegisterInfo, style: Style): string[] {
   ];
 }
 
-export const machineCommands = [
+export const commands = [
   command({
     words: "devices",
     summary: "List the modelled devices.",
@@ -176,7 +176,7 @@ export const machineCommands = [
     },
     example: "reset --board tegra234",
     async run(session, { board }) {
-      await session.reboot(board);
+      await session.target.reboot(board);
       return { board: session.soc.board, now: session.soc.now };
     },
     show: ({ board }) => `${board} is as its boot loader left it`,

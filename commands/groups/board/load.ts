@@ -1,18 +1,18 @@
-import { type DumpOptions, hex, loadDump } from "../../../mod.ts";
+import { dumpFormats, type DumpOptions } from "../../../lib/formats/dump/read_dump.ts";
+import { loadDump } from "../../../lib/soc/load_dump.ts";
+import { hex } from "../../library.ts";
 import { command, one, option, optional } from "../../shell/command.ts";
 import { counted } from "../../shell/style.ts";
 import { address, file, named } from "../../shell/types.ts";
 
-const FORMATS = ["binary", "xxd", "hexdump", "od", "md", "devmem", "gdb"];
-
-export const loadCommands = [
+export const commands = [
   command({
     words: "load",
     summary: "Put memory from a real board, raw or as the text of a dump, into RAM.",
     details: "ADDRESS is where its first byte goes. A dump that shows addresses needs none.",
     args: { file: one(file), address: optional(address) },
     options: {
-      format: option("TOOL", named(() => FORMATS), `${FORMATS.join(", ")}, if in doubt`),
+      format: option("TOOL", named(() => dumpFormats), `${dumpFormats.join(", ")}, if in doubt`),
       "byte-order": option(
         "ORDER",
         named(() => ["little", "big"]),

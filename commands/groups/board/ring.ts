@@ -1,13 +1,13 @@
+import { BpmpDriver } from "../../../lib/chips/tegra/mod.ts";
 import {
-  BpmpDriver,
   hex,
   MICROSECOND,
   type Ring,
   type RingQueue,
   type Soc,
   SocError,
-} from "../../../lib/core.ts";
-import { unknownName } from "../../library.ts";
+  unknownName,
+} from "../../library.ts";
 import { command, one, optional } from "../../shell/command.ts";
 import { columns, type Style, table } from "../../shell/style.ts";
 import { named, word32 } from "../../shell/types.ts";
@@ -85,7 +85,7 @@ function drawQueue(queue: RingQueue, style: Style): string[] {
   ];
 }
 
-export const ringCommands = [
+export const commands = [
   command({
     words: "ring list",
     isDefault: true,

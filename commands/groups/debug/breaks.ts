@@ -10,8 +10,8 @@ import {
 } from "../../shell/command.ts";
 import { counted, table } from "../../shell/style.ts";
 import { upTo, word32 } from "../../shell/types.ts";
-import { mrq } from "../tegra/bpmp_types.ts";
-import { line, onFinding, onInterrupt, onMrq, onPlace, place, ruleId } from "./triggers.ts";
+import { mrq, onMrq } from "../tegra/triggers.ts";
+import { line, onFinding, onInterrupt, onPlace, place, ruleId } from "./triggers.ts";
 
 const log = flag("print each hit, and do not stop");
 const show = ({ id, what }: { id: number; what: string }): string => `breakpoint ${id}: ${what}`;
@@ -19,7 +19,7 @@ const show = ({ id, what }: { id: number; what: string }): string => `breakpoint
 function breakOn<T>(
   word: string,
   summary: string,
-  type: Type<T>,
+  type: Type<T | Promise<T>>,
   on: (which?: T) => Trigger,
   example: string,
 ): Command {
@@ -30,12 +30,12 @@ function breakOn<T>(
     options: { log },
     example,
     effect: "setting",
-    run: ({ breakpoints }, { which, log }) => breakpoints.add(on(which), !log),
+    run: ({ breakpoints }, { which, log }) => breakpoints.add(on(which as T), !log),
     show,
   });
 }
 
-export const breakCommands = [
+export const commands = [
   command({
     words: "watch",
     summary: "Stop when an address, a register or a field is written or changes.",

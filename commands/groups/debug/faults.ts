@@ -1,12 +1,6 @@
-import {
-  bpmpErrors,
-  Device,
-  type Fault,
-  type Occasions,
-  type Soc,
-  SocError,
-} from "../../../mod.ts";
-import { doorbells, lookUp } from "../../library.ts";
+import { doorbells } from "../../../lib/chips/tegra/hsp/layout.ts";
+import { bpmpErrors } from "../../../lib/chips/tegra/mod.ts";
+import { Device, type Fault, lookUp, type Occasions, type Soc, SocError } from "../../library.ts";
 import { command, flag, one, option, optional, type Type } from "../../shell/command.ts";
 import { counted, table } from "../../shell/style.ts";
 import { address, device, duration, oneOf, text, word32 } from "../../shell/types.ts";
@@ -45,7 +39,7 @@ const injected = (soc: Soc, id: number): Fault =>
   soc.faults.list().find((fault) => fault.id === id)!;
 const show = ({ id, what }: Fault): string => `fault ${id}: ${what}`;
 
-export const faultCommands = [
+export const commands = [
   command({
     words: "fault drop",
     summary: "Lose a doorbell's ring or an interrupt's rise.",

@@ -1,4 +1,4 @@
-import { type Finding, formatTime, SocError } from "../../../lib/core.ts";
+import { type Finding, formatTime, SocError } from "../../library.ts";
 import { command, many, one } from "../../shell/command.ts";
 import { counted, type Style } from "../../shell/style.ts";
 import { ruleId } from "./triggers.ts";
@@ -16,7 +16,7 @@ function findingLines(findings: readonly Finding[], style: Style, lead = ""): st
 const showSilenced = ({ silenced }: { silenced: readonly string[] }): string =>
   `silenced: ${silenced.join(", ") || "nothing"}`;
 
-export const findingCommands = [
+export const commands = [
   command({
     words: "why",
     summary: "Say what is stuck now, the likely cause and the next step.",
@@ -24,7 +24,7 @@ export const findingCommands = [
     example: "write 0x3004e500 1; why",
     run(session) {
       const diagnosis = session.soc.why();
-      session.markShown(diagnosis.causes);
+      session.verdict.markShown(diagnosis.causes);
       return { ...diagnosis, idle: session.soc.nextEvent === undefined };
     },
     show({ waits, faults, causes, notes, earlier, idle }, style) {

@@ -1,5 +1,6 @@
-import { formatSize, formatTime, loadSnapshot, saveSnapshot } from "../../../mod.ts";
-import { writeFile } from "../../library.ts";
+import { loadSnapshot, saveSnapshot } from "../../../lib/bridge/snapshot_file.ts";
+import { writeFile } from "../../../lib/bridge/write_file.ts";
+import { formatSize, formatTime } from "../../library.ts";
 import { command, one } from "../../shell/command.ts";
 import { commandFileOf } from "../../shell/command_file.ts";
 import { counted, type Style } from "../../shell/style.ts";
@@ -14,14 +15,14 @@ const arrived = (headline: string, { now, lost }: Arrival, style: Style): string
   ...leftOut("not brought back:", lost, style),
 ];
 
-export const rewindCommands = [
+export const commands = [
   command({
     words: "undo",
     summary: "Take back the last command that changed the machine.",
     details: "Breakpoints, scripts' handlers and files stay as they are.",
     example: "clk enable uarta; undo",
     effect: "travel",
-    run: ({ timeline }) => timeline.undo(),
+    run: ({ past }) => past.timeline.undo(),
     show: (arrival, style) => arrived(`took back \`${arrival.undone[0]}\`; `, arrival, style),
   }),
   command({
@@ -31,7 +32,7 @@ export const rewindCommands = [
     args: { time: one(duration) },
     example: "mrq ping 1; rewind 1us; ring show bpmp 3",
     effect: "travel",
-    run: ({ timeline }, { time }) => timeline.rewind(time),
+    run: ({ past }, { time }) => past.timeline.rewind(time),
     show: (arrival, style) => arrived("", arrival, style),
   }),
   command({
@@ -56,7 +57,7 @@ export const rewindCommands = [
     async run(session, { file }) {
       const { soc: into } = session;
       const { soc, missing } = await loadSnapshot(file, { into, silence: into.silenced });
-      if (soc !== into) session.adopt(soc);
+      if (soc !== into) session.target.adopt(soc);
       return { file, board: soc.board, now: soc.now, missing };
     },
     show: ({ board, now, missing }, style) => [

@@ -1,4 +1,4 @@
-import { formatTime, SECOND, type Soc, Stopped, type TraceEntry } from "../../../lib/core.ts";
+import { formatTime, SECOND, type Soc, Stopped, type TraceEntry } from "../../library.ts";
 import type { Trigger } from "../../shell/breakpoints.ts";
 import { command, option, optional } from "../../shell/command.ts";
 import type { Session } from "../../shell/session.ts";
@@ -50,7 +50,7 @@ function traced(session: Session, run: () => string | void): Run {
     stopped = run() ?? null;
   } catch (error) {
     if (!(error instanceof Stopped)) throw error;
-    stopped = session.noteStop(error);
+    stopped = session.interpreter.noteStop(error);
   }
   const trace = soc.trace.entries(Math.max(first, soc.trace.next - SCREENFUL));
   const omitted = soc.trace.next - first - trace.length;
@@ -74,7 +74,7 @@ function show({ now, idle, stopped, trace, omitted }: Run, style: Style): string
   ];
 }
 
-export const timeCommands = [
+export const commands = [
   command({
     words: "run",
     summary: "Advance virtual time, and print what happened.",

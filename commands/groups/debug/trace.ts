@@ -1,12 +1,8 @@
 import { extname } from "node:path";
-import {
-  formatTrace,
-  type Soc,
-  SocError,
-  type TraceEntry,
-  type TraceFormat,
-} from "../../../lib/core.ts";
-import { messageOf, stamp, suggest, writeFile } from "../../library.ts";
+import { formatTrace, type TraceFormat } from "../../../lib/bridge/pictures/format_trace.ts";
+import { messageOf, stamp } from "../../../lib/bridge/pictures/text.ts";
+import { writeFile } from "../../../lib/bridge/write_file.ts";
+import { type Soc, SocError, suggest, type TraceEntry } from "../../library.ts";
 import { command, flag, one, option } from "../../shell/command.ts";
 import type { Session } from "../../shell/session.ts";
 import { columns, type Style } from "../../shell/style.ts";
@@ -101,7 +97,7 @@ function screenful(session: Session, values: Filters & { all: boolean }): TraceE
   return entries.slice(hidden);
 }
 
-export const traceCommands = [
+export const commands = [
   command({
     words: "trace",
     summary: "Show what happened lately.",

@@ -1,15 +1,29 @@
 // What `watch`, `break` and `run --until` can wait for.
-import { BpmpFirmware, hex, type WatchHit, type WatchOptions } from "../../../lib/core.ts";
-import { checkRulePattern, matchesRule, mrqCode, mrqName, rulePatterns } from "../../library.ts";
+import {
+  checkRulePattern,
+  hex,
+  loadEveryFamily,
+  matchesRule,
+  rulePatterns,
+  type WatchHit,
+  type WatchOptions,
+} from "../../library.ts";
 import type { Trigger } from "../../shell/breakpoints.ts";
 import type { Type } from "../../shell/command.ts";
 import { address, nameOrId, word32 } from "../../shell/types.ts";
-import { mrq } from "../tegra/bpmp_types.ts";
 
 export const line = nameOrId(({ soc }) =>
   soc.interrupts.map(({ device, name }) => `${device}.${name}`)
 );
-export const ruleId: Type<string> = { parse: checkRulePattern, complete: rulePatterns };
+
+/** The id of any family's finding, whatever the board. */
+export const ruleId: Type<Promise<string>> = {
+  async parse(word) {
+    await loadEveryFamily();
+    return checkRulePattern(word);
+  },
+  complete: rulePatterns,
+};
 
 /** A register or a field stays a name; all else is an address. */
 export const place: Type<number | string> = {
@@ -36,17 +50,6 @@ export function onInterrupt(which?: number | string): Trigger {
         );
       });
     },
-  };
-}
-
-export function onMrq(which?: number | string): Trigger {
-  const code = which === undefined ? undefined : mrqCode(which);
-  return {
-    text: code === undefined ? "any MRQ" : mrqName(code),
-    arm: (soc, hit) =>
-      soc.model(BpmpFirmware).onMrq(({ mrq, channel }) => {
-        if (mrq === (code ?? mrq)) hit(`the BPMP takes ${mrqName(mrq)} from channel ${channel}`);
-      }),
   };
 }
 
@@ -84,14 +87,17 @@ export function onPlace(
 }
 
 /** `irq`, `mrq` or `finding`, perhaps with `:WHICH`; or a place, perhaps with `=VALUE`. */
-export const condition: Type<Trigger> = {
-  parse(word, session) {
+export const condition: Type<Promise<Trigger>> = {
+  async parse(word, session) {
     const [, kind, which] = /^(irq|mrq|finding)(?::(.+))?$/s.exec(word) ?? [];
     const parsed = <T>(type: Type<T>): T | undefined =>
       which === undefined ? undefined : type.parse(which, session);
     if (kind === "irq") return onInterrupt(parsed(line));
-    if (kind === "mrq") return onMrq(parsed(mrq));
-    if (kind === "finding") return onFinding(parsed(ruleId));
+    if (kind === "mrq") {
+      const { mrq, onMrq } = await import("../tegra/triggers.ts");
+      return onMrq(parsed(mrq));
+    }
+    if (kind === "finding") return onFinding(await parsed(ruleId));
     const [where, value] = word.split(/==?/, 2);
     return onPlace(place.parse(where, session), {
       value: value === undefined ? undefined : word32.parse(value, session),

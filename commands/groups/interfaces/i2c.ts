@@ -1,5 +1,5 @@
-import { CpmI2c, CpmI2cDriver, hex, type Soc } from "../../../mod.ts";
-import { hexBytes } from "../../library.ts";
+import { CpmI2c, CpmI2cDriver } from "../../../lib/chips/qoriq/mod.ts";
+import { hex, hexBytes, type Soc } from "../../library.ts";
 import { command, many, one, option, optional } from "../../shell/command.ts";
 import { byte, device, upTo } from "../../shell/types.ts";
 
@@ -17,7 +17,7 @@ function masterOf(soc: Soc, name: string | undefined): Master {
   return isBpmp ? soc.bpmp.i2c : soc.driver(CpmI2cDriver, name);
 }
 
-export const i2cCommands = [
+export const commands = [
   command({
     words: "i2c scan",
     isDefault: true,

@@ -1,5 +1,5 @@
-import { formatTime, HwlockBank, type Soc, SocError } from "../../../mod.ts";
-import { only, unknownName } from "../../library.ts";
+import { HwlockBank } from "../../../lib/interfaces/hwlock/mod.ts";
+import { formatTime, only, type Soc, SocError, unknownName } from "../../library.ts";
 import { command, flag, one, option } from "../../shell/command.ts";
 import { table } from "../../shell/style.ts";
 import { duration, named, nameOrId } from "../../shell/types.ts";
@@ -31,7 +31,7 @@ function find(soc: Soc, name: string | undefined, lock: string | number): [Hwloc
   return [bank, only(numbered, `"${lock}"`).index];
 }
 
-export const lockCommands = [
+export const commands = [
   command({
     words: "lock show",
     isDefault: true,

@@ -1,17 +1,12 @@
+import { OmapMailbox, type OmapMailboxInfo } from "../../../lib/chips/ti/omap/mod.ts";
 import {
-  type Bus,
   findMailbox,
-  hex,
   type MailboxChannel,
   mailboxes,
   type MailboxFormat,
   type MailboxPeer,
-  MILLISECOND,
-  OmapMailbox,
-  type OmapMailboxInfo,
-  type Soc,
-  SocError,
-} from "../../../mod.ts";
+} from "../../../lib/interfaces/mailbox/mod.ts";
+import { type Bus, hex, MILLISECOND, type Soc, SocError } from "../../library.ts";
 import { command, flag, many, one, option, optional } from "../../shell/command.ts";
 import { columns, counted, type Style, table } from "../../shell/style.ts";
 import { duration, initiator, named, word32 } from "../../shell/types.ts";
@@ -82,7 +77,7 @@ function fifoLines({ name, fifos, users }: OmapMailboxInfo, style: Style): strin
   return [`${style.strong(name)}: ${size}${rows.length === 0 ? ", idle" : ""}`, ...columns(rows)];
 }
 
-export const mboxCommands = [
+export const commands = [
   command({
     words: "mbox list",
     isDefault: true,

@@ -1,6 +1,6 @@
 // Messages as the shell takes and shows them.
-import { hex, type MailboxKind, type MailboxMessages, SocError } from "../../../mod.ts";
-import { hexBytes, withoutTrailingZeros } from "../../library.ts";
+import type { MailboxKind, MailboxMessages } from "../../../lib/interfaces/mailbox/mod.ts";
+import { hex, hexBytes, SocError, withoutTrailingZeros } from "../../library.ts";
 import { duration } from "../../shell/types.ts";
 import { flag, option } from "../../shell/command.ts";
 

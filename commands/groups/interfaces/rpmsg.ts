@@ -3,9 +3,8 @@ import {
   RemoteCore,
   RemoteProcessor,
   type RpmsgMessage,
-  type Soc,
-  SocError,
-} from "../../../mod.ts";
+} from "../../../lib/interfaces/remoteproc/mod.ts";
+import { type Soc, SocError } from "../../library.ts";
 import { command, flag, one, option } from "../../shell/command.ts";
 import { table } from "../../shell/style.ts";
 import { nameOrId, text, word32 } from "../../shell/types.ts";
@@ -43,7 +42,7 @@ const withText = (message: RpmsgMessage): RpmsgMessage & { text: string } => (
 const show = ({ source, data }: RpmsgMessage): string =>
   `from ${source}: ${describeRpmsgPayload(data)}`;
 
-export const rpmsgCommands = [
+export const commands = [
   command({
     words: "rpmsg list",
     isDefault: true,

@@ -1,18 +1,15 @@
 import { basename } from "node:path";
+import { writeFile } from "../../../lib/bridge/write_file.ts";
 import {
   describeResource,
-  formatSize,
-  formatTime,
-  hex,
   readFirmware,
   RemoteCore,
   type RemoteCoreInfo,
   RemoteProcessor,
   type RemoteProcessorInfo,
   type RpmsgService,
-  type Soc,
-} from "../../../mod.ts";
-import { readFile, writeFile } from "../../library.ts";
+} from "../../../lib/interfaces/remoteproc/mod.ts";
+import { formatSize, formatTime, hex, readFile, type Soc } from "../../library.ts";
 import { command, flag, one, option, optional } from "../../shell/command.ts";
 import { columns, counted, type Style, table } from "../../shell/style.ts";
 import { file, newFile } from "../../shell/types.ts";
@@ -102,7 +99,7 @@ const changes = [
   },
 ];
 
-export const rprocCommands = [
+export const commands = [
   command({
     words: "rproc list",
     isDefault: true,

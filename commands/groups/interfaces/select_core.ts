@@ -1,4 +1,5 @@
-import { MILLISECOND, RemoteCore, RemoteProcessor, type Soc, SocError } from "../../../mod.ts";
+import { RemoteCore, RemoteProcessor } from "../../../lib/interfaces/remoteproc/mod.ts";
+import { MILLISECOND, type Soc, SocError } from "../../library.ts";
 import { named } from "../../shell/types.ts";
 import { settle } from "../debug/time.ts";
 

@@ -1,10 +1,9 @@
-import {
-  type AccumulatorEntry,
-  type AccumulatorPacing,
-  formatTime,
-  type PdspInfo,
-  SocError,
-} from "../../../mod.ts";
+import type {
+  AccumulatorEntry,
+  AccumulatorPacing,
+  PdspInfo,
+} from "../../../lib/chips/ti/keystone/mod.ts";
+import { formatTime, SocError } from "../../library.ts";
 import { command, flag, one, option } from "../../shell/command.ts";
 import { type Style, table } from "../../shell/style.ts";
 import { duration, oneOf, upTo, word32 } from "../../shell/types.ts";
@@ -50,7 +49,7 @@ function showEntries(entries: readonly AccumulatorEntry[], style: Style): string
   return table(style, ["DESCRIPTOR", "QUEUE", "PACKET"], rows, [1, 2]);
 }
 
-export const accCommands = [
+export const commands = [
   command({
     words: "acc show",
     isDefault: true,

@@ -1,13 +1,11 @@
+import { writeFile } from "../../../lib/bridge/write_file.ts";
 import {
   type DmaPacket,
-  formatTime,
-  hex,
   type PacketDmaInfo,
   readPcap,
-  type Soc,
   writePcap,
-} from "../../../mod.ts";
-import { readFile, writeFile } from "../../library.ts";
+} from "../../../lib/chips/ti/keystone/mod.ts";
+import { formatTime, hex, readFile, type Soc } from "../../library.ts";
 import { command, flag, one, option } from "../../shell/command.ts";
 import { counted, type Style, table } from "../../shell/style.ts";
 import { byte, duration, file, named, newFile, oneOf, upTo, word32 } from "../../shell/types.ts";
@@ -89,7 +87,7 @@ const channelCommands = [
   ["teardown", "Tear a transmit channel down. Unsent packets stay queued.", "closeChannel", ""],
 ] as const;
 
-export const dmaCommands = [
+export const commands = [
   command({
     words: "dma show",
     isDefault: true,

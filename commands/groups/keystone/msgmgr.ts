@@ -1,4 +1,5 @@
-import { type Bus, MessageManager, MsgmgrPort, type Soc, SocError } from "../../../mod.ts";
+import { MessageManager, MsgmgrPort } from "../../../lib/chips/ti/keystone/mod.ts";
+import { type Bus, type Soc, SocError } from "../../library.ts";
 import { command, many, one } from "../../shell/command.ts";
 import { table } from "../../shell/style.ts";
 import { upTo, word32 } from "../../shell/types.ts";
@@ -13,7 +14,7 @@ function portOf(soc: Soc, as: Bus = soc.bus): MsgmgrPort {
   return new MsgmgrPort(as, soc.model(MessageManager).addresses);
 }
 
-export const msgmgrCommands = [
+export const commands = [
   command({
     words: "msgmgr show",
     isDefault: true,

@@ -5,8 +5,8 @@ import {
   type QmssQueueInfo,
   type QmssQueueType,
   qmssQueueTypes,
-  SocError,
-} from "../../../mod.ts";
+} from "../../../lib/chips/ti/keystone/mod.ts";
+import { SocError } from "../../library.ts";
 import { command, flag, one, option, optional, type Type } from "../../shell/command.ts";
 import { columns, counted, type Style, table } from "../../shell/style.ts";
 import { oneOf, text, upTo, word32 } from "../../shell/types.ts";
@@ -60,7 +60,7 @@ function showQueue(it: QmssQueueInfo, style: Style): string[] {
   ];
 }
 
-export const qmssCommands = [
+export const commands = [
   command({
     words: "qmss show",
     isDefault: true,

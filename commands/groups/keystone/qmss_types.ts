@@ -1,6 +1,6 @@
 // What the Navigator's commands have in common.
-import { hex, Qmss, QmssDriver, type QmssPool, type Soc, SocError } from "../../../mod.ts";
-import { hexBytes } from "../../library.ts";
+import { Qmss, QmssDriver, type QmssPool } from "../../../lib/chips/ti/keystone/mod.ts";
+import { hex, hexBytes, type Soc, SocError } from "../../library.ts";
 import { option, type Type } from "../../shell/command.ts";
 import { upTo } from "../../shell/types.ts";
 

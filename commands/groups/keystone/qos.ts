@@ -1,11 +1,5 @@
-import {
-  formatTime,
-  type PdspInfo,
-  type QosInfo,
-  type QosRate,
-  type Soc,
-  SocError,
-} from "../../../mod.ts";
+import type { PdspInfo, QosInfo, QosRate } from "../../../lib/chips/ti/keystone/mod.ts";
+import { formatTime, type Soc, SocError } from "../../library.ts";
 import { command, flag, one, option, optional, type Type } from "../../shell/command.ts";
 import { parseQuantity } from "../../shell/numbers.ts";
 import { counted, type Style, table } from "../../shell/style.ts";
@@ -73,7 +67,7 @@ function oneEach(option: string, values: number[], length: number): number[] {
   throw new SocError(`${option} takes one value or ${length}, not ${values.length}`);
 }
 
-export const qosCommands = [
+export const commands = [
   command({
     words: "qos show",
     isDefault: true,

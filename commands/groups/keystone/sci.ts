@@ -1,14 +1,11 @@
 import {
-  formatRate,
-  hex,
   type SciClockStatus,
   type SciDeviceStatus,
   SciDriver,
   SciFirmware,
   type SciId,
-  type Soc,
-} from "../../../mod.ts";
-import { printable } from "../../library.ts";
+} from "../../../lib/chips/ti/keystone/mod.ts";
+import { formatRate, hex, printable, type Soc } from "../../library.ts";
 import { command, flag, many, one, option, optional } from "../../shell/command.ts";
 import { table } from "../../shell/style.ts";
 import { nameOrId, oneOf, rate, upTo, word32 } from "../../shell/types.ts";
@@ -172,7 +169,7 @@ const clockCommands = [
   }),
 ];
 
-export const sciCommands = [
+export const commands = [
   command({
     words: "sci version",
     isDefault: true,

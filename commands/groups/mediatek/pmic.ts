@@ -1,4 +1,5 @@
-import { formatTime, hex, PmicWrapper, PmicWrapperDriver } from "../../../mod.ts";
+import { PmicWrapper, PmicWrapperDriver } from "../../../lib/chips/mediatek/mod.ts";
+import { formatTime, hex } from "../../library.ts";
 import { command, one, option } from "../../shell/command.ts";
 import { table } from "../../shell/style.ts";
 import { upTo } from "../../shell/types.ts";
@@ -6,7 +7,7 @@ import { upTo } from "../../shell/types.ts";
 const board = "mt8173";
 const half = upTo(0xffff);
 
-export const pmicCommands = [
+export const commands = [
   command({
     words: "pmic show",
     isDefault: true,

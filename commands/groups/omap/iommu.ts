@@ -1,7 +1,4 @@
 import {
-  formatSize,
-  formatTime,
-  hex,
   type IommuFault,
   type IommuInfo,
   type IommuMapping,
@@ -9,9 +6,8 @@ import {
   type IommuWalk,
   OmapIommu,
   OmapIommuDriver,
-  type Soc,
-  SocError,
-} from "../../../mod.ts";
+} from "../../../lib/chips/ti/omap/mod.ts";
+import { formatSize, formatTime, hex, type Soc, SocError } from "../../library.ts";
 import { command, flag, one, option, optional } from "../../shell/command.ts";
 import { columns, type Style, table } from "../../shell/style.ts";
 import { named, upTo, word32 } from "../../shell/types.ts";
@@ -134,7 +130,7 @@ function walkLines(report: WalkReport, style: Style): string[] {
 
 const range = { address: one(word32), physical: one(word32), size: one(size) };
 
-export const iommuCommands = [
+export const commands = [
   command({
     words: "iommu show",
     isDefault: true,

@@ -1,15 +1,11 @@
 import {
-  formatTime,
-  hex,
   L3,
   L3Driver,
   type ModuleClockInfo,
   OmapIommu,
   Prcm,
-  type Soc,
-  SocError,
-} from "../../../mod.ts";
-import { only } from "../../library.ts";
+} from "../../../lib/chips/ti/omap/mod.ts";
+import { formatTime, hex, only, type Soc, SocError } from "../../library.ts";
 import { command, one } from "../../shell/command.ts";
 import { table } from "../../shell/style.ts";
 import { named } from "../../shell/types.ts";
@@ -36,7 +32,7 @@ function setClock(soc: Soc, word: string, on: boolean): ModuleClockInfo {
   return manager.clocks().find(isIt)!;
 }
 
-export const l3Commands = [
+export const commands = [
   command({
     words: "l3 show",
     isDefault: true,

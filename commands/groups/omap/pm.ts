@@ -1,12 +1,11 @@
 import {
-  formatTime,
-  hex,
   type LowPowerState,
   type WakeSource,
   WakeupM3,
   WakeupM3Driver,
   type WakeupM3Info,
-} from "../../../mod.ts";
+} from "../../../lib/chips/ti/omap/mod.ts";
+import { formatTime, hex } from "../../library.ts";
 import { command, one, option, optional } from "../../shell/command.ts";
 import { duration, named } from "../../shell/types.ts";
 
@@ -28,7 +27,7 @@ function summary(info: WakeupM3Info): string[] {
   ];
 }
 
-export const pmCommands = [
+export const commands = [
   command({
     words: "pm show",
     isDefault: true,

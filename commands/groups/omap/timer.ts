@@ -2,13 +2,10 @@ import {
   DmTimer,
   DmTimerDriver,
   type DmTimerInfo,
-  formatRate,
-  formatTime,
-  hex,
   OmapControl,
   type TimerSetting,
-} from "../../../mod.ts";
-import { unknownName } from "../../library.ts";
+} from "../../../lib/chips/ti/omap/mod.ts";
+import { formatRate, formatTime, hex, unknownName } from "../../library.ts";
 import { command, flag, one, option, optional, type Type } from "../../shell/command.ts";
 import { columns, counted, type Style, table } from "../../shell/style.ts";
 import { duration, named, upTo, word32 } from "../../shell/types.ts";
@@ -78,7 +75,7 @@ function details(it: DmTimerInfo, style: Style): string[] {
   ];
 }
 
-export const timerCommands = [
+export const commands = [
   command({
     words: "timer show",
     isDefault: true,

@@ -3,9 +3,8 @@ import {
   BmanDriver,
   type BufferPoolInfo,
   type Depletion,
-  hex,
-  SocError,
-} from "../../../mod.ts";
+} from "../../../lib/chips/qoriq/mod.ts";
+import { hex, SocError } from "../../library.ts";
 import { command, flag, many, one, option, optional } from "../../shell/command.ts";
 import { counted, type Style, table } from "../../shell/style.ts";
 import { byte, upTo, word32 } from "../../shell/types.ts";
@@ -32,7 +31,7 @@ function poolTable(pools: readonly BufferPoolInfo[], style: Style): string[] {
 const holds = ({ pool, buffers }: { pool: number; buffers: number }): string =>
   `pool ${pool} has ${counted(buffers, "buffer")}`;
 
-export const bmanCommands = [
+export const commands = [
   command({
     words: "bman show",
     isDefault: true,

@@ -1,4 +1,5 @@
-import { GpioDriver, GpioPort, type PinInfo, type Soc } from "../../../mod.ts";
+import { GpioDriver, GpioPort, type PinInfo } from "../../../lib/chips/qoriq/mod.ts";
+import type { Soc } from "../../library.ts";
 import { command, one, optional } from "../../shell/command.ts";
 import { columns } from "../../shell/style.ts";
 import { oneOf, upTo } from "../../shell/types.ts";
@@ -21,7 +22,7 @@ function row(pins: readonly PinInfo[], mark: (pin: PinInfo) => string | number):
   return pins.map((it) => `${it.pin % 8 === 0 && it.pin > 0 ? " " : ""}${mark(it)}`).join("");
 }
 
-export const gpioCommands = [
+export const commands = [
   command({
     words: "gpio show",
     isDefault: true,

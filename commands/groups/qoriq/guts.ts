@@ -1,15 +1,13 @@
 import {
   AlarmDriver,
-  formatTime,
   Guts,
   GutsDriver,
-  hex,
   Rcpm,
   RcpmDriver,
   Scfg,
   ScfgDriver,
-  type Soc,
-} from "../../../mod.ts";
+} from "../../../lib/chips/qoriq/mod.ts";
+import { formatTime, hex, type Soc } from "../../library.ts";
 import { command, one } from "../../shell/command.ts";
 import { columns, table } from "../../shell/style.ts";
 import { duration, named, oneOf, upTo } from "../../shell/types.ts";
@@ -30,7 +28,7 @@ function sourceCalled(soc: Soc, word: string): string {
   return sources.find(({ name }) => name === device?.name)?.name ?? word;
 }
 
-export const gutsCommands = [
+export const commands = [
   command({
     words: "guts show",
     isDefault: true,
@@ -68,7 +66,7 @@ export const gutsCommands = [
     async run(session) {
       session.soc.driver(GutsDriver).requestReset();
       const { resetRequested } = session.soc.model(Guts);
-      if (resetRequested) await session.reboot();
+      if (resetRequested) await session.target.reboot();
       return { reset: resetRequested };
     },
     show: ({ reset }) => reset ? "the board has reset the chip" : "the request did not arrive",

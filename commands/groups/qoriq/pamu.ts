@@ -1,5 +1,5 @@
-import { describePaace, hex, Pamu, type PamuAccess, PamuDriver, type Soc } from "../../../mod.ts";
-import { only } from "../../library.ts";
+import { describePaace, Pamu, type PamuAccess, PamuDriver } from "../../../lib/chips/qoriq/mod.ts";
+import { hex, only, type Soc } from "../../library.ts";
 import { command, flag, one, option } from "../../shell/command.ts";
 import { columns, type Style, table } from "../../shell/style.ts";
 import { named, nameOrId, upTo } from "../../shell/types.ts";
@@ -32,7 +32,7 @@ function showSharing({ liodn, devices }: ReturnType<typeof usersOf>, style: Styl
   return [style.warn(`this holds for all that have LIODN ${liodn}: ${devices.join(", ")}`)];
 }
 
-export const pamuCommands = [
+export const commands = [
   command({
     words: "pamu show",
     isDefault: true,

@@ -6,8 +6,8 @@ import {
   QmanDriver,
   type QmanFrame,
   type QmanRejection,
-  SocError,
-} from "../../../mod.ts";
+} from "../../../lib/chips/qoriq/mod.ts";
+import { SocError } from "../../library.ts";
 import { command, many, one, option, optional } from "../../shell/command.ts";
 import { counted, type Style, table } from "../../shell/style.ts";
 import { byte, named, upTo, word32 } from "../../shell/types.ts";
@@ -32,7 +32,7 @@ function collect<T>(limit: number, next: () => T | undefined): T[] {
   return all;
 }
 
-export const qmanFrameCommands = [
+export const commands = [
   command({
     words: "qman enqueue",
     summary: "Send frames to a queue, through a portal's enqueue ring or as a device.",

@@ -4,10 +4,9 @@ import {
   type FrameQueueInfo,
   Qman,
   QmanDriver,
-  type Soc,
-  SocError,
   type WredCurve,
-} from "../../../mod.ts";
+} from "../../../lib/chips/qoriq/mod.ts";
+import { type Soc, SocError } from "../../library.ts";
 import { command, flag, one, option, type Type } from "../../shell/command.ts";
 import { counted, type Style, table } from "../../shell/style.ts";
 import { byte, nameOrId, upTo, word32 } from "../../shell/types.ts";
@@ -98,7 +97,7 @@ const changes: [string, string, string, (queues: Queues, fqid: number) => unknow
   ["xon", "Restart dequeues from a scheduled queue.", "", (it, id) => it.setFlow(id, true)],
 ];
 
-export const qmanQueueCommands = [
+export const commands = [
   command({
     words: "qman show",
     isDefault: true,

@@ -1,5 +1,6 @@
 // What the commands of BMan and QMan share.
-import { formatSize, hex, MICROSECOND, type PrivateMemoryInfo, type Soc } from "../../../mod.ts";
+import type { PrivateMemoryInfo } from "../../../lib/chips/qoriq/mod.ts";
+import { formatSize, hex, MICROSECOND, type Soc } from "../../library.ts";
 import { one, option } from "../../shell/command.ts";
 import { upTo } from "../../shell/types.ts";
 import { settle } from "../debug/time.ts";

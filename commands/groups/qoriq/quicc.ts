@@ -1,8 +1,6 @@
+import { writeFile } from "../../../lib/bridge/write_file.ts";
 import {
   BaudRateGenerators,
-  formatRate,
-  formatSize,
-  hex,
   QeDriver,
   type QeFirmware,
   type QuiccCommand,
@@ -10,11 +8,9 @@ import {
   QuiccEngine,
   QuiccProcessor,
   readQeFirmware,
-  type Soc,
-  SocError,
   writeQeFirmware,
-} from "../../../mod.ts";
-import { readFile, writeFile } from "../../library.ts";
+} from "../../../lib/chips/qoriq/mod.ts";
+import { formatRate, formatSize, hex, readFile, type Soc, SocError } from "../../library.ts";
 import { command, one, option } from "../../shell/command.ts";
 import { columns, counted, type Style, table } from "../../shell/style.ts";
 import { byte, file, named, newFile, oneOf, rate, upTo, word32 } from "../../shell/types.ts";
@@ -72,7 +68,7 @@ function showOutline({ id, soc, split, microcodes }: Outline, style: Style): str
   ];
 }
 
-export const quiccCommands = [
+export const commands = [
   command({
     words: "quicc show",
     isDefault: true,

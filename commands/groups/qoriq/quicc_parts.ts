@@ -1,6 +1,6 @@
 // What the commands for the CPM and the QUICC Engine share.
-import { QuiccProcessor, type Soc, SocError } from "../../../mod.ts";
-import { hexBytes, only } from "../../library.ts";
+import { QuiccProcessor } from "../../../lib/chips/qoriq/mod.ts";
+import { hexBytes, only, type Soc, SocError } from "../../library.ts";
 import { flag, many, type Type } from "../../shell/command.ts";
 import type { Session } from "../../shell/session.ts";
 import { byte, named, text } from "../../shell/types.ts";

@@ -1,5 +1,11 @@
-import { formatRate, QmcDriver, TimeSlotAssigner, TsaDriver } from "../../../mod.ts";
-import type { QmcChannelDriver, SlotRoute, Soc } from "../../../mod.ts";
+import {
+  type QmcChannelDriver,
+  QmcDriver,
+  type SlotRoute,
+  TimeSlotAssigner,
+  TsaDriver,
+} from "../../../lib/chips/qoriq/mod.ts";
+import { formatRate, type Soc } from "../../library.ts";
 import { command, one, option, optional } from "../../shell/command.ts";
 import { columns, table } from "../../shell/style.ts";
 import { device, oneOf, upTo } from "../../shell/types.ts";
@@ -17,7 +23,7 @@ function showRoutes(routes: readonly SlotRoute[]): string {
   ).join(", ") || "no slots";
 }
 
-export const tdmCommands = [
+export const commands = [
   command({
     words: "tsa show",
     isDefault: true,

@@ -1,4 +1,5 @@
-import { formatTime, SerialController, type Soc, SocError, UartDriver } from "../../../mod.ts";
+import { SerialController, UartDriver } from "../../../lib/chips/qoriq/mod.ts";
+import { formatTime, type Soc, SocError } from "../../library.ts";
 import { command, one, option, optional, type Type } from "../../shell/command.ts";
 import { counted, table } from "../../shell/style.ts";
 import { oneOf, rate } from "../../shell/types.ts";
@@ -30,7 +31,7 @@ const modelOf = (soc: Soc, name: string): SerialController =>
 const driverOf = (soc: Soc, name: string): UartDriver =>
   soc.driver(UartDriver, deviceOf(soc, modelOf(soc, name)));
 
-export const uartCommands = [
+export const commands = [
   command({
     words: "uart show",
     isDefault: true,

@@ -5,7 +5,7 @@ import {
   type GsbiProtocol,
   gsbiProtocols,
   GsbiUart,
-} from "../../../mod.ts";
+} from "../../../lib/chips/qualcomm/mod.ts";
 import { printable } from "../../library.ts";
 import { command, one, option, optional } from "../../shell/command.ts";
 import { type Style, table } from "../../shell/style.ts";
@@ -30,7 +30,7 @@ function showAll(all: readonly GsbiInfo[], style: Style): string | string[] {
   );
 }
 
-export const gsbiCommands = [
+export const commands = [
   command({
     words: "gsbi show",
     isDefault: true,

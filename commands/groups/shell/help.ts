@@ -1,5 +1,6 @@
 import { type Command, command, many, optionUsage, usageOf } from "../../shell/command.ts";
-import { familyOf, firstWords, unknownCommand } from "../../shell/parser.ts";
+import { firstWords, loadGroups } from "../../shell/command_table.ts";
+import { familyOf, unknownCommand } from "../../shell/parser.ts";
 import { columns, type Style } from "../../shell/style.ts";
 import { named } from "../../shell/types.ts";
 
@@ -64,13 +65,15 @@ function page(entry: Entry, style: Style): string[] {
   ];
 }
 
-export const helpCommands = [
+export const commands = [
   command({
     words: "help",
     summary: "List the commands, or explain one.",
-    args: { command: many(named(({ commands }) => firstWords(commands))) },
+    args: { command: many(named(() => firstWords)) },
     example: "help ring show",
-    run({ groups, commands }, { command: words }) {
+    async run(_session, { command: words }) {
+      const groups = await loadGroups();
+      const commands = groups.flatMap(({ commands }) => commands);
       const topic = words.join(" ");
       const chosen = commands.filter(({ words }) => topic === "" || words === topic)
         .concat(familyOf(commands, topic));

@@ -1,4 +1,4 @@
-import * as socsh from "../../../mod.ts";
+import { hex, type Pending } from "../../library.ts";
 import { command, one, rest } from "../../shell/command.ts";
 import { toJson } from "../../shell/output.ts";
 import { isScript, loadScript, runScenario } from "../../shell/scenario.ts";
@@ -37,7 +37,7 @@ function parses(code: string): boolean {
 }
 
 function describe(value: unknown): string {
-  const { what, done } = Object(value) as Partial<socsh.Pending<unknown>>;
+  const { what, done } = Object(value) as Partial<Pending<unknown>>;
   if (typeof what === "string" && typeof done === "boolean") {
     return `${what}: ${done ? "done" : "pending"}`;
   }
@@ -53,7 +53,7 @@ function asData(value: unknown): unknown {
   }
 }
 
-export const scriptCommands = [
+export const commands = [
   command({
     words: "source",
     summary: "Run a scenario or a command file on the live machine.",
@@ -63,7 +63,7 @@ export const scriptCommands = [
     effect: "code",
     async run(session, { file }) {
       if (isScript(file)) await runScenario(await loadScript(file), file, session.soc);
-      else await session.runCommandFile(file);
+      else await session.interpreter.runFile(file);
       return { file, now: session.soc.now };
     },
   }),
@@ -85,14 +85,14 @@ export const scriptCommands = [
     effect: "code",
     async run(session, { code }) {
       const { soc, output } = session;
-      Object.assign(globalThis, socsh, { soc });
+      Object.assign(globalThis, await import("../../../mod.ts"), { soc });
       const value = await evaluate(session, code);
       const text = describe(value);
       return { value: output.json || typeof value === "number" ? asData(value) : null, text };
     },
     show({ value, text }, style) {
       const large = typeof value === "number" && Number.isSafeInteger(value) && value > 9;
-      return large ? `${text} ${style.dim(`(${socsh.hex(value)})`)}` : text || [];
+      return large ? `${text} ${style.dim(`(${hex(value)})`)}` : text || [];
     },
   }),
 ];

@@ -1,4 +1,5 @@
-import { type BpmpDriver, BpmpFirmware, hex, MILLISECOND, type Soc } from "../../../mod.ts";
+import { type BpmpDriver, BpmpFirmware } from "../../../lib/chips/tegra/mod.ts";
+import { hex, MILLISECOND, type Soc } from "../../library.ts";
 import { command, one, optional } from "../../shell/command.ts";
 import { word32 } from "../../shell/types.ts";
 import { settle } from "../debug/time.ts";
@@ -7,7 +8,7 @@ function driverOf(soc: Soc): BpmpDriver | undefined {
   return soc.devices().some(({ kind, driver }) => kind === "bpmp" && driver) ? soc.bpmp : undefined;
 }
 
-export const bpmpCommands = [
+export const commands = [
   command({
     words: "bpmp ping",
     summary: "Have the BPMP ping the CPU.",

@@ -1,4 +1,4 @@
-import { type BpmpChip, BpmpFirmware, mrqCodes } from "../../../lib/core.ts";
+import { type BpmpChip, BpmpFirmware, mrqCodes } from "../../../lib/chips/tegra/mod.ts";
 import type { Type } from "../../shell/command.ts";
 import { nameOrId } from "../../shell/types.ts";
 

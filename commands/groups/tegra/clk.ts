@@ -1,5 +1,5 @@
-import { BpmpFirmware, type ClockInfo, formatRate, type Soc } from "../../../lib/core.ts";
-import { readFile } from "../../library.ts";
+import { BpmpFirmware, type ClockInfo } from "../../../lib/chips/tegra/mod.ts";
+import { formatRate, readFile, type Soc } from "../../library.ts";
 import { command, flag, one, optional } from "../../shell/command.ts";
 import type { Session } from "../../shell/session.ts";
 import { columns, counted, type Style, table } from "../../shell/style.ts";
@@ -53,7 +53,7 @@ function nameOf(soc: Soc, clock: string | number): string {
 const rateLine = ({ clock, rate }: { clock: string; rate: number }): string =>
   `${clock}: ${formatRate(rate)}`;
 
-export const clockCommands = [
+export const commands = [
   command({
     words: "clk list",
     isDefault: true,

@@ -1,7 +1,7 @@
 import { command, one, optional } from "../../shell/command.ts";
 import { text } from "../../shell/types.ts";
 
-export const debugfsCommands = [
+export const commands = [
   command({
     words: "debugfs ls",
     isDefault: true,

@@ -1,5 +1,5 @@
-import { hex } from "../../../lib/core.ts";
-import { describeFields, doorbells, masters } from "../../library.ts";
+import { doorbells, masters } from "../../../lib/chips/tegra/hsp/layout.ts";
+import { describeFields, hex } from "../../library.ts";
 import { command, one } from "../../shell/command.ts";
 import { table } from "../../shell/style.ts";
 import { oneOf } from "../../shell/types.ts";
@@ -14,7 +14,7 @@ function who(bits: number): string {
   return [describeFields(masters, bits), others && hex(others)].filter(Boolean).join(" ") || "-";
 }
 
-export const doorbellCommands = [
+export const commands = [
   command({
     words: "doorbell list",
     isDefault: true,

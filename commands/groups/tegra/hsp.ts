@@ -1,4 +1,5 @@
-import { hex, Hsp, type HspInfo, SocError } from "../../../lib/core.ts";
+import { Hsp, type HspInfo } from "../../../lib/chips/tegra/mod.ts";
+import { hex, SocError } from "../../library.ts";
 import { command, many, one } from "../../shell/command.ts";
 import { columns, type Style } from "../../shell/style.ts";
 import { upTo, word32 } from "../../shell/types.ts";
@@ -59,7 +60,7 @@ const semaphoreCommands = [
   ],
 ] as const;
 
-export const hspCommands = [
+export const commands = [
   command({
     words: "hsp show",
     isDefault: true,

@@ -1,5 +1,5 @@
-import { type Bus, Hsp, HspPort, type Soc, SocError } from "../../../lib/core.ts";
-import { only } from "../../library.ts";
+import { Hsp, HspPort } from "../../../lib/chips/tegra/mod.ts";
+import { type Bus, only, type Soc, SocError } from "../../library.ts";
 import { option } from "../../shell/command.ts";
 import { named } from "../../shell/types.ts";
 import { asOption } from "../board/bus.ts";

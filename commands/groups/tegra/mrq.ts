@@ -1,5 +1,6 @@
-import { BpmpFirmware, hex, SocError } from "../../../lib/core.ts";
-import { errorName, hexBytes, mrqCode, mrqName, withoutTrailingZeros } from "../../library.ts";
+import { errorName, mrqCode, mrqName } from "../../../lib/chips/tegra/bpmp/layout/frame.ts";
+import { BpmpFirmware } from "../../../lib/chips/tegra/mod.ts";
+import { hex, hexBytes, SocError, withoutTrailingZeros } from "../../library.ts";
 import { command, flag, many, one, option, optional } from "../../shell/command.ts";
 import { columns } from "../../shell/style.ts";
 import { duration, word32 } from "../../shell/types.ts";
@@ -26,7 +27,7 @@ function payloadOf(values: readonly number[], bytes: boolean): Uint8Array {
   );
 }
 
-export const mrqCommands = [
+export const commands = [
   ...pings.map(([word, call, summary]) =>
     command({
       words: `mrq ${word}`,

@@ -1,4 +1,4 @@
-import { BpmpFirmware } from "../../../mod.ts";
+import { BpmpFirmware } from "../../../lib/chips/tegra/mod.ts";
 import { command, one, optional } from "../../shell/command.ts";
 import { table } from "../../shell/style.ts";
 import { text } from "../../shell/types.ts";
@@ -6,7 +6,7 @@ import { domain, resetLine } from "./bpmp_types.ts";
 
 const level = (asserted: boolean): string => asserted ? "asserted" : "released";
 
-export const powerCommands = [
+export const commands = [
   command({
     words: "resets list",
     isDefault: true,

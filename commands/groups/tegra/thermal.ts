@@ -1,4 +1,5 @@
-import { BpmpFirmware, MILLISECOND } from "../../../mod.ts";
+import { BpmpFirmware } from "../../../lib/chips/tegra/mod.ts";
+import { MILLISECOND } from "../../library.ts";
 import { command, one } from "../../shell/command.ts";
 import { table } from "../../shell/style.ts";
 import { temperature } from "../../shell/types.ts";
@@ -7,7 +8,7 @@ import { settle } from "../debug/time.ts";
 
 const degrees = (millicelsius: number): string => `${millicelsius / 1000} °C`;
 
-export const thermalCommands = [
+export const commands = [
   command({
     words: "thermal list",
     isDefault: true,

@@ -1,4 +1,4 @@
-import { type Delay, formatTime, InputError, SocError } from "../../../mod.ts";
+import { type Delay, formatTime, InputError, SocError } from "../../library.ts";
 import { optionWords } from "../../shell/command_file.ts";
 import { UsageError } from "../../shell/failure.ts";
 import { DURATION, INTEGER, parseQuantity } from "../../shell/numbers.ts";
@@ -41,7 +41,7 @@ function shard(word: string): Shard {
   throw new SocError("write it like 2/4, counting from 1");
 }
 
-export const exploreMode = mode<{ seeds: number; shard: Shard; jobs: number; watchdog: number }>({
+export default mode<{ seeds: number; shard: Shard; jobs: number; watchdog: number }>({
   name: "explore",
   summary: "run a scenario under many legal timings, and reduce the first that fails",
   operands: "<file>",

@@ -1,5 +1,5 @@
 // What `explore` and its workers say to each other.
-import type { Delay, Delays } from "../../../mod.ts";
+import type { Delay, Delays } from "../../library.ts";
 import type { SharedOptions } from "../../shell/settings.ts";
 
 /** One run of the file. With `delays`, those alone are varied. */

@@ -1,4 +1,4 @@
-import type { Delay } from "../../../mod.ts";
+import type { Delay } from "../../library.ts";
 import { exitStatusOf, explain } from "../../shell/failure.ts";
 import { Output } from "../../shell/output.ts";
 import { type Settings, settingsOf } from "../../shell/settings.ts";

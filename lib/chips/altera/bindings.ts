@@ -1,10 +1,10 @@
-import type { Binding } from "../../platform/binding.ts";
+import { registerBindings } from "../../platform/registry.ts";
 import { checkAlteraMailbox } from "./mailbox/check.ts";
 import { AlteraMailboxDriver } from "./mailbox/driver.ts";
 import { COMPATIBLE as ALTERA_MAILBOX } from "./mailbox/layout.ts";
 import { AlteraMailbox } from "./mailbox/model.ts";
 
-export const alteraBindings: readonly Binding[] = [
+registerBindings([
   {
     kind: "altera-mailbox",
     compatible: [ALTERA_MAILBOX],
@@ -12,4 +12,4 @@ export const alteraBindings: readonly Binding[] = [
     driver: AlteraMailboxDriver,
     check: checkAlteraMailbox,
   },
-];
+]);

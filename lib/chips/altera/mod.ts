@@ -1,3 +1,11 @@
+/**
+ * Altera's soft mailbox.
+ *
+ * @module
+ */
+
+import "./bindings.ts";
+
 // Altera: the mailbox
 export { AlteraMailboxDriver } from "./mailbox/driver.ts";
 export type { AlteraMailboxRole } from "./mailbox/layout.ts";

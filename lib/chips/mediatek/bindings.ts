@@ -1,4 +1,4 @@
-import type { Binding } from "../../platform/binding.ts";
+import { registerBindings } from "../../platform/registry.ts";
 import { checkPmicWrapper } from "./pwrap/check.ts";
 import { PmicWrapperDriver } from "./pwrap/driver.ts";
 import { hasOtherPmic, variants as wrappers } from "./pwrap/layout.ts";
@@ -6,7 +6,7 @@ import { PmicWrapper } from "./pwrap/model.ts";
 import { bankOffsets } from "./reset/layout.ts";
 import { MediatekResets } from "./reset/model.ts";
 
-export const mediatekBindings: readonly Binding[] = [
+registerBindings([
   {
     kind: "pwrap",
     compatible: Object.keys(wrappers),
@@ -16,4 +16,4 @@ export const mediatekBindings: readonly Binding[] = [
     check: checkPmicWrapper,
   },
   { kind: "resets", compatible: Object.keys(bankOffsets), model: MediatekResets },
-];
+]);

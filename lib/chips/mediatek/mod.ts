@@ -1,3 +1,11 @@
+/**
+ * MediaTek's MT8135 and MT8173: the PMIC wrapper.
+ *
+ * @module
+ */
+
+import "./bindings.ts";
+
 // MediaTek: the PMIC wrapper
 export {
   PmicWrapperDriver,

@@ -1,3 +1,15 @@
+/**
+ * NXP's QorIQ and PowerQUICC: DPAA, PAMU, the CPM, the QUICC Engine and their power blocks.
+ *
+ * @module
+ */
+
+import "./bindings.ts";
+import "./pamu/bindings.ts";
+import "./cpm/bindings.ts";
+import "./qe/bindings.ts";
+import "./guts/bindings.ts";
+
 // QorIQ: BMan
 export { BmanDriver, type BufferPoolThresholds } from "./bman/driver/bman.ts";
 export { BmanPortalDriver } from "./bman/driver/portal.ts";

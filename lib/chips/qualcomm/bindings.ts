@@ -1,4 +1,4 @@
-import type { Binding } from "../../platform/binding.ts";
+import { registerBindings } from "../../platform/registry.ts";
 import { checkGsbi } from "./gsbi/check.ts";
 import { GsbiDriver } from "./gsbi/driver.ts";
 import { COMPATIBLE as GSBI, crciMasks } from "./gsbi/layout.ts";
@@ -6,7 +6,7 @@ import { Gsbi, Tcsr } from "./gsbi/model.ts";
 import { isEngine, QUPS, UART } from "./gsbi/tree.ts";
 import { GsbiUart, Qup } from "./serial/model.ts";
 
-export const qualcommBindings: readonly Binding[] = [
+registerBindings([
   {
     kind: "gsbi",
     compatible: [GSBI],
@@ -18,4 +18,4 @@ export const qualcommBindings: readonly Binding[] = [
   { kind: "tcsr", compatible: Object.keys(crciMasks), model: Tcsr },
   { kind: "uartdm", compatible: [UART], accepts: isEngine, model: GsbiUart },
   { kind: "qup", compatible: QUPS, accepts: isEngine, model: Qup },
-];
+]);

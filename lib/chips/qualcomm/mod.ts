@@ -1,3 +1,11 @@
+/**
+ * Qualcomm's APQ8064 and its kin: the GSBI.
+ *
+ * @module
+ */
+
+import "./bindings.ts";
+
 // Qualcomm: the GSBI
 export { GsbiDriver, type GsbiOptions } from "./gsbi/driver.ts";
 export { type GsbiProtocol, protocols as gsbiProtocols } from "./gsbi/layout.ts";

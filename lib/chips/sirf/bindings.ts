@@ -1,13 +1,13 @@
 import { checkBank } from "../../interfaces/hwlock/check.ts";
-import type { Binding } from "../../platform/binding.ts";
+import { registerBindings } from "../../platform/registry.ts";
 import { SirfSpinlockDriver } from "./spinlock/driver.ts";
 import { COUNT, protocol } from "./spinlock/layout.ts";
 import { SirfSpinlock } from "./spinlock/model.ts";
 
-export const sirfBindings: readonly Binding[] = [{
+registerBindings([{
   kind: "hwlock",
   compatible: ["sirf,hwspinlock"],
   model: SirfSpinlock,
   driver: SirfSpinlockDriver,
   check: checkBank(protocol, () => COUNT),
-}];
+}]);

@@ -1,4 +1,4 @@
-import type { Binding } from "../../platform/binding.ts";
+import { registerBindings } from "../../platform/registry.ts";
 import { checkStiMailbox } from "./mailbox/check.ts";
 import { StiMailboxDriver } from "./mailbox/driver.ts";
 import { COMPATIBLE as STI_MAILBOX } from "./mailbox/layout.ts";
@@ -8,7 +8,7 @@ import { StRemoteProcessor } from "./rproc/driver.ts";
 import { SYSCFG, variants as stCores } from "./rproc/layout.ts";
 import { StCore, StiSyscfg } from "./rproc/model.ts";
 
-export const stBindings: readonly Binding[] = [
+registerBindings([
   {
     kind: "rproc",
     compatible: Object.keys(stCores),
@@ -24,4 +24,4 @@ export const stBindings: readonly Binding[] = [
     check: checkStiMailbox,
   },
   { kind: "syscfg", compatible: [SYSCFG], model: StiSyscfg },
-];
+]);

@@ -1,13 +1,14 @@
-import type { Binding } from "../../platform/binding.ts";
+import { registerBindings } from "../../platform/registry.ts";
 import { checkBpmp } from "./bpmp/check.ts";
 import { BpmpDriver } from "./bpmp/driver/driver.ts";
 import { BpmpFirmware } from "./bpmp/firmware/firmware.ts";
+import { COMPATIBLE as BPMP } from "./bpmp/layout/chips.ts";
 import { checkHsp } from "./hsp/check.ts";
 import { HspDriver } from "./hsp/driver.ts";
 import { variants } from "./hsp/layout.ts";
 import { Hsp } from "./hsp/model.ts";
 
-export const tegraBindings: readonly Binding[] = [
+registerBindings([
   {
     kind: "hsp",
     compatible: Object.keys(variants),
@@ -17,9 +18,9 @@ export const tegraBindings: readonly Binding[] = [
   },
   {
     kind: "bpmp",
-    compatible: ["nvidia,tegra186-bpmp", "nvidia,tegra194-bpmp", "nvidia,tegra234-bpmp"],
+    compatible: BPMP,
     model: BpmpFirmware,
     driver: BpmpDriver,
     check: checkBpmp,
   },
-];
+]);

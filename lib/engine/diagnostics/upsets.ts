@@ -1,5 +1,6 @@
 import { checkRange, SocError } from "../support/errors.ts";
 import { formatTime } from "../support/format.ts";
+import { SECOND } from "../support/units.ts";
 import type { Scheduler } from "../time/scheduler.ts";
 import type { StateStore } from "../state/store.ts";
 import type { Trace } from "./trace.ts";
@@ -97,4 +98,16 @@ export class Upsets {
     return this.#state.list.filter(({ struck }) => struck > 0)
       .map(({ id, what, time }) => `fault ${id} struck at ${formatTime(time)}: ${what}`);
   }
+}
+
+const LONGEST_DELAY = 86_400 * SECOND;
+
+/** Checks how late a fault is to make something. */
+export function checkDelay(nanoseconds: number): number {
+  return checkRange("a delay in ns", nanoseconds, 0, LONGEST_DELAY);
+}
+
+/** The end of a fault's description. A loss is an endless delay, and has none. */
+export function byDelay(delay: number): string {
+  return delay === Infinity ? "" : ` by ${formatTime(delay)}`;
 }

@@ -2,7 +2,7 @@ import { readFirmware } from "./image.ts";
 import * as table from "./resources.ts";
 import { ANY, type ResourceEntry, titleOf } from "./resources.ts";
 import { decoder } from "../../platform/decoder.ts";
-import { rules } from "../../soc/decode/rules.ts";
+import { rules } from "./dump_rules.ts";
 
 /** `\x7fELF`, as a little-endian word. */
 const ELF = 0x464c_457f;

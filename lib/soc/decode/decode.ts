@@ -1,23 +1,30 @@
 import { Dump } from "../../formats/dump/dump.ts";
 import { InputError } from "../../engine/support/errors.ts";
-import { checkRulePattern, matchesRule, words } from "../../engine/diagnostics/findings.ts";
+import { checkSilenced, matchesRule, words } from "../../engine/diagnostics/findings.ts";
 import { unknownName } from "../../engine/support/suggest.ts";
 import { chipOf } from "../chips.ts";
 import { type DumpSource, readDumpFrom } from "../load_dump.ts";
 import { loadTree } from "../load_tree.ts";
-import { bpmp, mrq } from "../../chips/tegra/bpmp/decode.ts";
-import type { DecodeOptions, Decoder, Job } from "../../platform/decoder.ts";
-import { iommu } from "../../chips/ti/omap/iommu/decode.ts";
-import { ivc } from "../../chips/tegra/ivc/decode.ts";
-import { accumulator, descriptor } from "../../chips/ti/keystone/decode.ts";
-import { fd } from "../../chips/qoriq/qman/decode.ts";
+import type { Decoder, Job } from "../../platform/decoder.ts";
+import { families, type FamilyDecoders } from "../families.ts";
+import { loadEveryFamily } from "../load_families.ts";
+import type { DecodeOptions } from "./options.ts";
 import { regs } from "./registers.ts";
 import { resources } from "../../interfaces/remoteproc/decode.ts";
 
-export const decoders = { bpmp, ivc, mrq, descriptor, accumulator, iommu, fd, resources, regs };
+const common = { resources, regs };
+
+type Decoders = FamilyDecoders & typeof common;
+type DecoderTable = Readonly<Record<string, Decoder<object>>>;
+
+async function loadDecoders(): Promise<DecoderTable> {
+  await loadEveryFamily();
+  const modules = await Promise.all(families.map((family) => family.decoders?.()));
+  return Object.assign({}, ...modules, common);
+}
 
 /** What a dump can hold. */
-export type DumpKind = keyof typeof decoders;
+export type DumpKind = keyof Decoders;
 
 /** Something that is wrong in a dump. */
 export interface DumpFinding {
@@ -28,7 +35,7 @@ export interface DumpFinding {
 
 /** What a dump of kind `K` holds, and what is wrong with it. */
 export type DecodedDump<K extends DumpKind = DumpKind> = K extends unknown ?
-    & Awaited<ReturnType<typeof decoders[K]["decode"]>>
+    & Awaited<ReturnType<Decoders[K]["decode"]>>
     & {
       readonly kind: K;
       readonly findings: DumpFinding[];
@@ -55,11 +62,12 @@ export async function decodeDump<K extends DumpKind>(
   sources: DumpSource | readonly DumpSource[],
   options: DecodeOptions = {},
 ): Promise<DecodedDump<K>> {
+  const decoders = await loadDecoders();
   if (!Object.hasOwn(decoders, kind)) {
     throw unknownName("kind of dump", kind, Object.keys(decoders));
   }
-  const decoder: Decoder<object> = decoders[kind];
-  refuseOthersOptions(kind, options);
+  const decoder = decoders[kind];
+  refuseOthersOptions(decoders, kind, options);
   const files = [sources].flat();
   const addresses = [options.at ?? []].flat();
   if (files.length === 0 || (addresses.length > 0 && addresses.length !== files.length)) {
@@ -73,7 +81,7 @@ export async function decodeDump<K extends DumpKind>(
     files.map((file, i) => readDumpFrom(file, { ...options, cpu, at: addresses[i] })),
   );
 
-  const silenced = options.silence?.map(checkRulePattern) ?? [];
+  const silenced = checkSilenced(options.silence ?? []);
   const findings: DumpFinding[] = [];
   const notes = [...dump.notes];
   const counts = new Map<string, number>();
@@ -84,7 +92,8 @@ export async function decodeDump<K extends DumpKind>(
     if (counts.get(id)! > FINDINGS_PER_RULE) return;
     findings.push({ id, ...words(rule, details) });
   };
-  const value = await decoder.decode({ dump, options, tree, report, note: (it) => notes.push(it) });
+  const note: Job["note"] = (text) => notes.push(text);
+  const value = await decoder.decode({ dump, options, tree, loadBoard: loadTree, report, note });
   for (const [id, count] of counts) {
     if (count > FINDINGS_PER_RULE) {
       notes.push(`${count - FINDINGS_PER_RULE} more of ${id} are left out`);
@@ -93,7 +102,7 @@ export async function decodeDump<K extends DumpKind>(
   return { kind, ...value, findings, notes } as DecodedDump<K>;
 }
 
-function refuseOthersOptions(kind: DumpKind, options: DecodeOptions): void {
+function refuseOthersOptions(decoders: DecoderTable, kind: DumpKind, options: DecodeOptions): void {
   for (const [other, { takes = [] }] of Object.entries(decoders)) {
     const stray = takes.find((it) =>
       options[it] !== undefined && !decoders[kind].takes?.includes(it)

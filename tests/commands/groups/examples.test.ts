@@ -1,8 +1,20 @@
 import { readdirSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { groups } from "../../../commands/groups/index.ts";
+import { lazyGroups } from "../../../commands/groups/index.ts";
+import { loadGroups } from "../../../commands/shell/command_table.ts";
 import { ROOT } from "../../support/boards.ts";
 import { inFolder, shell, socsh } from "../../support/shell.ts";
+
+const groups = await loadGroups();
+
+describe("a group's list of files", () => {
+  it("names the first words of each file's commands, by which the file is loaded", async () => {
+    for (const { words, load } of lazyGroups.flatMap(({ files }) => files)) {
+      const firsts = (await load()).commands.map((command) => command.words.split(" ")[0]);
+      expect(new Set(firsts)).toEqual(new Set(words));
+    }
+  });
+});
 
 describe("the example in a command's help", () => {
   for (const { words, example, board } of groups.flatMap(({ commands }) => commands)) {

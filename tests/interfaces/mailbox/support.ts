@@ -1,5 +1,5 @@
 import { boot, loadTree } from "../../../mod.ts";
-import { builtInBindings } from "../../../lib/soc/bindings.ts";
+import { builtInBindings } from "../../../lib/platform/registry.ts";
 import { dts } from "../../support/boards.ts";
 
 /** The source of a board that has these nodes, and an interrupt controller of one cell. */

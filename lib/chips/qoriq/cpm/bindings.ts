@@ -1,4 +1,5 @@
 import type { Binding } from "../../../platform/binding.ts";
+import { registerBindings, registerChecks } from "../../../platform/registry.ts";
 import { checkUsb } from "../quicc/check.ts";
 import { QmcDriver } from "../quicc/driver/qmc.ts";
 import { UartDriver } from "../quicc/driver/uart.ts";
@@ -20,7 +21,7 @@ import { SiuPic } from "./model/siu.ts";
 const { checkPic, checkUart } = checks;
 const label: Binding["label"] = (node) => controllerNameOf(node, controllers, 0x4000);
 
-export const cpmBindings: readonly Binding[] = [
+registerBindings([
   { kind: "cpm", compatible: ["fsl,cpm1"], model: Cpm, driver: CpmDriver, check: checks.checkCpm },
   {
     kind: "siu",
@@ -88,13 +89,13 @@ export const cpmBindings: readonly Binding[] = [
       `port${Object.keys(ports).find((it) => node.compatible.includes(portCompatible(it)))}`,
     check: checks.checkPort,
   },
-];
+]);
 
-/** Nodes that are checked, but not modelled. */
-export const cpmChecks: readonly Required<Pick<Binding, "compatible" | "check">>[] = [
+// Nodes that are checked, but not modelled.
+registerChecks([
   {
     compatible: ["fsl,cpm1-scc-enet", "fsl,cpm1-fec-enet", "fsl,pq1-fec-enet"],
     check: checks.checkEthernet,
   },
   { compatible: ["fsl,cpm1-usb"], check: checkUsb },
-];
+]);

@@ -1,4 +1,4 @@
-import type { Binding } from "../../../platform/binding.ts";
+import { registerBindings } from "../../../platform/registry.ts";
 import { checkAlarm, checkGuts, checkRcpm, checkScfg } from "./check.ts";
 import { AlarmDriver, GutsDriver, RcpmDriver, ScfgDriver } from "./driver.ts";
 import { ALARM_COMPATIBLES, chassis, RCPM_COMPATIBLES, SCFG_COMPATIBLES } from "./layout.ts";
@@ -7,7 +7,7 @@ import { Guts } from "./model/guts.ts";
 import { Rcpm } from "./model/rcpm.ts";
 import { Scfg } from "./model/scfg.ts";
 
-export const gutsBindings: readonly Binding[] = [
+registerBindings([
   {
     kind: "guts",
     compatible: chassis.flatMap(({ compatible }) => compatible),
@@ -24,4 +24,4 @@ export const gutsBindings: readonly Binding[] = [
     driver: AlarmDriver,
     check: checkAlarm,
   },
-];
+]);

@@ -1,9 +1,10 @@
-import type { TreeNode } from "../../../formats/devicetree/node.ts";
+import { isCompatible, type TreeNode } from "../../../formats/devicetree/node.ts";
 import type { Binding } from "../../../platform/binding.ts";
+import { registerBindings, registerChecks } from "../../../platform/registry.ts";
 import { checkGpioBank } from "../quicc/check.ts";
 import { QmcDriver } from "../quicc/driver/qmc.ts";
 import { UartDriver } from "../quicc/driver/uart.ts";
-import { addressOf, controllerNameOf, isCompatible } from "../quicc/layout/engine.ts";
+import { addressOf, controllerNameOf } from "../quicc/layout/engine.ts";
 import * as checks from "./check.ts";
 import { QeDriver, QeTsaDriver } from "./driver/engine.ts";
 import { QeGpioDriver } from "./driver/gpio.ts";
@@ -66,15 +67,15 @@ const bindings: readonly Binding[] = [
 const hasEngine = ({ tree }: TreeNode): boolean =>
   !tree.nodes().some((it) => isCompatible(it, "fsl,qe") && !it.enabled && !addressOf(it));
 
-export const qeBindings: readonly Binding[] = bindings.map((binding) => ({
+registerBindings(bindings.map((binding) => ({
   ...binding,
   accepts: (node) => hasEngine(node) && (binding.accepts?.(node) ?? true),
-}));
+})));
 
-/** Nodes that are checked, but not modelled. */
-export const qeChecks: readonly Required<Pick<Binding, "compatible" | "check">>[] = [
+// Nodes that are checked, but not modelled.
+registerChecks([
   { compatible: ["ucc_geth", "fsl,qe-enet"], check: checks.checkEthernet },
   { compatible: ["fsl,ucc-hdlc"], check: checks.checkHdlc },
   { compatible: ["fsl,mpc8323-qe-usb", "fsl,qe-usb"], check: checks.checkUsb },
   { compatible: ["fsl,qe-firmware"], check: checks.checkImage },
-];
+]);

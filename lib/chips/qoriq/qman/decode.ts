@@ -1,6 +1,6 @@
 import { decodeFrame, frameDescriptor, type QmanFrame } from "./layout/frame.ts";
 import { decoder } from "../../../platform/decoder.ts";
-import { rules } from "../../../soc/decode/rules.ts";
+import { rules } from "./dump_rules.ts";
 
 const MAX_FRAMES = 4096;
 

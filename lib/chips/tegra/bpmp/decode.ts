@@ -5,19 +5,17 @@ import { hex, hexBytes } from "../../../engine/support/format.ts";
 import type { Ring } from "../../../engine/diagnostics/ring.ts";
 import { KIB } from "../../../engine/support/units.ts";
 import { withoutTrailingZeros } from "../../../engine/registers/wire.ts";
-import { tegraBindings } from "../bindings.ts";
 import * as channels from "./layout/channels.ts";
 import { CHANNELS, GEOMETRY, TO_CPU } from "./layout/channels.ts";
-import { type BpmpChip, chipOf, chips } from "./layout/chips.ts";
+import { type BpmpChip, chipOf, chips, COMPATIBLE } from "./layout/chips.ts";
 import { describeReply, describeRequest, requestName } from "./layout/describe.ts";
 import * as frame from "./layout/frame.ts";
 import { flags, FRAME_SIZE, PAYLOAD_SIZE, readFrame } from "./layout/frame.ts";
 import { rules as bpmpRules } from "./rules.ts";
 import { header, ivcQueueSize, states } from "../ivc/layout.ts";
-import { loadTree } from "../../../soc/load_tree.ts";
 import { decoder, type Job } from "../../../platform/decoder.ts";
 import { judgeHeaders, Queue } from "../ivc/decode.ts";
-import { rules } from "../../../soc/decode/rules.ts";
+import { rules } from "../dump_rules.ts";
 
 const QUEUE_SIZE = ivcQueueSize(GEOMETRY);
 const AREA = 4 * KIB;
@@ -49,15 +47,14 @@ export const bpmp = decoder({
 });
 
 function bpmpNodeOf(tree: DeviceTree): TreeNode {
-  const { compatible } = tegraBindings.find(({ kind }) => kind === "bpmp")!;
-  const node = tree.nodes().find((node) => node.compatible.some((id) => compatible.includes(id)));
+  const node = tree.nodes().find((node) => node.compatible.some((id) => COMPATIBLE.includes(id)));
   if (node) return node;
   throw tree.root.error("this board has no BPMP");
 }
 
 /** Real addresses tell the channels, and the chip. Without them a dump begins with channel 0. */
-async function locate({ dump, tree }: Job): Promise<{ find: Finder; chip: BpmpChip }> {
-  const trees = tree ? [tree] : await Promise.all(chips.map(({ name }) => loadTree(name)));
+async function locate({ dump, tree, loadBoard }: Job): Promise<{ find: Finder; chip: BpmpChip }> {
+  const trees = tree ? [tree] : await Promise.all(chips.map(({ name }) => loadBoard(name)));
   for (const node of dump.start > 0 ? trees.map(bpmpNodeOf) : []) {
     const wiring = unlessMalformed(() => channels.wiringOf(node));
     const { tx = NaN, rx = NaN } = wiring?.queues(0) ?? {};

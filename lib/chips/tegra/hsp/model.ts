@@ -4,8 +4,10 @@ import type { Initiator } from "../../../engine/bus/initiator.ts";
 import type { Interrupt, InterruptLine } from "../../../engine/bus/interrupt.ts";
 import type { RegisterAccessInfo, RegisterValues } from "../../../engine/registers/layout.ts";
 import type { DeviceContext } from "../../../platform/binding.ts";
+import type { Job } from "../../../platform/decoder.ts";
 import { Device } from "../../../platform/device.ts";
 import { awaited, claim, type Claims, held, noClaims, release } from "./arbiter.ts";
+import { checkHspDump } from "./decode.ts";
 import * as layout from "./layout.ts";
 import {
   type Addresses,
@@ -128,6 +130,14 @@ export class Hsp extends Device {
   /** @internal Whether an injected fault has dropped a doorbell's last ring. */
   hasLostRing(index: number): boolean {
     return this.#state.lost[index] === 1;
+  }
+
+  /** @internal */
+  override checkDump(
+    valueAt: (address: number) => number | undefined,
+    report: Job["report"],
+  ): void {
+    checkHspDump(this, this.#common.intDimensioning, valueAt, report);
   }
 
   /** The doorbells, without side effects. */

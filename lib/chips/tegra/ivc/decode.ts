@@ -8,7 +8,7 @@ import * as layout from "./layout.ts";
 import { frameOffset, header, type IvcGeometry, ivcQueueSize, states } from "./layout.ts";
 import { rules as ivcRules } from "./rules.ts";
 import { decoder, type Job, type KindOptions } from "../../../platform/decoder.ts";
-import { rules } from "../../../soc/decode/rules.ts";
+import { rules } from "../dump_rules.ts";
 
 const SLOTS_SHOWN = 4096;
 const BYTES_SHOWN = 128;

@@ -1,16 +1,14 @@
-import type { Binding } from "../../../platform/binding.ts";
+import { registerBindings } from "../../../platform/registry.ts";
 import { checkMsgmgr } from "./msgmgr/check.ts";
 import { MsgmgrDriver } from "./msgmgr/driver.ts";
 import { COMPATIBLE as MESSAGE_MANAGER } from "./msgmgr/layout.ts";
 import { MessageManager } from "./msgmgr/model.ts";
-import { navigatorBindings } from "./qmss/bindings.ts";
 import { checkSci } from "./sci/check.ts";
 import { SciDriver } from "./sci/driver/driver.ts";
 import { SciFirmware } from "./sci/firmware/firmware.ts";
 import { isK2gController } from "./sci/layout/tree.ts";
 
-export const keystoneBindings: readonly Binding[] = [
-  ...navigatorBindings,
+registerBindings([
   {
     kind: "msgmgr",
     compatible: [MESSAGE_MANAGER],
@@ -28,4 +26,4 @@ export const keystoneBindings: readonly Binding[] = [
     label: () => "pmmc",
     check: checkSci,
   },
-];
+]);

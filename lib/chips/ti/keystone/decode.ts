@@ -6,7 +6,7 @@ import { decodeDescriptor, type DescriptorChain } from "./pktdma/descriptor.ts";
 import { info } from "./pktdma/layout.ts";
 import { rules as dmaRules } from "./pktdma/rules.ts";
 import { decoder } from "../../../platform/decoder.ts";
-import { rules } from "../../../soc/decode/rules.ts";
+import { rules } from "./dump_rules.ts";
 
 type Descriptor = DescriptorChain["descriptors"][number];
 

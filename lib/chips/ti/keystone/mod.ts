@@ -1,3 +1,12 @@
+/**
+ * TI's Keystone 2: the Navigator, the Message Manager and TI-SCI.
+ *
+ * @module
+ */
+
+import "./navigator_bindings.ts";
+import "./bindings.ts";
+
 // Keystone's Navigator, as the host drives it
 export {
   QmssDriver,

@@ -1,5 +1,5 @@
 import { checkBank } from "../../../interfaces/hwlock/check.ts";
-import type { Binding } from "../../../platform/binding.ts";
+import { registerBindings } from "../../../platform/registry.ts";
 import { COMPATIBLE as CONTROL } from "./control/layout.ts";
 import { OmapControl } from "./control/model.ts";
 import { checkIommu } from "./iommu/check.ts";
@@ -34,7 +34,7 @@ import { WakeupM3Driver } from "./wkup_m3/driver.ts";
 import { WakeupM3 } from "./wkup_m3/firmware.ts";
 import { WakeupM3Core } from "./wkup_m3/model.ts";
 
-export const omapBindings: readonly Binding[] = [
+registerBindings([
   { kind: "prcm", compatible: Object.keys(managers), model: Prcm, check: checkPrcm },
   { kind: "scm", compatible: CONTROL, model: OmapControl },
   {
@@ -95,4 +95,4 @@ export const omapBindings: readonly Binding[] = [
     driver: OmapRemoteProcessor,
     check: checkOmapCore,
   },
-];
+]);

@@ -1,3 +1,11 @@
+/**
+ * TI's OMAP, DRA7 and AM335x: mailboxes, timers, spinlocks, IOMMUs and remote cores.
+ *
+ * @module
+ */
+
+import "./bindings.ts";
+
 // OMAP: the mailbox
 export { OmapMailboxDriver } from "./mailbox/driver.ts";
 export type { OmapMailboxLayout } from "./mailbox/layout.ts";

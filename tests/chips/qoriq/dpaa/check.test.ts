@@ -1,8 +1,10 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { qoriqBindings as bindings } from "../../../../lib/chips/qoriq/bindings.ts";
+import { builtInBindings } from "../../../../lib/platform/registry.ts";
 import { boot, readTree } from "../../../../mod.ts";
 import { boardSource, dts, itWithRealBoards, realBoard } from "../../../support/boards.ts";
+
+const bindings = builtInBindings.filter(({ kind }) => /^([bq]man|pamu)/.test(kind));
 
 function problemsOf(tree) {
   const found = [];

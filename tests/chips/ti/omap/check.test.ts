@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
-import { builtInBindings } from "../../../../lib/soc/bindings.ts";
+import { builtInBindings } from "../../../../lib/platform/registry.ts";
 import { boot, readTree } from "socsh";
 import { boardSource, dts, itWithRealBoards, realBoard } from "../../../support/boards.ts";
 

@@ -5,8 +5,6 @@ import { unlessMalformed } from "../../../../formats/devicetree/clients.ts";
 import { descendantsOf, isCompatible, type TreeNode } from "../../../../formats/devicetree/node.ts";
 import { fields } from "../../../../engine/registers/fields.ts";
 
-export { isCompatible };
-
 export const BIG = { byteOrder: "big" } as const;
 
 export type Direction = "tx" | "rx";

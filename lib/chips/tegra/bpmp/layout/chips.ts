@@ -13,6 +13,8 @@ export type Ids = Readonly<Record<string, number>>;
 /** A name in any letter case, or an id. Ids go to the firmware unchecked: it is the judge. */
 export type NameOrId = string | number;
 
+export const COMPATIBLE = ["nvidia,tegra186-bpmp", "nvidia,tegra194-bpmp", "nvidia,tegra234-bpmp"];
+
 /** What differs between the chips' firmware. */
 export interface BpmpChip {
   readonly name: "tegra186" | "tegra194" | "tegra234";

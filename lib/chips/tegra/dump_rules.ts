@@ -1,7 +1,6 @@
-// What a dump shows where a live machine would know more.
 import { rule } from "../../engine/diagnostics/findings.ts";
-import { hex } from "../../engine/support/format.ts";
 
+/** What only a dump can show. */
 export const rules = {
   frameWaiting: rule<{ channel: string; receiver: string; count: number }>({
     id: "dump/frame-waiting",
@@ -24,31 +23,6 @@ export const rules = {
     rule: "An MRQ frame that is a request sets the acknowledge flag.",
     message: ({ request }) => `${request} has no acknowledge flag, so no reply will come`,
     fix: "set bit 0 of the flags word, at +0x4 of the frame",
-  }),
-  listedTwice: rule<{ descriptor: number; first: number; second: number }>({
-    id: "dump/descriptor-listed-twice",
-    rule: "A descriptor is in an accumulator's list once.",
-    message: ({ descriptor, first, second }) =>
-      `descriptor ${hex(descriptor, 8)} is in entries ${first} and ${second}`,
-    fix: "it was pushed while still on a queue; or else the list has another --entry-size",
-  }),
-  reservedFormat: rule<{ index: number; format: number }>({
-    id: "dump/reserved-frame-format",
-    rule: "A frame descriptor has one of the five formats.",
-    message: ({ index, format }) => `frame descriptor ${index} has the reserved format ${format}`,
-    fix: "write it big-endian on any CPU, with the format in bits 31:29 of its third word",
-  }),
-  resourcesOverlap: rule<{ entry: string; other: string }>({
-    id: "dump/resources-overlap",
-    rule: "The memories of a resource table have device addresses of their own.",
-    message: ({ entry, other }) => `${entry} has device addresses of ${other}`,
-    fix: "move or shrink one of them: an IOMMU cannot map both",
-  }),
-  rpmsgRings: rule<{ entry: string; count: number }>({
-    id: "dump/rpmsg-needs-two-rings",
-    rule: "An rpmsg device has a ring for each direction.",
-    message: ({ entry, count }) => `${entry} is for rpmsg, and has ${count} of its 2 rings`,
-    fix: "list the ring to the host, then the ring from it",
   }),
   dimensions: rule<{ device: string; found: string; modelled: string }>({
     id: "dump/other-dimensions",

@@ -1,0 +1,8 @@
+import type { LazyGroup } from "../../shell/command.ts";
+
+export const qualcomm: LazyGroup = {
+  title: "Qualcomm",
+  files: [
+    { words: ["gsbi"], load: () => import("./gsbi.ts") },
+  ],
+};

@@ -1,0 +1,33 @@
+import type { Chip, Family } from "../../platform/family.ts";
+import { GIB, MIB } from "../../engine/support/units.ts";
+
+const POWERPC: Chip = { byteOrder: "big", dram: { address: 0, size: 2 * GIB } };
+const POWERQUICC: Chip = { byteOrder: "big", dram: { address: 0, size: 64 * MIB } };
+
+/** NXP's QorIQ and PowerQUICC: DPAA, PAMU, the CPM, the QUICC Engine and their power blocks. */
+export const qoriq = {
+  name: "qoriq",
+  boards: {
+    p4080: () => import("./boards/p4080.dts", { with: { type: "text" } }),
+    ls1046a: () => import("./boards/ls1046a.dts", { with: { type: "text" } }),
+    ls1021a: () => import("./boards/ls1021a.dts", { with: { type: "text" } }),
+    p1021: () => import("./boards/p1021.dts", { with: { type: "text" } }),
+    mpc885: () => import("./boards/mpc885.dts", { with: { type: "text" } }),
+  },
+  blocks: [
+    { compatible: /^fsl,[bq]man/, load: () => import("./bindings.ts") },
+    { compatible: /^fsl,pamu/, load: () => import("./pamu/bindings.ts") },
+    { compatible: /^fsl,(cpm|pq1)/, load: () => import("./cpm/bindings.ts") },
+    { compatible: /^ucc_|^fsl,(.*-)?(qe|ucc)/, load: () => import("./qe/bindings.ts") },
+    {
+      compatible: /^fsl,.*-(guts|device-config|[ds]cfg|rcpm|pmc|ftm-alarm)/,
+      load: () => import("./guts/bindings.ts"),
+    },
+  ],
+  chipOf({ root }) {
+    const cpus = [...root.children.get("cpus")?.children.keys() ?? []];
+    if (cpus.some((name) => /^PowerPC,8\d\d(@|$)/.test(name))) return POWERQUICC;
+    return cpus.some((name) => name.startsWith("PowerPC,")) ? POWERPC : undefined;
+  },
+  decoders: () => import("./qman/decode.ts"),
+} satisfies Family;

@@ -1,0 +1,15 @@
+import type { Family } from "../../platform/family.ts";
+import { tegraFaults } from "./faults.ts";
+
+/** NVIDIA's Tegra186, 194 and 234: the HSP, IVC and the BPMP. */
+export const tegra = {
+  name: "tegra",
+  boards: {
+    tegra186: () => import("./boards/tegra186.dts", { with: { type: "text" } }),
+    tegra194: () => import("./boards/tegra194.dts", { with: { type: "text" } }),
+    tegra234: () => import("./boards/tegra234.dts", { with: { type: "text" } }),
+  },
+  blocks: [{ compatible: /^nvidia,/, load: () => import("./bindings.ts") }],
+  decoders: () => import("./decoders.ts"),
+  faults: tegraFaults,
+} satisfies Family;

@@ -1,0 +1,48 @@
+import type { ByteOrder } from "../engine/bus/initiator.ts";
+import type { Alias, Machine } from "../engine/machine.ts";
+import type { DeviceTree } from "../formats/devicetree/node.ts";
+import type { Device } from "./device.ts";
+
+/** What a tree leaves unsaid about its chip. */
+export interface Chip {
+  readonly byteOrder: ByteOrder;
+  /** For a tree whose memory node the boot loader fills in. The size is a stand-in. */
+  readonly dram: { readonly address: number; readonly size: number };
+  /** A second address of the start of DRAM. */
+  readonly alias?: Alias;
+}
+
+/** Imports a built-in board's DTS as text. */
+export type BoardSource = () => Promise<{ readonly default: string }>;
+
+/** Some blocks of a family, which are loaded together. */
+export interface Blocks {
+  /** Matches every `compatible` string of these blocks. It may match others too. */
+  readonly compatible: RegExp;
+  /** Imports the file that registers their bindings. */
+  load(): Promise<unknown>;
+}
+
+/** The machine that a family's own faults strike. */
+export interface FaultTarget extends Machine {
+  readonly board: string;
+  /** The models of a kind, such as `hsp`. */
+  modelsOfKind(kind: string): Device[];
+}
+
+/**
+ * A family of chips. Every start reads this declaration, so it names its code and does not import
+ * it: the code is loaded when a tree or a command needs it.
+ */
+export interface Family {
+  /** The name of its public entry: `socsh/NAME`. */
+  readonly name: string;
+  readonly boards: Readonly<Record<string, BoardSource>>;
+  readonly blocks: readonly Blocks[];
+  /** The facts of a tree's chip, if it is this family's and differs from the usual Arm chip. */
+  chipOf?(tree: DeviceTree): Chip | undefined;
+  /** Imports a file that exports a `Decoder` for each kind of dump, under the kind's name. */
+  decoders?(): Promise<object>;
+  /** The methods that it adds to `soc.faults`. */
+  faults?(target: FaultTarget): object;
+}

@@ -1,0 +1,21 @@
+// Loads the families' code when it is needed. Loading is most of the time that a start takes.
+import type { DeviceTree } from "../formats/devicetree/node.ts";
+import { families } from "./families.ts";
+
+const allBlocks = families.flatMap(({ blocks }) => blocks);
+
+/** Loads every block. A finding's id is known only once the block that declares it is loaded. */
+export async function loadEveryFamily(): Promise<void> {
+  await Promise.all(allBlocks.map((blocks) => blocks.load()));
+}
+
+/** Loads what a machine needs: the blocks in its tree, and the findings that it is to silence. */
+export async function loadFamiliesFor(
+  tree: DeviceTree,
+  { silence = [] }: { readonly silence?: readonly string[] },
+): Promise<void> {
+  if (silence.length > 0) return await loadEveryFamily();
+  const ids = tree.nodes().flatMap(({ compatible }) => compatible);
+  const needed = allBlocks.filter(({ compatible }) => ids.some((id) => compatible.test(id)));
+  await Promise.all(needed.map((blocks) => blocks.load()));
+}
