@@ -67,10 +67,11 @@ export class Output {
     this.#err.write(`${this.#messageStyle.dim(printable(text))}\n`);
   }
 
-  finding({ id, message, fix }: Finding): void {
+  finding({ id, message, where, fix }: Finding): void {
     const { warn, dim } = this.#messageStyle;
-    const [first, second] = [`${message} [${id}]`, `  fix: ${fix}`].map(printable);
-    this.#err.write(`${warn("finding:")} ${first}\n${dim(second)}\n`);
+    this.#err.write(`${warn("finding:")} ${printable(`${message} [${id}]`)}\n`);
+    if (where) this.#err.write(`${dim(printable(`  in ${where}`))}\n`);
+    this.#err.write(`${dim(printable(`  fix: ${fix}`))}\n`);
   }
 
   /** A message on standard error. */

@@ -4,11 +4,12 @@ import { counted, type Style } from "../../shell/style.ts";
 import { ruleId } from "./triggers.ts";
 
 function findingLines(findings: readonly Finding[], style: Style, lead = ""): string[] {
-  return findings.flatMap(({ id, time, initiator, message, fix, count }) => [
+  return findings.flatMap(({ id, time, initiator, message, where, fix, count }) => [
     `${lead}${style.warn(id)} ${
       style.dim(`at ${formatTime(time)}, by ${initiator}${count > 1 ? `, ${count} times` : ""}`)
     }`,
     `  ${message}`,
+    ...where ? [style.dim(`  in ${where}`)] : [],
     style.dim(`  fix: ${fix}`),
   ]);
 }

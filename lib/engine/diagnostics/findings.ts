@@ -66,6 +66,8 @@ export interface Finding {
   readonly initiator: string;
   readonly message: string;
   readonly fix: string;
+  /** Where in its program the initiator was, if it runs real code: `kick (main.c:41)`. */
+  readonly where?: string;
   /** How often it happened. */
   readonly count: number;
 }
@@ -79,6 +81,8 @@ export class FindingLog {
   readonly listeners = new Listeners<[Finding]>();
   /** Patterns of rules. It is the user's setting, not the machine's state, so a restore keeps it. */
   readonly silenced = new Set<string>();
+  /** By an initiator's name: tells where in its program it is. Whatever runs its code sets this. */
+  readonly locators = new Map<string, () => string | undefined>();
   /** While set, findings are standing conditions: they are collected here, and not counted again. */
   #conditions: Set<Finding> | undefined;
   #muted = false;
@@ -113,7 +117,17 @@ export class FindingLog {
       return;
     }
     const time = this.#scheduler.now;
-    const finding = { id: rule.id, time, device, initiator, ...words(rule, details), count: 1 };
+    const finding: Tally = {
+      id: rule.id,
+      time,
+      device,
+      initiator,
+      ...words(rule, details),
+      count: 1,
+    };
+    // A standing condition is found later, when the program has moved on.
+    const where = this.#conditions ? undefined : this.locators.get(initiator)?.();
+    if (where !== undefined) finding.where = where;
     places.set(rule.id, subjects.set(key, list.push({ ...finding }) - 1));
     this.#conditions?.add(finding);
     this.listeners.call(finding);
