@@ -54,7 +54,7 @@ export class Timeline {
     if (!cheap) {
       let snapshot: Snapshot;
       try {
-        snapshot = soc.snapshot({ base: last?.snapshot });
+        snapshot = soc.snapshot();
       } catch (error) {
         // A user's device may keep what cannot be saved. The shell then works on, with no way back.
         if (!(error instanceof SocError)) throw error;

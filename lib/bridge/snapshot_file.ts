@@ -1,5 +1,6 @@
 import { readTree } from "../formats/devicetree/read_tree.ts";
 import { writeDtb } from "../formats/devicetree/write_dtb.ts";
+import { RamImage } from "../engine/bus/ram_image.ts";
 import { InputError, SocError } from "../engine/support/errors.ts";
 import { sameBytes, type Snapshot } from "../engine/state/snapshot.ts";
 import { loadFamiliesFor } from "../soc/load_families.ts";
@@ -9,7 +10,9 @@ import { damaged, MAX_SNAPSHOT_BYTES, seal, unseal } from "./snapshot_format.ts"
 import { writeFile } from "./write_file.ts";
 
 /** What a file of format 1 holds. */
-interface Contents extends Omit<Snapshot["data"], "layout"> {
+interface Contents extends Omit<Snapshot["data"], "layout" | "memories"> {
+  /** The pages that hold anything, by memory and page number. */
+  readonly memories: ReadonlyMap<string, ReadonlyMap<number, Uint8Array>>;
   readonly board: string;
   /** As a DTB. */
   readonly tree: Uint8Array;
@@ -53,6 +56,7 @@ export async function saveSnapshot(
     time,
     unsaved,
     ...data,
+    memories: new Map([...data.memories].map(([name, image]) => [name, image.toMap()])),
   };
   const bytes = await seal(contents);
   writeFile(file, bytes);
@@ -108,7 +112,10 @@ function restore(soc: Soc, saved: Contents, base: Snapshot): string[] {
     else strays.add(`the state of ${key.split("/")[0]}, which a script had set up`);
   }
   const events = saved.events.filter(({ key }) => scheduler.knows(key));
-  const { time, unsaved, memories, trace } = saved;
+  const { time, unsaved, trace } = saved;
+  const memories = new Map(
+    [...saved.memories].map(([name, pages]) => [name, RamImage.from(pages)]),
+  );
   if (!Number.isSafeInteger(time) || time < 0) throw new SocError("no time");
   soc.restore({
     time,

@@ -20,8 +20,9 @@ const header = struct({
 });
 
 export async function seal(contents: unknown): Promise<Uint8Array> {
-  const { crc32, deflateRawSync } = await import("node:zlib");
+  // Before anything is awaited: the contents may share bytes with a machine that runs on.
   const plain = encodePlain(contents);
+  const { crc32, deflateRawSync } = await import("node:zlib");
   if (plain.length > MAX_SNAPSHOT_BYTES) {
     throw new SocError(`a snapshot file holds at most ${formatSize(MAX_SNAPSHOT_BYTES)}`);
   }

@@ -266,10 +266,10 @@ export class Machine {
 
   /**
    * The machine as it is now: registers, memory, pending events, findings and trace. It shares the
-   * pages that have not changed with `base`, an earlier snapshot, so that a series costs little.
+   * pages that have not changed with the snapshot before, so `base` is no longer needed.
    */
-  snapshot({ base }: { readonly base?: Snapshot } = {}): Snapshot {
-    return takeSnapshot(this.internals, base);
+  snapshot(_options: { readonly base?: Snapshot } = {}): Snapshot {
+    return takeSnapshot(this.internals);
   }
 
   /**

@@ -95,6 +95,7 @@ export class Bus {
     const page = this.#cached(address, 4);
     if (!page) return this.#write(address, 4, word);
     this.#internals.runner.countAccess();
+    page.willChange();
     page.view.setUint32(address & (PAGE_SIZE - 1), word, this.#littleEndian);
     page.written(address & (PAGE_SIZE - 1), 4, this.initiator);
   }
@@ -135,6 +136,7 @@ export class Bus {
   writeBytes(address: number, bytes: Uint8Array): boolean {
     if (!(bytes instanceof Uint8Array)) throw new SocError("writeBytes takes a Uint8Array");
     const page = this.#cached(address, bytes.length);
+    page?.willChange();
     page?.bytes.set(bytes, address & (PAGE_SIZE - 1));
     page?.written(address & (PAGE_SIZE - 1), bytes.length, this.initiator);
     return page !== undefined ||

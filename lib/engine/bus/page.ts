@@ -1,4 +1,5 @@
 import type { Initiator } from "./initiator.ts";
+import type { SavedPage } from "./ram_image.ts";
 
 export const PAGE_SIZE = 4096;
 /** Copying this many bytes one by one is quicker than making a view of them. */
@@ -15,7 +16,7 @@ export interface Watch {
   readonly watcher: Watcher;
 }
 
-/** 4 KiB of memory, and who watches it. */
+/** 4 KiB of memory, and who watches it. Call `willChange` before a store, and `written` after. */
 export class Page {
   readonly bytes: Uint8Array;
   readonly view: DataView;
@@ -29,8 +30,20 @@ export class Page {
   /** The latest part that was copied out. Frames and buffers are read at one place many times. */
   #part: Uint8Array;
   #partAt = 0;
+  readonly #index: number;
+  /** Its memory's list of the pages that have changed since the last snapshot. */
+  readonly #changed: Set<number>;
+  #isListed = false;
+  /** The snapshots' page that still uses these very bytes. */
+  #borrower: SavedPage | undefined = undefined;
 
-  constructor(bytes: Uint8Array = new Uint8Array(PAGE_SIZE)) {
+  constructor(
+    index = 0,
+    changed: Set<number> = new Set(),
+    bytes: Uint8Array = new Uint8Array(PAGE_SIZE),
+  ) {
+    this.#index = index;
+    this.#changed = changed;
     this.bytes = this.#part = bytes;
     this.view = new DataView(bytes.buffer, bytes.byteOffset, PAGE_SIZE);
   }
@@ -55,6 +68,25 @@ export class Page {
       this.#partAt = at;
     }
     bytes.set(this.#part, start);
+  }
+
+  /** Lists the page as changed, and leaves the snapshots a copy of what it holds. */
+  willChange(): void {
+    if (this.#isListed) return;
+    this.#isListed = true;
+    this.#changed.add(this.#index);
+    if (this.#borrower) this.#borrower.bytes = this.bytes.slice();
+    this.#borrower = undefined;
+  }
+
+  /** Says that a snapshot has taken note of the page as it is now. */
+  markSaved(): void {
+    this.#isListed = false;
+  }
+
+  /** The page for a snapshot. The copy is put off until `willChange`, which may never come. */
+  lend(): SavedPage {
+    return this.#borrower ??= { bytes: this.bytes };
   }
 
   /** Tells the watchers of a write. */
@@ -84,4 +116,16 @@ export class Page {
     }
     return this.#byLine[line];
   }
+}
+
+/** Whether two pages hold the same. */
+export function samePage(a: Uint8Array, b: Uint8Array): boolean {
+  const left = wordsOf(a);
+  const right = wordsOf(b);
+  for (let i = 0; i < left.length; i++) if (left[i] !== right[i]) return false;
+  return true;
+}
+
+export function wordsOf({ buffer, byteOffset }: Uint8Array): Int32Array {
+  return new Int32Array(buffer, byteOffset, PAGE_SIZE / 4);
 }

@@ -1,6 +1,8 @@
+import { SocError } from "../support/errors.ts";
 import type { Target } from "./address_map.ts";
 import type { Initiator } from "./initiator.ts";
-import { Page, PAGE_SIZE, type Watch, type Watcher } from "./page.ts";
+import { Page, PAGE_SIZE, samePage, type Watch, type Watcher, wordsOf } from "./page.ts";
+import { type PageChange, RamImage } from "./ram_image.ts";
 
 export { PAGE_SIZE, type Watcher };
 
@@ -8,19 +10,27 @@ export { PAGE_SIZE, type Watcher };
 interface Share {
   readonly start: number;
   readonly bytes: Uint8Array;
+  readonly findChanges: () => void;
 }
 
 /** Stands for every page that was never written. */
 const BLANK = new Page();
 const straddle = new Page();
 
-/** Sparse memory: a page costs nothing until it is written. */
+/**
+ * Sparse memory: a page costs nothing until it is written, and a snapshot costs only the pages
+ * changed since the last. Code outside the engine may store to it directly, by `share` or `pin`.
+ */
 export class Ram implements Target {
   readonly name: string;
   readonly size: number;
   readonly #pages = new Map<number, Page>();
   readonly #shares: Share[] = [];
-  /** The numbers of the pages that are shared and watched, the highest first. */
+  readonly #pinned = new Set<number>();
+  /** The memory as it was last saved or loaded, and the pages that may differ from that now. */
+  #image = RamImage.BLANK;
+  readonly #changed = new Set<number>();
+  /** The numbers of the pages that are stored to directly and watched, the highest first. */
   #exposed: number[] = [];
   #lastIndex = -1;
   #last = BLANK;
@@ -46,6 +56,7 @@ export class Ram implements Target {
     const fits = (offset & (PAGE_SIZE - 1)) + size <= PAGE_SIZE;
     const page = fits ? this.#page(offset, true) : straddle;
     const at = fits ? offset & (PAGE_SIZE - 1) : 0;
+    page.willChange();
     if (size === 4) page.view.setUint32(at, value, littleEndian);
     else if (size === 2) page.view.setUint16(at, value, littleEndian);
     else page.view.setUint8(at, value);
@@ -74,6 +85,7 @@ export class Ram implements Target {
       // Clearing memory that was never written keeps it sparse.
       if (this.#page(offset + done, false) !== BLANK || !isZero(part)) {
         const page = this.#page(offset + done, true);
+        page.willChange();
         page.bytes.set(part, at);
         page.written(at, size, from);
       }
@@ -94,7 +106,7 @@ export class Ram implements Target {
         const page = this.#page(at, true);
         page.watches = edit(page.watches, { start: start - at, end: start + size - at, watcher });
       }
-      if (this.#shares.length > 0) this.#findExposed();
+      if (this.#shares.length + this.#pinned.size > 0) this.#findExposed();
     };
     change((watches, own) => [...watches, own]);
     return () =>
@@ -111,13 +123,25 @@ export class Ram implements Target {
   /**
    * Moves whole pages into `bytes`, which native code can then use in place. `bytes` must be blank,
    * except where it is the very memory of an earlier share. Blank pages stay untouched.
+   *
+   * `findChanges` is called before each snapshot and restore, and must `markChanged` whatever may
+   * have been stored to since its last call. Without it, the whole share is compared every time.
    */
-  share(start: number, bytes: Uint8Array): void {
-    const share = { start, bytes };
+  share(
+    start: number,
+    bytes: Uint8Array,
+    findChanges: () => void = () => this.markChanged(start, bytes.length),
+  ): void {
+    const share = { start, bytes, findChanges };
+    const wouldMove = (offset: number): boolean =>
+      holds(share, offset, PAGE_SIZE) && !this.isShared(offset, PAGE_SIZE);
+    if ([...this.#pinned].some((index) => wouldMove(index * PAGE_SIZE))) {
+      throw new SocError(`${this.name} cannot be shared while a running core uses the same pages`);
+    }
     for (const [index, old] of this.#pages) {
       const offset = index * PAGE_SIZE;
-      if (!holds(share, offset, PAGE_SIZE) || this.isShared(offset, PAGE_SIZE)) continue;
-      const page = new Page(pageOf(share, offset));
+      if (!wouldMove(offset)) continue;
+      const page = new Page(index, this.#changed, pageOf(share, offset));
       page.bytes.set(old.bytes);
       page.watches = old.watches;
       old.live = false;
@@ -129,10 +153,29 @@ export class Ram implements Target {
   }
 
   /**
+   * The bytes of the page at an offset, for direct loads and stores. They stay the page's for ever,
+   * through restores too. Each snapshot compares the pinned pages, so their stores need no marking.
+   */
+  pin(offset: number): Uint8Array {
+    const index = Math.floor(offset / PAGE_SIZE);
+    const page = this.#page(offset, true);
+    page.willChange();
+    this.#pinned.add(index);
+    if (page.watches.length > 0) this.#findExposed();
+    return page.bytes;
+  }
+
+  /** Says that direct stores may have changed a shared range. The next snapshot compares it. */
+  markChanged(start: number, size: number): void {
+    const end = Math.ceil((start + size) / PAGE_SIZE);
+    for (let index = Math.floor(start / PAGE_SIZE); index < end; index++) this.#changed.add(index);
+  }
+
+  /**
    * Tells watchers of the words that direct stores have changed. Their order is lost, so it goes
    * from the top down: data comes before the header that publishes it. `same` compares two pages.
    */
-  noticeStores(from: Initiator, same: (a: Uint8Array, b: Uint8Array) => boolean): void {
+  noticeStores(from: Initiator, same: typeof samePage = samePage): void {
     for (const index of this.#exposed) {
       const page = this.#pages.get(index)!;
       if (!page.known || same(page.bytes, page.known)) continue;
@@ -146,21 +189,40 @@ export class Ram implements Target {
     }
   }
 
-  /** The pages that hold anything, by page number. */
-  save(): Map<number, Uint8Array> {
-    const used = [...this.#usedPages()].sort(([a], [b]) => a - b);
-    return new Map(used.map(([index, bytes]) => [index, bytes.slice()]));
+  save(): RamImage {
+    for (const { findChanges } of this.#shares) findChanges();
+    for (const index of this.#pinned) this.#changed.add(index);
+    const changes: PageChange[] = [];
+    for (const index of this.#changed) {
+      const page = this.#pages.get(index);
+      page?.markSaved();
+      // A shared page may have been stored to without ever being in `#pages`.
+      const bytes = page?.bytes ?? this.#sharedPage(index * PAGE_SIZE) ?? BLANK.bytes;
+      if (samePage(bytes, (this.#image.get(index) ?? BLANK).bytes)) continue;
+      if (samePage(bytes, BLANK.bytes)) changes.push([index, undefined]);
+      else if (page && !this.#isStoredDirectly(index)) changes.push([index, page.lend()]);
+      else changes.push([index, { bytes: bytes.slice() }]);
+    }
+    this.#changed.clear();
+    return this.#image = this.#image.with(changes);
   }
 
-  load(saved: ReadonlyMap<number, Uint8Array>): void {
-    for (const bytes of this.#usedPages().values()) bytes.fill(0);
-    for (const [index, page] of this.#pages) {
-      page.live = page.watches.length > 0;
+  load(image: RamImage): void {
+    for (const [index, saved] of this.save().changesTo(image)) {
+      const page = this.#page(index * PAGE_SIZE, true);
+      page.willChange();
+      page.bytes.set((saved ?? BLANK).bytes);
+      page.markSaved();
+      page.live = saved !== undefined || page.watches.length > 0 || this.#pinned.has(index);
       if (!page.live) this.#pages.delete(index);
     }
+    for (const index of this.#exposed) {
+      const { known, bytes } = this.#pages.get(index)!;
+      known?.set(bytes);
+    }
+    this.#changed.clear();
+    this.#image = new RamImage(image.root);
     this.#lastIndex = -1;
-    for (const [index, bytes] of saved) this.#page(index * PAGE_SIZE, true).bytes.set(bytes);
-    for (const { known, bytes } of this.#pages.values()) known?.set(bytes);
   }
 
   #page(offset: number, create: boolean): Page {
@@ -170,7 +232,7 @@ export class Ram implements Target {
     if (!page) {
       const shared = this.#sharedPage(index * PAGE_SIZE);
       if (!create && !shared) return BLANK;
-      this.#pages.set(index, page = new Page(shared));
+      this.#pages.set(index, page = new Page(index, this.#changed, shared));
     }
     this.#lastIndex = index;
     return this.#last = page;
@@ -183,22 +245,14 @@ export class Ram implements Target {
     return undefined;
   }
 
-  /** A shared page may have been stored to without ever being in `#pages`. */
-  #usedPages(): Map<number, Uint8Array> {
-    const used = new Map<number, Uint8Array>();
-    for (const [index, { bytes }] of this.#pages) if (!isZero(bytes)) used.set(index, bytes);
-    for (const share of this.#shares) {
-      for (let at = share.start; holds(share, at, PAGE_SIZE); at += PAGE_SIZE) {
-        if (!isZero(pageOf(share, at))) used.set(at / PAGE_SIZE, pageOf(share, at));
-      }
-    }
-    return used;
+  #isStoredDirectly(index: number): boolean {
+    return this.#pinned.has(index) || this.isShared(index * PAGE_SIZE, PAGE_SIZE);
   }
 
   #findExposed(): void {
     this.#exposed = [];
     for (const [index, page] of this.#pages) {
-      const exposed = page.watches.length > 0 && this.isShared(index * PAGE_SIZE, PAGE_SIZE);
+      const exposed = page.watches.length > 0 && this.#isStoredDirectly(index);
       page.known = exposed ? page.known ?? page.bytes.slice() : undefined;
       if (exposed) this.#exposed.push(index);
     }
@@ -212,10 +266,6 @@ function holds({ start, bytes }: Share, offset: number, size: number): boolean {
 
 function pageOf({ start, bytes }: Share, offset: number): Uint8Array {
   return bytes.subarray(offset - start, offset - start + PAGE_SIZE);
-}
-
-function wordsOf({ buffer, byteOffset }: Uint8Array): Int32Array {
-  return new Int32Array(buffer, byteOffset, PAGE_SIZE / 4);
 }
 
 function isZero(bytes: Uint8Array): boolean {

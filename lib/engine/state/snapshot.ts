@@ -1,6 +1,6 @@
 import type { Internals } from "../internals.ts";
 import { SocError } from "../support/errors.ts";
-import type { Ram } from "../bus/ram.ts";
+import { RamImage } from "../bus/ram_image.ts";
 import type { SavedEvent } from "../time/scheduler.ts";
 import type { SavedTrace } from "../diagnostics/trace.ts";
 
@@ -14,7 +14,7 @@ export interface Snapshot {
     readonly layout: string;
     readonly state: ReadonlyMap<string, Record<string, unknown>>;
     readonly events: readonly SavedEvent[];
-    readonly memories: ReadonlyMap<string, ReadonlyMap<number, Uint8Array>>;
+    readonly memories: ReadonlyMap<string, RamImage>;
     readonly trace: SavedTrace;
   };
 }
@@ -30,14 +30,7 @@ export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
   return a.length === b.length;
 }
 
-export function takeSnapshot(internals: Internals, base?: Snapshot): Snapshot {
-  const pagesOf = (name: string, ram: Ram): Map<number, Uint8Array> => {
-    const pages = ram.save();
-    for (const [index, old] of base?.data.memories.get(name) ?? []) {
-      if (pages.has(index) && sameBytes(old, pages.get(index)!)) pages.set(index, old);
-    }
-    return pages;
-  };
+export function takeSnapshot(internals: Internals): Snapshot {
   return {
     time: internals.scheduler.now,
     unsaved: internals.runner.waits(),
@@ -45,7 +38,7 @@ export function takeSnapshot(internals: Internals, base?: Snapshot): Snapshot {
       layout: layoutOf(internals),
       state: internals.store.save(),
       events: internals.scheduler.save(),
-      memories: new Map([...internals.memories].map(([name, ram]) => [name, pagesOf(name, ram)])),
+      memories: new Map([...internals.memories].map(([name, ram]) => [name, ram.save()])),
       trace: internals.trace.save(),
     },
   };
@@ -66,7 +59,7 @@ export function restoreSnapshot(internals: Internals, snapshot: Snapshot): void 
   internals.runner.abandon("the machine was restored");
   internals.store.load(state);
   internals.scheduler.load(snapshot.time, events);
-  for (const [name, ram] of internals.memories) ram.load(memories.get(name) ?? new Map());
+  for (const [name, ram] of internals.memories) ram.load(memories.get(name) ?? RamImage.BLANK);
   internals.trace.load(trace);
   for (const component of internals.components.values()) component.restored();
   internals.restoreListeners.call();
