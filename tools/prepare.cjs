@@ -3,7 +3,7 @@ const { spawnSync } = require("node:child_process");
 const fs = require("node:fs");
 const { join } = require("node:path");
 const process = require("node:process");
-const { name, dependencies } = require("../package.json");
+const { name, optionalDependencies } = require("../package.json");
 
 /**
  * `npm install -g git+...` runs `npm install` in its temporary clone with --global still set. That
@@ -23,7 +23,7 @@ function mendGlobalInstall() {
 function build() {
   const outer = /^npm_config_(global|prefix|local_prefix|global_prefix|location)$/i;
   const env = Object.fromEntries(Object.entries(process.env).filter(([key]) => !outer.test(key)));
-  const args = ["-y", `deno@${dependencies.deno}`, "task", "-q", "build"];
+  const args = ["-y", `deno@${optionalDependencies.deno}`, "task", "-q", "build"];
   process.exit(spawnSync("npx", args, { env, stdio: ["ignore", 2, 2] }).status ?? 1);
 }
 

@@ -16,7 +16,7 @@ const IMPORTS = import.meta.url.endsWith(".js")
     "--import-map",
     new URL("./imports.json", import.meta.url).href,
   ]
-  : [];
+  : ["--node-modules-dir=none"];
 
 export default mode<{ socket: string }>({
   name: "qtest",
