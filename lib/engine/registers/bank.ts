@@ -39,7 +39,8 @@ export class RegisterBank implements Target {
   readonly #sizes: readonly number[] | undefined;
   readonly #onChange: (() => void) | undefined;
   readonly #gates: readonly Gate[];
-  readonly #history: { lastWritten: number };
+  /** By initiator: the write-only register that it wrote last, and has not read back. */
+  readonly #unflushed: Record<string, number>;
   readonly #info: { -readonly [K in keyof RegisterAccessInfo]: RegisterAccessInfo[K] };
 
   constructor(
@@ -77,7 +78,7 @@ export class RegisterBank implements Target {
     this.size = Math.max(...this.#registers.map(({ end }) => end));
     const key = `${device}/registers/${name ?? ""}`;
     internals.store.keepFromBoot(key, stored);
-    this.#history = internals.store.keep(`${key}/history`, { lastWritten: -1 });
+    this.#unflushed = internals.store.keep(`${key}/history`, {});
   }
 
   read(offset: number, size: number, littleEndian: boolean, from: Initiator): number {
@@ -89,9 +90,9 @@ export class RegisterBank implements Target {
     this.#internals.trace.recordPoll(register.reads, from.name, index, whole);
     if (writeOnly) {
       // Reading back what was just written is how drivers flush a posted write.
-      const flushes = this.#history.lastWritten === offset;
+      const flushes = this.#unflushed[from.name] === offset;
       if (!flushes) this.#report(rules.writeOnly, { register: this.#title(register, index) }, from);
-      this.#history.lastWritten = -1;
+      this.#unflushed[from.name] = -1;
     } else if (register.hooks.onRead) {
       register.hooks.onRead(this.#describe(from, index, register.previous(index)));
       this.#onChange?.();
@@ -119,7 +120,7 @@ export class RegisterBank implements Target {
       return this.#report(rules.readOnly, { register: this.#title(register, index) }, from);
     }
     register.store(index, value);
-    this.#history.lastWritten = offset;
+    if (access === "write-only") this.#unflushed[from.name] = offset;
     register.hooks.onWrite?.(value, this.#describe(from, index, previous));
     this.#onChange?.();
   }

@@ -7,7 +7,7 @@ interface OnRequest {
 }
 
 export const rules = {
-  noAckFlag: rule<OnRequest & { channel: number }>({
+  noAckFlag: rule<OnRequest & { channel: number | string }>({
     id: "bpmp/no-ack-flag",
     rule: "Every request to the BPMP sets the acknowledge flag.",
     message: ({ request, channel }) =>
@@ -15,7 +15,7 @@ export const rules = {
       "but no reply will come",
     fix: "set bit 0 of the flags word, at +0x4 of the frame",
   }),
-  replyNotTaken: rule<{ channel: number; address: number }>({
+  replyNotTaken: rule<{ channel: number | string; address: number }>({
     id: "bpmp/reply-not-taken",
     rule: "A reply is taken before the next request on its channel can be answered.",
     message: ({ channel }) =>
@@ -39,7 +39,7 @@ export const rules = {
     fix: "use a channel from 0 to 12; each takes 0x100 bytes",
     subject: ({ channel }) => channel,
   }),
-  suspended: rule<{ channel: number }>({
+  suspended: rule<{ channel: number | string }>({
     id: "bpmp/suspended",
     rule: "No request is sent between suspend and resume.",
     message: ({ channel }) => `a request waits on channel ${channel}, but the BPMP is suspended`,

@@ -1,7 +1,7 @@
 import { hex } from "../../../engine/support/format.ts";
 import type { Job } from "../../../platform/decoder.ts";
 import { rules } from "../dump_rules.ts";
-import { common, doorbell, masters } from "./layout.ts";
+import { common, doorbell, masters, mayPoll } from "./layout.ts";
 import type { Hsp } from "./model.ts";
 import { rules as hspRules } from "./rules.ts";
 
@@ -20,8 +20,7 @@ export function checkHspDump(
     const enable = address + doorbell.enable.offset;
     const unheard = (valueAt(address + doorbell.raw.offset) ?? 0) & ~(valueAt(enable) ?? -1);
     for (const [master, { mask, shift: bit }] of Object.entries(masters)) {
-      // A boot loader leaves the CPU's doorbell disabled on purpose, and polls.
-      if (!(unheard & mask) || (name === "ccplex" && master !== "ccplex")) continue;
+      if (!(unheard & mask) || mayPoll(name, master)) continue;
       report(hspRules.ringWhileDisabled, { doorbell: name, master, bit, enable });
     }
   }

@@ -7,6 +7,8 @@ import { KIB } from "../../../engine/support/units.ts";
 
 /** Who can ring: one bit each in ENABLE, RAW and PENDING. Bits 15:0 are their secure twins. */
 export const masters = fields({
+  /** The CPU in its secure state, from Trusted Firmware-A's bpmp_ipc. */
+  ccplex_tz: { bit: 1 },
   ccplex: { bit: 17 },
   dpmu: { bit: 18 },
   bpmp: { bit: 19 },
@@ -17,6 +19,11 @@ export const masters = fields({
 });
 
 export type Master = keyof typeof masters;
+
+/** A boot loader or secure firmware leaves its own doorbell disabled on purpose, and polls. */
+export function mayPoll(owner: string, ringer: string): boolean {
+  return owner.startsWith("ccplex") && !ringer.startsWith("ccplex");
+}
 
 /** Whose doorbell is where. */
 export const doorbells = { dpmu: 0, ccplex: 1, ccplex_tz: 2, bpmp: 3, spe: 4, sce: 5, ape: 6 };

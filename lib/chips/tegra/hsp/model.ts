@@ -92,7 +92,7 @@ export class Hsp extends Device {
     const needed = this.#at.doorbell(count.doorbells) - address;
     if (size < needed) throw this.node.error(`reg must cover at least ${hex(needed)}`);
     this.standIns = ["bus masters other than the CPU and the coprocessors ring as the dma master"];
-    for (const name of ["spe", "sce", "ape"]) context.addInitiator(name);
+    for (const name of ["spe", "sce", "ape", "ccplex_tz"]) context.addInitiator(name);
 
     const intDimensioning = {
       ...layout.common.intDimensioning,
@@ -197,8 +197,7 @@ export class Hsp extends Device {
     const { mask, shift: bit } = MASTERS.get(master)!;
     bell.raw |= mask;
     if (bell.enable & mask) bell.pending |= mask;
-    // A boot loader leaves the CPU's doorbell disabled on purpose, and polls.
-    else if (index !== layout.doorbells.ccplex || master === "ccplex") {
+    else if (!layout.mayPoll(doorbellName(index), master)) {
       const enable = this.#at.doorbell(index) + layout.doorbell.enable.offset;
       const doorbell = doorbellName(index);
       this.report(rules.ringWhileDisabled, { doorbell, master, bit, enable }, from);

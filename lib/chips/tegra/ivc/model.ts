@@ -19,6 +19,8 @@ const { txCount: TX_COUNT, state: STATE, rxCount: RX_COUNT } = header.offsets;
 export interface IvcEnd {
   /** Who it is. */
   readonly bus: Bus;
+  /** @internal Another master that may play this end. */
+  readonly sharedWith?: Initiator;
   /** The physical address of the queue that it sends on. */
   readonly tx: number;
   /** Puts a frame of this end's into words. `answered` is the start of the peer's latest frame. */
@@ -257,7 +259,7 @@ export class IvcMonitor extends Component {
   ): void {
     const { ends } = this.#options;
     const queue = this.#state.queues[owner];
-    if (from === ends[owner].bus.initiator) queue.active = true;
+    if (from === ends[owner].bus.initiator || from === ends[owner].sharedWith) queue.active = true;
     // Until its owner has used the channel, anyone may prepare its counters, or clear its state.
     else if (queue.active || (word === "state" && queue.state !== states.ESTABLISHED)) {
       const address = ends[side].tx + header.offsets[word];

@@ -118,7 +118,7 @@ describe("mistakes made on real boards", () => {
     const soc = await boot("tegra186", { bare: true });
     soc.bus.write32(0x3004e004, 1);
     expect(() => soc.wait(soc.until(() => soc.bus.read32(0x3004f004) === 2)))
-      .toThrow(/host is in SYNC, and bpmp is in ESTABLISHED.*ENABLE 0x20000, RAW 0x0, PENDING 0x0/);
+      .toThrow(/host is in SYNC, and bpmp is in ESTABLISHED.*ENABLE 0x20002, RAW 0x0, PENDING 0x0/);
     expect(ids(soc)).toEqual(["ivc/handshake-stuck"]);
   });
 

@@ -12,7 +12,7 @@ describe("HSP doorbells", () => {
     for (const board of ["tegra186", "tegra194", "tegra234"]) {
       const { bus } = await bare(board);
       expect(bus.read32(0x3c00380) & 0xfff).toBe(0x228);
-      expect(bus.read32(0x3c90304)).toBe(1 << 17);
+      expect(bus.read32(0x3c90304)).toBe(board === "tegra234" ? 0x20000 : 0x20002);
     }
   });
 

@@ -40,6 +40,7 @@ export class BpmpFirmware extends Device {
     "the state at boot: clocks unclaimed, resets released, power domains off, zones at 40 °C",
     "the CPU and memory frequency tables, thermal shutdown limits, and lane margin errors",
     "the debugfs files, and the format of the firmware's trace",
+    "the secure CPU's channel: any master may use it, and it rings the ccplex_tz doorbell",
     "the I2C devices of the tree, which are plain register files",
   ];
   readonly chip: BpmpChip;
@@ -70,7 +71,7 @@ export class BpmpFirmware extends Device {
     const chip = this.chip = chipOf(node);
     const dispatcher = this.#dispatcher = new Dispatcher(machine, name, chip);
     const context: ServiceContext = { machine, name, node, chip, bus, dispatcher };
-    this.#transport = new Transport(context, wiring, hsp);
+    this.#transport = new Transport(context, wiring, hsp, device.addInitiator("ccplex_tz"));
 
     const identity = new IdentityService(context);
     const clocks = this.clocks = new ClockService(context);
@@ -118,7 +119,7 @@ export class BpmpFirmware extends Device {
    * ```
    */
   intercept(mrq: string | number, intercept: Interceptor): () => void {
-    const { interceptors } = this.#transport.requests;
+    const { interceptors } = this.#transport.hooks;
     const entry = { mrq: mrqCode(mrq), intercept };
     interceptors.push(entry);
     return () => {
@@ -128,7 +129,7 @@ export class BpmpFirmware extends Device {
 
   /** Calls `listener` as the firmware takes each request. Returns a function to stop. */
   onMrq(listener: (request: MrqRequest) => void): () => void {
-    return this.#transport.requests.listeners.add(listener);
+    return this.#transport.hooks.listeners.add(listener);
   }
 
   /** Stops working, with nothing lost, or goes on. */

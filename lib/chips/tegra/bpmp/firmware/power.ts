@@ -69,10 +69,13 @@ export class PowerService extends Service {
 
   #update(id: number, logic: number, clocks: number): void {
     const domain = known(this.#state.domains, id);
+    // The ABI says that a clock word applies only with the same logic word. U-Boot powers a domain
+    // on with "clocks off", so any other pair leaves the clocks alone and is not refused.
     const legal = (logic === switches.on || logic === switches.off) &&
-      (clocks === switches.keep || clocks === logic);
+      Object.values(switches).includes(clocks);
     if (!legal) throw new Refusal("EINVAL");
     domain.count = Math.max(0, domain.count + (logic === switches.on ? 1 : -1));
+    if (clocks !== logic) return;
     if (clocks === switches.on) this.#setClocked(id, true);
     if (clocks === switches.off && domain.count === 0) this.#setClocked(id, false);
   }

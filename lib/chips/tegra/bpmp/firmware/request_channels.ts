@@ -1,11 +1,10 @@
 import { Component } from "../../../../engine/component.ts";
 import { checkRange } from "../../../../engine/support/errors.ts";
 import { formatTime } from "../../../../engine/support/format.ts";
-import { Listeners } from "../../../../engine/support/listeners.ts";
+import type { Listeners } from "../../../../engine/support/listeners.ts";
 import { END_OF_TIME } from "../../../../engine/time/scheduler.ts";
 import { MICROSECOND } from "../../../../engine/support/units.ts";
 import type { IvcChannel } from "../../ivc/driver.ts";
-import { CHANNELS } from "../layout/channels.ts";
 import { requestName } from "../layout/describe.ts";
 import {
   bpmpErrors,
@@ -34,6 +33,8 @@ const LATENCIES: ReadonlyMap<number, number> = new Map([
 export interface MrqRequest {
   readonly mrq: number;
   readonly channel: number;
+  /** Set if it came on the secure CPU's own channel, whose number is 0. */
+  readonly secure?: true;
   readonly flags: number;
   /** All 120 bytes after the header. */
   readonly data: Uint8Array;
@@ -48,6 +49,20 @@ export interface Interception extends Partial<MrqReply> {
 /** Decides a request's fate. Returning nothing lets it through. */
 export type Interceptor = (request: MrqRequest) => Interception | void;
 
+/** What scripts have attached to the requests of all channels. */
+export interface RequestHooks {
+  /** The latest is asked first. */
+  readonly interceptors: { mrq: number; intercept: Interceptor }[];
+  readonly listeners: Listeners<[MrqRequest]>;
+}
+
+interface Options {
+  readonly hooks: RequestHooks;
+  readonly ringCpu: () => void;
+  /** Whether these are the secure CPU's channels. */
+  readonly secure?: boolean;
+}
+
 interface Job {
   reply: MrqReply | null;
   endless: boolean;
@@ -58,34 +73,34 @@ const FAILURE: MrqReply = { err: bpmpErrors.EIO, data: new Uint8Array(0) };
 
 /** Serves the channels on which the CPU asks. Each has one request under way at most. */
 export class RequestChannels extends Component {
-  /** The latest is asked first. */
-  readonly interceptors: { mrq: number; intercept: Interceptor }[] = [];
-  readonly listeners = new Listeners<[MrqRequest]>();
   readonly #context: ServiceContext;
   readonly #channels: readonly IvcChannel[];
-  readonly #ringCpu: () => void;
-  readonly #state = this.keep({
-    jobs: Array.from({ length: CHANNELS }, (): Job | null => null),
-    frames: new Uint8Array(CHANNELS * FRAME_SIZE),
-  });
+  readonly #options: Options;
+  readonly #state: { jobs: (Job | null)[]; frames: Uint8Array };
   /** Each channel's latest request, as it was when the firmware took it. */
-  readonly #requests = this.#state.jobs.map((_, i) =>
-    new Frame(this.#state.frames.subarray(i * FRAME_SIZE, (i + 1) * FRAME_SIZE))
-  );
+  readonly #requests: Frame[];
   readonly #answer = new Frame();
   readonly #finish = this.event("finish", (channel) => this.#reply(channel));
   readonly #traceWork = this.tracePoint(
     "work",
     (channel, time, request) =>
-      `channel ${channel}: works on ${requestName(request)} for ` +
+      `channel ${this.#label(channel)}: works on ${requestName(request)} for ` +
       (time === Infinity ? "ever" : formatTime(time)),
   );
 
-  constructor(context: ServiceContext, channels: readonly IvcChannel[], ringCpu: () => void) {
-    super(context.machine, context.name, `${context.name}/requests`);
+  constructor(context: ServiceContext, channels: readonly IvcChannel[], options: Options) {
+    const { machine, name } = context;
+    super(machine, name, `${name}/${options.secure ? "secure requests" : "requests"}`);
     this.#context = context;
     this.#channels = channels;
-    this.#ringCpu = ringCpu;
+    this.#options = options;
+    this.#state = this.keep({
+      jobs: channels.map((): Job | null => null),
+      frames: new Uint8Array(channels.length * FRAME_SIZE),
+    });
+    this.#requests = channels.map((_, i) =>
+      new Frame(this.#state.frames.subarray(i * FRAME_SIZE, (i + 1) * FRAME_SIZE))
+    );
   }
 
   isBusy(channel: number): boolean {
@@ -113,7 +128,8 @@ export class RequestChannels extends Component {
     const request = this.#requests[channel];
     if (this.isBusy(channel) || !ivc.canSend || !ivc.peekInto(request.bytes)) return;
     if (!flags.ack.get(request.flags)) {
-      this.report(rules.noAckFlag, { request: requestName(request.bytes), channel });
+      const details = { request: requestName(request.bytes), channel: this.#label(channel) };
+      this.report(rules.noAckFlag, details);
     }
     const job: Job = this.#state.jobs[channel] = { reply: FAILURE, endless: false };
     let time = this.latency(LATENCIES.get(request.code) ?? USUAL_LATENCY);
@@ -130,21 +146,27 @@ export class RequestChannels extends Component {
     }
   }
 
+  #label(channel: number): string {
+    return this.#options.secure ? `${channel} of the secure CPU` : String(channel);
+  }
+
   #intercept(frame: Frame, channel: number): Interception | undefined {
     const { upsets } = this.machine.internals;
-    if (!this.listeners.any && !upsets.any && this.interceptors.length === 0) return undefined;
-    const request = {
+    const { listeners, interceptors } = this.#options.hooks;
+    if (!listeners.any && !upsets.any && interceptors.length === 0) return undefined;
+    const request: MrqRequest = {
       mrq: frame.code >>> 0,
       channel,
+      ...this.#options.secure && { secure: true },
       flags: frame.flags,
       data: frame.payload.slice(),
     };
-    this.listeners.call(request);
+    listeners.call(request);
     for (const point of ["mrq any", `mrq ${request.mrq}`]) {
       const err = upsets.strike(this.name, point);
       if (err !== undefined) return { err };
     }
-    for (const { mrq, intercept } of this.interceptors.toReversed()) {
+    for (const { mrq, intercept } of interceptors.toReversed()) {
       const interception = mrq === request.mrq && intercept(request);
       if (interception) return interception;
     }
@@ -169,7 +191,7 @@ export class RequestChannels extends Component {
       this.#channels[channel].skip();
       if (flags.ack.get(word)) {
         this.#channels[channel].send(frame.seal(answer.err, 0, answer.length, xid));
-        if (flags.ring.get(word)) this.#ringCpu();
+        if (flags.ring.get(word)) this.#options.ringCpu();
       }
     }
   }

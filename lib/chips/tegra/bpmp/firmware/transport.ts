@@ -1,3 +1,5 @@
+import type { Bus } from "../../../../engine/bus/bus.ts";
+import { Listeners } from "../../../../engine/support/listeners.ts";
 import { Component } from "../../../../engine/component.ts";
 import { hex } from "../../../../engine/support/format.ts";
 import type { Interrupt } from "../../../../engine/bus/interrupt.ts";
@@ -8,12 +10,13 @@ import { HspPort } from "../../hsp/port.ts";
 import { IvcChannel } from "../../ivc/driver.ts";
 import { header, ivcQueueSize } from "../../ivc/layout.ts";
 import { type IvcEnd, IvcMonitor } from "../../ivc/model.ts";
-import { CHANNELS, GEOMETRY, TO_CPU, type Wiring } from "../layout/channels.ts";
+import { CHANNELS, GEOMETRY, SECURE_QUEUES, TO_CPU, type Wiring } from "../layout/channels.ts";
 import { describeReply, describeRequest } from "../layout/describe.ts";
 import { flags, FRAME_SIZE, readFrame } from "../layout/frame.ts";
 import { rules } from "../rules.ts";
 import { Outbox } from "./outbox.ts";
-import { RequestChannels } from "./request_channels.ts";
+import { RequestChannels, type RequestHooks } from "./request_channels.ts";
+import { SecureChannel } from "./secure_channel.ts";
 import type { ServiceContext } from "./service.ts";
 
 /** Stand-in: from a firmware thread's wish to send to the frame, in nanoseconds. */
@@ -25,10 +28,12 @@ type Doorbell = ReturnType<NonNullable<IvcEnd["doorbell"]>>;
 
 /** The firmware's end of the doorbells and of all channels. */
 export class Transport extends Component {
+  readonly hooks: RequestHooks = { interceptors: [], listeners: new Listeners() };
   readonly requests: RequestChannels;
   readonly outbox: Outbox;
   readonly #monitors: IvcMonitor[] = [];
   readonly #channels: IvcChannel[] = [];
+  readonly #secure: SecureChannel | undefined;
   readonly #hsp: Hsp;
   readonly #port: HspPort;
   readonly #line: Interrupt;
@@ -38,7 +43,7 @@ export class Transport extends Component {
   /** Whether a handshake has moved in the present pass. */
   #stepped = false;
 
-  constructor(context: ServiceContext, wiring: Wiring, hsp: Hsp) {
+  constructor(context: ServiceContext, wiring: Wiring, hsp: Hsp, secureCpu: Bus) {
     const { machine, name, bus } = context;
     super(machine, name, `${name}/transport`);
     this.#hsp = hsp;
@@ -46,14 +51,17 @@ export class Transport extends Component {
     this.#port = new HspPort(bus, hsp.address);
     for (let channel = 0; channel < CHANNELS; channel++) this.#open(context, channel);
     this.#watchBeyond();
-    this.requests = new RequestChannels(context, this.#channels, () => this.#ringCpu());
+    this.requests = new RequestChannels(context, this.#channels, {
+      hooks: this.hooks,
+      ringCpu: () => this.#ringCpu(),
+    });
+    this.#secure = this.#openSecure(context, secureCpu);
     this.outbox = new Outbox(context, this.#channels[TO_CPU], () => {
       this.#wake.after(this.latency(SEND_LATENCY));
     });
     this.#line = hsp.doorbellLine(doorbells.bpmp);
     this.#line.handle(() => this.#serve(), () => !this.#state.stalled);
-    // Clients take this bit as the sign that the firmware is up.
-    this.#port.setEnabled("bpmp", "ccplex", true);
+    this.#enableClients();
   }
 
   get suspended(): boolean {
@@ -63,6 +71,7 @@ export class Transport extends Component {
   suspend(): void {
     this.#state.suspended = true;
     this.requests.drop();
+    this.#secure?.requests.drop();
   }
 
   /** A stalled firmware leaves even its doorbell pending. */
@@ -70,6 +79,7 @@ export class Transport extends Component {
     if (stalled === this.#state.stalled) return;
     this.#state.stalled = stalled;
     this.requests.hold(stalled);
+    this.#secure?.requests.hold(stalled);
     if (!stalled) this.#serve();
   }
 
@@ -78,7 +88,8 @@ export class Transport extends Component {
     this.#state.suspended = false;
     this.requests.drop();
     for (const channel of this.#channels) channel.reset();
-    this.#port.setEnabled("bpmp", "ccplex", true);
+    this.#secure?.reset();
+    this.#enableClients();
     this.#ringCpu();
   }
 
@@ -97,7 +108,9 @@ export class Transport extends Component {
       }
     }
     if (!this.#cpuIsComing && !this.suspended) this.outbox.reportUnanswered();
-    if (!this.#state.rungInVain || this.#line.raised) return;
+    const rungInVain = this.#state.rungInVain && !this.#line.raised;
+    this.#secure?.reportStuck({ suspended: this.suspended, rungInVain });
+    if (!rungInVain) return;
     for (const monitor of this.#monitors) monitor.reportUnposted();
   }
 
@@ -157,6 +170,31 @@ export class Transport extends Component {
     });
   }
 
+  /** A tree that maps no memory there, or gives it to the other channels, has no secure channel. */
+  #openSecure(context: ServiceContext, cpu: Bus): SecureChannel | undefined {
+    const queues = SECURE_QUEUES[context.chip.name];
+    if (!queues) return undefined;
+    const others = Object.values(this.#wiring.queues(0));
+    const isFree = (address: number): boolean =>
+      context.bus.isRam(address, PAGE_SIZE) &&
+      others.every((other) => Math.abs(other - address) >= PAGE_SIZE);
+    if (!isFree(queues.tx) || !isFree(queues.rx)) return undefined;
+    return new SecureChannel(context, {
+      queues,
+      cpu,
+      hooks: this.hooks,
+      ringCpu: () => this.#port.ring("ccplex_tz"),
+      ownDoorbell: () =>
+        this.#isExcused ? undefined : this.#describe(doorbells.bpmp, masters.ccplex_tz.mask),
+    });
+  }
+
+  /** Clients take their bit in the BPMP's ENABLE as the sign that the firmware is up. */
+  #enableClients(): void {
+    this.#port.setEnabled("bpmp", "ccplex", true);
+    if (this.#secure) this.#port.setEnabled("bpmp", "ccplex_tz", true);
+  }
+
   #forget(channel: number): void {
     if (channel === TO_CPU) this.outbox.resend();
     else this.requests.drop(channel);
@@ -174,7 +212,8 @@ export class Transport extends Component {
       news |= 1 << channel;
       this.#channels[channel].notified();
     }
-    this.#state.rungInVain = news === 0;
+    const secureNews = this.#secure?.serve() ?? false;
+    this.#state.rungInVain = news === 0 && !secureNews;
     if (this.outbox.pump() || this.#stepped) this.#ringCpu();
     for (let channel = 0; news >> channel; channel++) {
       if (!(news >> channel & 1)) continue;
@@ -200,9 +239,13 @@ export class Transport extends Component {
     return this.#hsp.doorbellLine(doorbells.ccplex).raised && this.machine.nextEvent !== undefined;
   }
 
+  /** Whether the firmware is about to look at its channels, or no client is to blame if not. */
+  get #isExcused(): boolean {
+    return this.#line.raised || this.#hsp.hasLostRing(doorbells.bpmp) || this.suspended;
+  }
+
   #ownDoorbell(channel: number): Doorbell {
-    const excused = this.#line.raised || this.#hsp.hasLostRing(doorbells.bpmp) || this.suspended ||
-      this.requests.isBusy(channel) ||
+    const excused = this.#isExcused || this.requests.isBusy(channel) ||
       (this.#isBlocked(channel) && this.#monitors[channel].isWaiting(CPU));
     return excused ? undefined : this.#describe(doorbells.bpmp, masters.ccplex.mask);
   }

@@ -21,11 +21,22 @@ export const THREADED = [0, 1, 2];
 const POWER_I2C_BUS = 5;
 const QUEUE_SIZE = ivcQueueSize(GEOMETRY);
 
+/** The queues of a channel, as the CPU names them. */
+export interface Queues {
+  readonly tx: number;
+  readonly rx: number;
+}
+
+/** The secure CPU's channel, from Trusted Firmware-A's tegra_def.h. No source has Tegra234's. */
+export const SECURE_QUEUES: Readonly<Record<string, Queues | undefined>> = {
+  tegra186: { tx: 0x3004_c000, rx: 0x3004_d000 },
+  tegra194: { tx: 0x4004_c000, rx: 0x4004_d000 },
+};
+
 /** How a BPMP is wired to the CPU. */
 export interface Wiring {
   readonly hsp: TreeNode;
-  /** The queues of a channel, as the CPU names them. */
-  queues(channel: number): { readonly tx: number; readonly rx: number };
+  queues(channel: number): Queues;
 }
 
 export function wiringOf(node: TreeNode): Wiring {
