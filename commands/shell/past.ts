@@ -17,6 +17,8 @@ export class Past {
 
   /** Call it just before a command runs. */
   record(text: string, { effect }: Command, usesFile: boolean): void {
+    // Commands that read one address again and again are no polling loop.
+    this.#traveller.target.current.soc.internals.polling.reset();
     const changesMachine = effect === undefined || effect === "code" || effect === "jump";
     if (this.isKept && changesMachine) this.timeline.record(text, effect === "jump");
     // A user's code may have left handlers, which a command that is run again would call again.

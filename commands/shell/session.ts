@@ -11,9 +11,6 @@ import { Target } from "./target.ts";
 import { Transcript } from "./transcript.ts";
 import { Verdict } from "./verdict.ts";
 
-/** About eight million accesses. */
-const CHECKPOINTS_IN_ONE_INSTANT = 32;
-
 /** The parts of a shell, wired together. Every command is given this. */
 export class Session {
   readonly output: Output;
@@ -38,7 +35,7 @@ export class Session {
     this.target = new Target({
       met: (soc, findings) => {
         this.verdict.follow(soc, findings);
-        this.#watchLongRuns(soc);
+        soc.setCheckpoint(() => this.checkpoint());
       },
       switched: (soc) => this.breakpoints.attach(soc),
     });
@@ -77,23 +74,5 @@ export class Session {
     const { unused } = this.soc.internals.timing;
     if (unused.length > 0) this.output.note(`note: the run had no delay ${unused.join(", ")}`);
     this.verdict.judge();
-  }
-
-  #watchLongRuns(soc: Soc): void {
-    let instant = -1;
-    let calls = 0;
-    soc.setCheckpoint((cause) => {
-      this.checkpoint();
-      if (cause !== "accesses") return;
-      if (soc.now !== instant) {
-        instant = soc.now;
-        calls = 0;
-      }
-      if (++calls !== CHECKPOINTS_IN_ONE_INSTANT) return;
-      this.output.note(
-        "note: millions of accesses, and no time has passed; " +
-          "a loop that polls must call soc.advance(), or use soc.wait(soc.until(...))",
-      );
-    });
   }
 }

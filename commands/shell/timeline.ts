@@ -134,7 +134,10 @@ export class Timeline {
     machine.soc.restore(snapshot);
     trace.enabled = traced;
     try {
-      for (const { text } of commands) await this.#session.replay(text);
+      for (const { text } of commands) {
+        machine.soc.internals.polling.reset();
+        await this.#session.replay(text);
+      }
     } finally {
       trace.enabled = tracing;
     }

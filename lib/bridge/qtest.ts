@@ -142,6 +142,10 @@ export class QtestServer {
   }
 
   #execute(line: string): void {
+    // Only the client moves time, however long it polls.
+    const { polling } = this.#soc.internals;
+    const { enabled } = polling;
+    polling.enabled = false;
     try {
       // Most of a client's traffic is this one command, so it skips the general parser.
       if (READL.test(line) && !this.#overlong) {
@@ -155,6 +159,8 @@ export class QtestServer {
       const { message = String(error), hint } = error as SocError;
       const reason = hint ? `${message}; ${hint}` : message;
       this.#output += `FAIL ${printable(reason.slice(0, 300)).replaceAll("\n", " ")}\n`;
+    } finally {
+      polling.enabled = enabled;
     }
     this.#overlong = false;
   }

@@ -5,8 +5,9 @@ import type { Initiator } from "./bus/initiator.ts";
 import type { Interrupt } from "./bus/interrupt.ts";
 import { Listeners } from "./support/listeners.ts";
 import type { Ram } from "./bus/ram.ts";
+import { Polling } from "./time/polling.ts";
 import { Random } from "./time/random.ts";
-import type { RegisterBank } from "./registers/bank.ts";
+import { RegisterBank } from "./registers/bank.ts";
 import type { Access } from "./bus/rules.ts";
 import { Runner } from "./time/runner.ts";
 import { Scheduler } from "./time/scheduler.ts";
@@ -43,12 +44,14 @@ export class Internals {
   readonly random: Random;
   readonly timing: Timing;
   readonly runner: Runner;
+  readonly polling: Polling;
   readonly #gates = new Map<string, Gate[]>();
 
   constructor(seed: number | undefined, delays: Delays | undefined) {
     this.random = new Random(this.store, "random", seed ?? 0);
     this.timing = new Timing(this.store, seed, delays);
     this.runner = new Runner(this.scheduler, this.timing, () => this.#explain());
+    this.polling = new Polling(this.runner, (address, from) => this.#registerName(address, from));
     this.findings.listeners.add(({ id, device, initiator, message }) => {
       const source = { device, kind: "finding", describe: () => `${message} [${id}]` };
       this.trace.record(source, initiator, 0, 0);
@@ -59,6 +62,14 @@ export class Internals {
   gatesOf(device: string): Gate[] {
     if (!this.#gates.has(device)) this.#gates.set(device, []);
     return this.#gates.get(device)!;
+  }
+
+  #registerName(address: number, { translate }: Initiator): string | undefined {
+    const physical = translate ? translate(address, "peek") ?? -1 : address;
+    const region = this.addressMap.find(physical);
+    if (!(region?.target instanceof RegisterBank)) return undefined;
+    const register = region.target.lookUp(physical - region.origin)?.info;
+    return register && `${register.device}.${register.name}`;
   }
 
   #explain(): Omit<Diagnosis, "waits"> {

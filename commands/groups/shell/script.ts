@@ -86,7 +86,9 @@ export const commands = [
     async run(session, { code }) {
       const { soc, output } = session;
       Object.assign(globalThis, await import("../../../mod.ts"), { soc });
-      const value = await evaluate(session, code);
+      const outcome = evaluate(session, code);
+      // An operation is shown as it is, unless the code awaits it.
+      const value = outcome instanceof Promise ? await outcome : outcome;
       const text = describe(value);
       return { value: output.json || typeof value === "number" ? asData(value) : null, text };
     },

@@ -13,6 +13,8 @@ import { GIB } from "../support/units.ts";
 
 /** In place of a physical address: the initiator's translation has faulted. */
 const REFUSED = -2;
+/** To a polling loop, a block or a read that makes a finding counts as this many reads. */
+const SLOW_READ_COST = 32;
 const WORD = new Uint8Array(4);
 const WORD_VIEW = new DataView(WORD.buffer);
 const NOWHERE: Region = { start: 0, end: 0, origin: 0, target: new Ram("nowhere", 0) };
@@ -21,8 +23,9 @@ const NOWHERE: Region = { start: 0, end: 0, origin: 0, target: new Ram("nowhere"
 type Visit = (region: Region, offset: number, done: number, size: number) => void;
 
 /**
- * The address space as one initiator sees it. Accesses take no virtual time. One that faults or
- * hits nothing does not throw: a read gives 0, a write is dropped, and a finding says why.
+ * The address space as one initiator sees it. Accesses take no virtual time, except the reads of a
+ * loop that polls. One that faults or hits nothing does not throw: a read gives 0, a write is
+ * dropped, and a finding says why.
  */
 export class Bus {
   readonly initiator: Initiator;
@@ -31,6 +34,7 @@ export class Bus {
   readonly #internals: Internals;
   readonly #littleEndian: boolean;
   readonly #pages: PageCache;
+  readonly #polling: Internals["polling"];
   #swapped: Bus | undefined;
   readonly #listeners: Internals["accessListeners"];
   #last = NOWHERE;
@@ -39,6 +43,7 @@ export class Bus {
   constructor(internals: Internals, initiator: Initiator, byteOrder: ByteOrder) {
     this.#internals = internals;
     this.#listeners = internals.accessListeners;
+    this.#polling = internals.polling;
     this.initiator = initiator;
     this.byteOrder = byteOrder;
     this.#pages = new PageCache(initiator);
@@ -72,7 +77,9 @@ export class Bus {
     const page = this.#cached(address, 4);
     if (!page) return this.#read(address, 4);
     this.#internals.runner.countAccess();
-    return page.view.getUint32(address & (PAGE_SIZE - 1), this.#littleEndian);
+    const value = page.view.getUint32(address & (PAGE_SIZE - 1), this.#littleEndian);
+    this.#polling.read(this.initiator, address, value);
+    return value;
   }
 
   read64(address: number): bigint {
@@ -97,7 +104,8 @@ export class Bus {
     this.#internals.runner.countAccess();
     page.willChange();
     page.view.setUint32(address & (PAGE_SIZE - 1), word, this.#littleEndian);
-    page.written(address & (PAGE_SIZE - 1), 4, this.initiator);
+    this.#polling.write(address, word);
+    this.#written(page, address, 4);
   }
 
   write64(address: number, value: bigint): void {
@@ -121,7 +129,7 @@ export class Bus {
   readInto(address: number, bytes: Uint8Array): boolean {
     const page = this.#cached(address, bytes.length);
     page?.copyOut(address & (PAGE_SIZE - 1), bytes, 0, bytes.length);
-    return page !== undefined ||
+    const isWhole = page !== undefined ||
       this.#walk("read", address, bytes.length, ({ target }, offset, done, size) => {
         if (target instanceof Ram) return target.copyOut(offset, bytes, done, size);
         const width = wordWidth(offset, size);
@@ -130,15 +138,20 @@ export class Bus {
           for (let i = 0; i < width; i++) bytes[done + at + i] = value >>> (8 * i);
         }
       }, bytes);
+    this.#polling.read(this.initiator, address, digestOf(bytes), SLOW_READ_COST);
+    return isWhole;
   }
 
   /** Writes a block. Returns whether all of it arrived. */
   writeBytes(address: number, bytes: Uint8Array): boolean {
     if (!(bytes instanceof Uint8Array)) throw new SocError("writeBytes takes a Uint8Array");
     const page = this.#cached(address, bytes.length);
-    page?.willChange();
-    page?.bytes.set(bytes, address & (PAGE_SIZE - 1));
-    page?.written(address & (PAGE_SIZE - 1), bytes.length, this.initiator);
+    this.#polling.write(address, digestOf(bytes));
+    if (page) {
+      page.willChange();
+      page.bytes.set(bytes, address & (PAGE_SIZE - 1));
+      this.#written(page, address, bytes.length);
+    }
     return page !== undefined ||
       this.#walk("write", address, bytes.length, ({ target }, offset, done, size) => {
         if (target instanceof Ram) return target.copyIn(offset, bytes, done, size, this.initiator);
@@ -194,6 +207,41 @@ export class Bus {
   }
 
   #read(address: number, size: number): number {
+    const polling = this.#polling;
+    const reported = this.#internals.findings.reported;
+    let value: number;
+    polling.depth++;
+    try {
+      value = this.#load(address, size);
+    } finally {
+      polling.depth--;
+    }
+    const cost = this.#internals.findings.reported === reported ? 1 : SLOW_READ_COST;
+    polling.read(this.initiator, address, value, cost);
+    return value;
+  }
+
+  #write(address: number, size: number, value: number): void {
+    const polling = this.#polling;
+    polling.write(address, value);
+    polling.depth++;
+    try {
+      this.#store(address, size, value);
+    } finally {
+      polling.depth--;
+    }
+  }
+
+  #written(page: Page, address: number, size: number): void {
+    this.#polling.depth++;
+    try {
+      page.written(address & (PAGE_SIZE - 1), size, this.initiator);
+    } finally {
+      this.#polling.depth--;
+    }
+  }
+
+  #load(address: number, size: number): number {
     const physical = this.#route("read", address, size);
     if (physical >= 0) {
       const { target, origin } = this.#last;
@@ -207,7 +255,7 @@ export class Bus {
     return (this.#littleEndian ? bytes.reverse() : bytes).reduce((sum, byte) => sum * 256 + byte);
   }
 
-  #write(address: number, size: number, value: number): void {
+  #store(address: number, size: number, value: number): void {
     const physical = this.#route("write", address, size);
     if (physical >= 0) {
       const region = this.#last;
@@ -267,6 +315,21 @@ export class Bus {
     visit: Visit,
     bytes?: Uint8Array,
   ): boolean {
+    this.#polling.depth++;
+    try {
+      return this.#visitRegions(purpose, address, length, visit, bytes);
+    } finally {
+      this.#polling.depth--;
+    }
+  }
+
+  #visitRegions(
+    purpose: Purpose,
+    address: number,
+    length: number,
+    visit: Visit,
+    bytes?: Uint8Array,
+  ): boolean {
     checkAddress(address, length);
     const { addressMap } = this.#internals;
     const { translate } = this.initiator;
@@ -303,6 +366,12 @@ export class Bus {
     findings.report(rules.unmapped, access, "bus", name);
     holeListeners.call(access, this.initiator);
   }
+}
+
+/** Stands for a block in the search for polling loops: its first word, and its last byte. */
+function digestOf(bytes: Uint8Array): number {
+  const last = bytes.length > 4 ? bytes[bytes.length - 1] : 0;
+  return ((bytes[0] | bytes[1] << 8 | bytes[2] << 16 | bytes[3] << 24) ^ last) >>> 0;
 }
 
 function wordWidth(offset: number, size: number): number {

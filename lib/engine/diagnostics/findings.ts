@@ -83,6 +83,8 @@ export class FindingLog {
   readonly silenced = new Set<string>();
   /** By an initiator's name: tells where in its program it is. Whatever runs its code sets this. */
   readonly locators = new Map<string, () => string | undefined>();
+  /** How often a rule was broken, repeats and silenced ones included. */
+  reported = 0;
   /** While set, findings are standing conditions: they are collected here, and not counted again. */
   #conditions: Set<Finding> | undefined;
   #muted = false;
@@ -104,6 +106,7 @@ export class FindingLog {
   }
 
   report<D>(rule: Rule<D>, details: D, device: string, initiator: string): void {
+    this.reported++;
     if (this.#muted) return;
     for (const pattern of this.silenced) if (matchesRule(pattern, rule.id)) return;
     const { list, places } = this.#state;

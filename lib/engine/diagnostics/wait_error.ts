@@ -26,7 +26,7 @@ export class WaitError extends SocError implements Diagnosis {
   readonly faults: readonly string[];
 
   /** @internal */
-  constructor(reason: "timeout" | "stall", headline: string, diagnosis: Diagnosis) {
+  constructor(reason: "timeout" | "stall", headline: string, diagnosis: Diagnosis, hint?: string) {
     const { waits, causes, notes, earlier, faults } = diagnosis;
     const lines = [
       ...waits.filter((wait) => !headline.endsWith(wait)),
@@ -36,7 +36,7 @@ export class WaitError extends SocError implements Diagnosis {
       ...earlier.map(({ id, message }) => `earlier, ${message} [${id}]`),
     ];
     const likeliest = causes[0] ?? (faults.length > 0 ? undefined : earlier.at(-1));
-    super([headline, ...lines].join("\n  "), { hint: likeliest?.fix });
+    super([headline, ...lines].join("\n  "), { hint: hint ?? likeliest?.fix });
     this.reason = reason;
     this.waits = waits;
     this.causes = causes;

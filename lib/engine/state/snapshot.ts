@@ -31,6 +31,8 @@ export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
 }
 
 export function takeSnapshot(internals: Internals): Snapshot {
+  // A restored machine must go on as this one does, and it knows of no loop.
+  internals.polling.reset();
   return {
     time: internals.scheduler.now,
     unsaved: internals.runner.waits(),
@@ -57,6 +59,7 @@ export function restoreSnapshot(internals: Internals, snapshot: Snapshot): void 
     });
   }
   internals.runner.abandon("the machine was restored");
+  internals.polling.reset();
   internals.store.load(state);
   internals.scheduler.load(snapshot.time, events);
   for (const [name, ram] of internals.memories) ram.load(memories.get(name) ?? RamImage.BLANK);

@@ -1,8 +1,9 @@
 import { SocError } from "../support/errors.ts";
+import type { Awaiting } from "./awaiting.ts";
 
 /**
  * An operation that completes in virtual time. A task yields it (`yield*` keeps the result's type);
- * other code passes it to `soc.wait`.
+ * other code awaits it, or passes it to `soc.wait`.
  */
 export class Pending<T> {
   #status: "pending" | "done" | "failed" = "pending";
@@ -15,6 +16,8 @@ export class Pending<T> {
   observed = false;
   /** @internal Told of a failure, of this or of a conversion of it, that nobody is there to see. */
   onUnseen: ((failed: Pending<unknown>, error: unknown) => void) | undefined = undefined;
+  /** @internal What runs time for an `await`. */
+  awaiting: Awaiting | undefined = undefined;
 
   /** @internal */
   constructor(what: string | (() => string)) {
@@ -74,8 +77,29 @@ export class Pending<T> {
     return mapped;
   }
 
+  /** Makes `await` run virtual time until the operation ends, as `soc.wait` does. */
+  get then(): Promise<T>["then"] {
+    // `await` reads this property at once but calls it later, so only now is its line on the stack.
+    const place = new Error("awaited");
+    return (onResult, onFailure) => this.#promise(place).then(onResult, onFailure);
+  }
+
   *[Symbol.iterator](): Generator<Pending<unknown>, T, unknown> {
     return (yield this) as T;
+  }
+
+  async #promise(place: Error): Promise<T> {
+    this.observed = true;
+    try {
+      await new Promise<void>((resolve, reject) => {
+        this.whenDone(resolve);
+        if (!this.done) this.source.awaiting?.add(this, reject);
+      });
+      return this.result;
+    } catch (error) {
+      if (error instanceof Error) error.stack += `\n${place.stack}`;
+      throw error;
+    }
   }
 
   #end(status: "done" | "failed", outcome: unknown): void {

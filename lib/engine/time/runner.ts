@@ -1,5 +1,6 @@
 import { checkRange, SocError } from "../support/errors.ts";
 import { formatTime } from "../support/format.ts";
+import { Awaiting } from "./awaiting.ts";
 import { Pending } from "./pending.ts";
 import { END_OF_TIME, type Entry, type Scheduler } from "./scheduler.ts";
 import { type Steps, Task, type TaskOptions } from "./task.ts";
@@ -32,6 +33,7 @@ export class Runner {
   stopReason: string | undefined;
   /** A run that would pass this time is stopped there. */
   horizon = Infinity;
+  readonly awaiting: Awaiting = new Awaiting(this);
   readonly #explain: () => Omit<Diagnosis, "waits">;
   /** The operations and tasks under way, each with the event that would end it. */
   readonly #live = new Map<Pending<unknown>, Entry | undefined>();
@@ -50,6 +52,16 @@ export class Runner {
     this.scheduler = scheduler;
     this.timing = timing;
     this.#explain = explain;
+  }
+
+  /** Whether an event is under way, so that the code now running is a model, a task or a handler. */
+  get isRunning(): boolean {
+    return this.#running;
+  }
+
+  /** A count that goes up with every event. */
+  get events(): number {
+    return this.#events;
   }
 
   /** Calls `look` after every event, as a spinning CPU would, without counting as progress. */
@@ -142,22 +154,33 @@ export class Runner {
     }
   }
 
-  wait<T>(operation: Pending<T>, { timeout }: WaitOptions = {}): T {
+  wait<T>(operation: Pending<T>, options: WaitOptions = {}): T {
     if (!(operation instanceof Pending)) {
       throw new SocError(`wait takes a pending operation or a task, not ${String(operation)}`, {
         hint: "a driver's non-blocking calls are under its `start` property",
       });
     }
+    this.runFor(operation, options, this.scheduler.now, () => operation.done);
+    return operation.result;
+  }
+
+  /** Runs time until `hasEnded`. If it cannot, or the wait begun at `since` times out, `operation` fails. */
+  runFor(
+    operation: Pending<unknown>,
+    { timeout }: WaitOptions,
+    since: number,
+    hasEnded: () => boolean,
+  ): void {
     const { scheduler } = this;
     const { source } = operation;
     // An operation brings its own time-out; a task has none until somebody waits for it.
     const limit = timeout ?? (source instanceof Task ? DEFAULT_TIMEOUT : Infinity);
-    const deadline = scheduler.now + this.#bounded(limit);
+    const deadline = Math.max(scheduler.now, since + this.#bounded(limit));
     const { observed } = operation;
     this.#enter();
     operation.observed = true;
     try {
-      while (!operation.done) {
+      while (!hasEnded()) {
         if (scheduler.strong === 0) {
           source.reject(this.#failure("stall", "nothing can make progress", source));
         } else if (scheduler.nextTime > deadline) {
@@ -169,7 +192,6 @@ export class Runner {
       this.#running = false;
       if (!operation.done) operation.observed = observed;
     }
-    return operation.result;
   }
 
   /** Waits for every task that is not a background one, those they start included. */
@@ -223,6 +245,7 @@ export class Runner {
     };
     const entry = delay === Infinity ? undefined : this.scheduler.add(delay, { run }, 0, weak);
     this.#live.set(item, entry);
+    item.awaiting = this.awaiting;
     item.whenDone(() => {
       const unused = this.#live.get(item);
       if (unused) this.scheduler.remove(unused);
