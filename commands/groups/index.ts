@@ -42,11 +42,15 @@ export const lazyGroups: readonly LazyGroup[] = [
   {
     title: "On several families",
     files: [
-      { words: ["mbox"], load: () => import("./interfaces/mbox.ts") },
-      { words: ["lock"], load: () => import("./interfaces/lock.ts") },
-      { words: ["rproc"], load: () => import("./interfaces/rproc.ts") },
-      { words: ["rpmsg"], load: () => import("./interfaces/rpmsg.ts") },
-      { words: ["i2c"], load: () => import("./interfaces/i2c.ts") },
+      {
+        words: ["mbox"],
+        needs: ["hsp", "mailbox", "msgmgr", "altera-mailbox"],
+        load: () => import("./interfaces/mbox.ts"),
+      },
+      { words: ["lock"], needs: ["hwlock"], load: () => import("./interfaces/lock.ts") },
+      { words: ["rproc"], needs: ["rproc"], load: () => import("./interfaces/rproc.ts") },
+      { words: ["rpmsg"], needs: ["rproc"], load: () => import("./interfaces/rpmsg.ts") },
+      { words: ["i2c"], needs: ["bpmp", "i2c"], load: () => import("./interfaces/i2c.ts") },
     ],
   },
   {

@@ -53,8 +53,19 @@ export interface Command<
   R = unknown,
 > {
   readonly words: string;
-  /** Whether its first word alone means this command. */
+  /** Other words for it. */
+  readonly also?: readonly string[];
+  /** For a command that `also` or the grammar has added: the words of the declared one. */
+  readonly sameAs?: string;
+  /**
+   * Whether its first word alone means this command; by default that means `list`, or else `show`.
+   * If the group declares neither of those, this command stands in for them.
+   */
   readonly isDefault?: boolean;
+  /** For a `list` or `show` without arguments: what Tab offers for the NAME that `show` is given. */
+  readonly names?: Type<unknown>["complete"];
+  /** The kinds of device that it needs one of, if they differ from its file's. */
+  readonly needs?: readonly string[];
   readonly summary: string;
   /** More to say in its own help. */
   readonly details?: string;
@@ -72,7 +83,7 @@ export interface Command<
   readonly effect?: "code" | "jump" | "setting" | "travel" | "none";
   /** Calls the library, and returns the data that `--json` prints. */
   run(session: Session, values: Values<A> & Values<O>): R | Promise<R>;
-  /** The data for people. By default nothing is printed. */
+  /** The data for people. A command that changes something confirms it here, in a line. */
   show?(result: R, style: Style): string | readonly string[];
 }
 
@@ -90,9 +101,14 @@ export interface Group {
   readonly commands: readonly Command[];
 }
 
-/** A file of commands. It is loaded when a line begins with one of its first words. */
+/**
+ * A file of commands. It is loaded when a line begins with one of its first words. A file whose
+ * words need different devices is listed once for each.
+ */
 export interface CommandModule {
   readonly words: readonly string[];
+  /** The kinds of device that its commands act on. `help` leaves them out on a board with none. */
+  readonly needs?: readonly string[];
   load(): Promise<{ readonly commands: readonly Command[] }>;
 }
 

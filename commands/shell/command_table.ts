@@ -1,12 +1,18 @@
 import { lazyGroups } from "../groups/index.ts";
-import { loadEveryFamily } from "../library.ts";
+import { loadEveryFamily, type Soc } from "../library.ts";
 import type { Command, CommandModule, Group } from "./command.ts";
+import { firstWordOf, withGrammar } from "./grammar.ts";
 
 const modules = lazyGroups.flatMap(({ files }) => files);
+const byFirstWord = new Map<string, Promise<Command[]>>();
 
 async function commandsOf(files: readonly CommandModule[]): Promise<Command[]> {
-  const loaded = await Promise.all(files.map((file) => file.load()));
-  return loaded.flatMap(({ commands }) => commands);
+  const declared = await Promise.all(files.map(async ({ words, needs, load }) => {
+    const { commands } = await load();
+    return commands.filter((command) => words.includes(firstWordOf(command)))
+      .map((command) => ({ needs, ...command }));
+  }));
+  return withGrammar(declared.flat());
 }
 
 /** The words that commands begin with. */
@@ -14,7 +20,10 @@ export const firstWords: readonly string[] = [...new Set(modules.flatMap(({ word
 
 /** The commands that begin with a word, and perhaps others of the same files. */
 export function loadCommands(first: string): Promise<Command[]> {
-  return commandsOf(modules.filter(({ words }) => words.includes(first)));
+  if (!byFirstWord.has(first)) {
+    byFirstWord.set(first, commandsOf(modules.filter(({ words }) => words.includes(first))));
+  }
+  return byFirstWord.get(first)!;
 }
 
 /** Every command, for help and for Tab. Tab also offers findings' ids, so all families load too. */
@@ -23,4 +32,10 @@ export async function loadGroups(): Promise<Group[]> {
   return await Promise.all(
     lazyGroups.map(async ({ title, files }) => ({ title, commands: await commandsOf(files) })),
   );
+}
+
+/** A test of whether a command has anything to act on, on this machine. */
+export function appliesTo(soc: Soc): (command: Pick<Command, "needs">) => boolean {
+  const kinds = new Set(soc.devices().map(({ kind }) => kind));
+  return ({ needs }) => needs?.some((kind) => kinds.has(kind)) ?? true;
 }

@@ -12,9 +12,11 @@ export function matchCommand(
   const named = (words: string) => commands.find((command) => command.words === words);
   const pair = named(`${first} ${second}`);
   if (pair) return { command: pair, length: 2 };
-  const bare = second === undefined || second.startsWith("--");
-  const command = named(first) ??
-    familyOf(commands, first).find(({ isDefault }) => isDefault && bare);
+  const own = named(first);
+  const byDefault = familyOf(commands, first).find(({ isDefault }) => isDefault);
+  const command = second === undefined
+    ? byDefault ?? own
+    : own ?? (second.startsWith("--") ? byDefault : undefined);
   return command && { command, length: 1 };
 }
 

@@ -1,5 +1,5 @@
-import { type Bus, hex, hexBytes, SocError } from "../../library.ts";
-import { command, one, option, optional, type Type } from "../../shell/command.ts";
+import { type Bus, hex, hexBytes, type RegisterInfo, SocError } from "../../library.ts";
+import { command, many, one, option, optional, type Type } from "../../shell/command.ts";
 import type { Style } from "../../shell/style.ts";
 import { address, initiator, upTo, wide } from "../../shell/types.ts";
 
@@ -28,6 +28,10 @@ function read(bus: Bus, address: number, size: number): number | bigint {
 function write(bus: Bus, address: number, size: number, value: bigint): void {
   if (size === 8) bus.write64(address, value);
   else bus[size === 4 ? "write32" : size === 2 ? "write16" : "write8"](address, Number(value));
+}
+
+function registerName(register: RegisterInfo | undefined): string | null {
+  return register ? `${register.device}.${register.name}` : null;
 }
 
 function dumpRows(
@@ -66,7 +70,7 @@ export const commands = [
         hex: hex(value, 2 * size),
         address,
         size,
-        register: register ? `${register.device}.${register.name}` : null,
+        register: registerName(register),
         summary: register?.value === value ? register.summary : "",
       };
     },
@@ -76,18 +80,27 @@ export const commands = [
   command({
     words: "write",
     summary: "Write to the bus.",
-    details: "It takes no time: `run` lets the machine react.",
-    args: { address: one(address), value: one(wide) },
+    details: "MORE values go to the addresses that follow. It takes no time: `run` lets the " +
+      "machine react.",
+    args: { address: one(address), value: one(wide), more: many(wide) },
     options,
     example: "write 0x3c90300 1",
-    run({ soc }, { address, value, size = 4, as = soc.bus }) {
-      if (value >> BigInt(8 * size)) {
-        throw new SocError(`${hex(value)} does not fit ${8 * size} bits`, {
+    run({ soc }, { address, value, more, size = 4, as = soc.bus }) {
+      const values = [value, ...more];
+      const tooWide = values.find((value) => value >> BigInt(8 * size));
+      if (tooWide !== undefined) {
+        throw new SocError(`${hex(tooWide)} does not fit ${8 * size} bits`, {
           hint: "--size sets the width in bytes",
         });
       }
-      write(as, address, size, value);
-      return { value, address, size };
+      values.forEach((value, i) => write(as, address + i * size, size, value));
+      return { value, values, address, size, register: registerName(soc.registerAt(address)) };
+    },
+    show({ value, values, address, size, register }, style) {
+      const place = [hex(address, 8), style.name(register ?? "")].join(" ").trimEnd();
+      return values.length === 1
+        ? `wrote ${hex(value, 2 * size)} to ${place}`
+        : `wrote ${values.length} values of ${8 * size} bits from ${place} on`;
     },
   }),
   command({

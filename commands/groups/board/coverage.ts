@@ -20,6 +20,7 @@ function details({ device, kind, standIns, registers }: Coverage, style: Style):
 export const commands = [
   command({
     words: "coverage",
+    isDefault: true,
     summary: "Say what is modelled, what is a stand-in, and what is absent.",
     details: "Without a device it counts each one's registers, an array as one. An access to " +
       "anything absent is a finding.",

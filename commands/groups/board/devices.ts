@@ -52,6 +52,7 @@ function registerRow(register: RegisterInfo, style: Style): string[] {
 export const commands = [
   command({
     words: "devices",
+    isDefault: true,
     summary: "List the modelled devices.",
     details: "With a name, also what its model makes up for lack of a public source.",
     args: { device: optional(device) },
@@ -85,6 +86,7 @@ export const commands = [
   }),
   command({
     words: "map",
+    isDefault: true,
     summary: "Show the address map.",
     options: { all: flag("the devices that are not modelled too") },
     example: "map",
@@ -105,6 +107,7 @@ export const commands = [
   }),
   command({
     words: "regs",
+    isDefault: true,
     summary: "Show registers and their fields, without side effects.",
     details: "MATCH keeps the registers with that text in their names. Of an array of more " +
       "than 64 it shows the first, and those that differ from the last.",
@@ -136,6 +139,7 @@ export const commands = [
   }),
   command({
     words: "irq",
+    isDefault: true,
     summary: "Show the interrupt lines to the host.",
     options: { all: flag("the lines to other processors too") },
     example: "irq",

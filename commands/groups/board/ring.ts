@@ -85,55 +85,66 @@ function drawQueue(queue: RingQueue, style: Style): string[] {
   ];
 }
 
+function drawRing({ name, index, protocol, status, queues }: Ring, style: Style): string[] {
+  const paint = status === "established" ? style.good : style.warn;
+  return [
+    `${style.strong(`${name} ${index}`)} (${protocol}): ${paint(status)}`,
+    ...queues.flatMap((queue) => drawQueue(queue, style)),
+  ];
+}
+
+function ringTable(rings: readonly Ring[], style: Style): string[] {
+  if (rings.length === 0) return ["this board has no rings"];
+  const rows = rings.flatMap(({ name, index, status, queues }) => {
+    const [first = [], ...others] = queues.map(({ from, to, used, capacity, address }) => [
+      `${from} → ${to}`,
+      hex(address),
+      `${used}/${capacity}`,
+    ]);
+    return [
+      [style.name(`${name} ${index}`), status, ...first],
+      ...others.map((cells) => ["", "", ...cells]),
+    ];
+  });
+  return table(style, ["RING", "STATUS", "QUEUE", "ADDRESS", "USED"], rows, [4]);
+}
+
 export const commands = [
   command({
     words: "ring list",
-    isDefault: true,
     summary: "List the rings in shared memory.",
     args: { name: optional(name) },
     example: "ring list",
     run: ({ soc }, { name }) => ringsCalled(soc, name),
-    show: (rings, style) =>
-      rings.length === 0 ? "this board has no rings" : table(
-        style,
-        ["RING", "STATUS", "QUEUES"],
-        rings.map(({ name, index, status, queues }) => [
-          style.name(`${name} ${index}`),
-          status,
-          ...queues.map(({ from, to, used, capacity, address }) =>
-            `${from} → ${to} ${hex(address)} ${used}/${capacity}`
-          ),
-        ]),
-      ),
+    show: ringTable,
   }),
   command({
     words: "ring show",
     summary: "Draw a ring: its headers, its slots and its decoded entries.",
-    details: "`r` and `w` mark the slots that are read and written next. Nothing is disturbed.",
-    args: { name: one(name), index: optional(word32) },
+    details: "`r` and `w` mark the slots that are read and written next. Nothing is disturbed. " +
+      "If the words fit several rings, it lists them.",
+    args: { name: optional(name), index: optional(word32) },
     example: "mrq ping 1; ring show bpmp 3",
     run({ soc }, { name, index }) {
       const rings = ringsCalled(soc, name);
-      const ring = index === undefined && rings.length === 1
-        ? rings[0]
-        : rings.find((it) => it.index === index);
+      if (index === undefined) return rings.length === 1 ? rings[0] : rings;
+      const ring = rings.find((it) => it.index === index);
       if (ring) return ring;
-      throw new SocError(
-        index === undefined ? `${name} has ${rings.length} rings` : `${name} has no ring ${index}`,
-        {
-          hint: `give one of ${rings.map(({ index }) => index).join(", ")}`,
-        },
-      );
+      throw new SocError(`${name} has no ring ${index}`, {
+        hint: `give one of ${rings.map(({ index }) => index).join(", ")}`,
+      });
     },
-    show: ({ name, index, protocol, status, queues }, style) => [
-      `${style.strong(`${name} ${index}`)} (${protocol}): ${
-        (status === "established" ? style.good : style.warn)(status)
-      }`,
-      ...queues.flatMap((queue) => drawQueue(queue, style)),
-    ],
+    show(result, style) {
+      if (!Array.isArray(result)) return drawRing(result, style);
+      const next = result.slice(0, 1).map(({ name, index }) =>
+        style.dim(`\`ring show ${name} ${index}\` draws the first of these`)
+      );
+      return [...ringTable(result, style), ...next];
+    },
   }),
   command({
     words: "ring reset",
+    needs: ["bpmp"],
     summary: "Have the host's driver shake hands anew on a channel, or on all of its own.",
     args: { name: one(name), index: optional(word32) },
     example: "ring reset bpmp 3; trace --device bpmp",

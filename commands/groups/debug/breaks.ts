@@ -60,13 +60,16 @@ export const commands = [
     onInterrupt,
     "break irq 176; mrq threaded-ping",
   ),
-  breakOn(
-    "mrq",
-    "Stop when the BPMP takes a request: any, or one MRQ.",
-    mrq,
-    onMrq,
-    "break mrq clk; clk enable uarta",
-  ),
+  {
+    ...breakOn(
+      "mrq",
+      "Stop when the BPMP takes a request: any, or one MRQ.",
+      mrq,
+      onMrq,
+      "break mrq clk; clk enable uarta",
+    ),
+    needs: ["bpmp"],
+  },
   breakOn(
     "finding",
     "Stop at a new finding: any, or one by id.",
@@ -76,7 +79,7 @@ export const commands = [
   ),
   command({
     words: "break list",
-    isDefault: true,
+    also: ["watch list"],
     summary: "List the breakpoints, watchpoints among them.",
     example: "break irq; break list",
     effect: "setting",

@@ -77,6 +77,7 @@ export const commands = [
   }),
   command({
     words: "fault mrq",
+    needs: ["bpmp"],
     summary: "Answer an MRQ with an error; by default the next, whichever it is.",
     args: { mrq: optional(mrq) },
     options: { ...when, err: option("ERROR", error, "a name or a number; EIO by default") },
@@ -116,7 +117,6 @@ export const commands = [
   }),
   command({
     words: "fault list",
-    isDefault: true,
     summary: "List the injected faults.",
     example: "fault drop irq 176; fault list",
     run: ({ soc }) => soc.faults.list(),

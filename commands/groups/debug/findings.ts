@@ -47,6 +47,7 @@ export const commands = [
   }),
   command({
     words: "findings",
+    isDefault: true,
     summary: "List the misuse noticed so far.",
     example: "read 0x1000; findings",
     run: ({ soc }) => soc.findings,

@@ -67,6 +67,7 @@ export const commands = [
   }),
   command({
     words: "history",
+    isDefault: true,
     summary: "List the commands typed so far.",
     example: "mrq ping 1; history",
     effect: "none",

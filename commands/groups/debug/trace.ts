@@ -100,6 +100,7 @@ function screenful(session: Session, values: Filters & { all: boolean }): TraceE
 export const commands = [
   command({
     words: "trace",
+    isDefault: true,
     summary: "Show what happened lately.",
     details: `It prints the last ${SCREENFUL} entries, or with --json all that are kept.`,
     options: { ...filters, all },
@@ -150,6 +151,7 @@ export const commands = [
     example: "trace keep 100_000",
     effect: "setting",
     run: ({ soc }, { count }) => ({ capacity: soc.trace.capacity = count }),
+    show: ({ capacity }) => `the trace keeps the last ${capacity}`,
   }),
   ...[["on", "Record the trace, as at boot."], ["off", "Stop recording the trace."]].map((
     [word, summary],
@@ -160,6 +162,7 @@ export const commands = [
       example: `trace ${word}`,
       effect: "setting",
       run: ({ soc }) => ({ enabled: soc.trace.enabled = word === "on" }),
+      show: () => `the trace is ${word}`,
     })
   ),
   command({
@@ -170,5 +173,6 @@ export const commands = [
       soc.trace.clear();
       return { enabled: soc.trace.enabled };
     },
+    show: () => "the trace is empty",
   }),
 ];

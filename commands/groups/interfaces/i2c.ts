@@ -1,6 +1,7 @@
 import { CpmI2c, CpmI2cDriver } from "../../../lib/chips/qoriq/mod.ts";
 import { hex, hexBytes, type Soc } from "../../library.ts";
 import { command, many, one, option, optional } from "../../shell/command.ts";
+import { counted } from "../../shell/style.ts";
 import { byte, device, upTo } from "../../shell/types.ts";
 
 const address = one(upTo(0x7f));
@@ -48,5 +49,9 @@ export const commands = [
       masterOf(soc, bus).write(address, register, bytes);
       return { address, register, bytes };
     },
+    show: ({ address, register, bytes }) =>
+      `wrote ${counted(bytes.length, "byte")} to ${hex(address, 2)}, from register ${
+        hex(register, 2)
+      } on`,
   }),
 ];

@@ -1,6 +1,7 @@
+import { checkRange } from "../../../lib/engine/support/errors.ts";
 import { HwlockBank } from "../../../lib/interfaces/hwlock/mod.ts";
 import { formatTime, only, type Soc, SocError, unknownName } from "../../library.ts";
-import { command, flag, one, option } from "../../shell/command.ts";
+import { command, flag, one, option, optional } from "../../shell/command.ts";
 import { table } from "../../shell/style.ts";
 import { duration, named, nameOrId } from "../../shell/types.ts";
 import { asOption } from "../board/bus.ts";
@@ -10,9 +11,10 @@ const namesIn = (bank: HwlockBank): { name: string; index: number }[] =>
     users.flatMap(({ name }) => name ? { name, index } : [])
   );
 
-const lock = one(
-  nameOrId(({ soc }) => soc.models(HwlockBank).flatMap(namesIn).map((it) => it.name)),
+const lockName = nameOrId(({ soc }) =>
+  soc.models(HwlockBank).flatMap(namesIn).map((it) => it.name)
 );
+const lock = one(lockName);
 const bankOption = option(
   "BANK",
   named(({ soc }) => soc.models(HwlockBank).map(({ name }) => name)),
@@ -31,25 +33,36 @@ function find(soc: Soc, name: string | undefined, lock: string | number): [Hwloc
   return [bank, only(numbered, `"${lock}"`).index];
 }
 
+type Lock = ReturnType<HwlockBank["locks"]>[number];
+
+function report(bank: HwlockBank, isShown: (lock: Lock) => boolean) {
+  const locks = bank.locks();
+  const taken = locks.filter(({ owner }) => owner).length;
+  return { name: bank.name, count: bank.count, taken, locks: locks.filter(isShown) };
+}
+
 export const commands = [
   command({
     words: "lock show",
-    isDefault: true,
     summary: "Show who holds the hardware locks, and who waits. This takes none.",
+    args: { lock: optional(lockName) },
     options: { all: flag("the free locks that the tree does not name too"), bank: bankOption },
     example: "lock take 3 --as ipu1; lock try 3; lock show",
-    run({ soc }, { all, bank }) {
+    run({ soc }, { lock, all, bank }) {
       const banks = soc.models(HwlockBank);
+      const bankNamed = banks.find(({ name }) => name === lock);
+      if (lock !== undefined && !bankNamed) {
+        const [own, index] = find(soc, bank, lock);
+        checkRange("a lock", index, 0, own.count - 1);
+        return [report(own, (it) => it.index === index)];
+      }
+      bank ??= bankNamed?.name;
       return (bank === undefined && banks.length > 0 ? banks : [soc.model(HwlockBank, bank)])
-        .map((it) => ({
-          name: it.name,
-          count: it.count,
-          locks: it.locks().filter(({ owner, users }) => all || owner || users.length > 0),
-        }));
+        .map((it) => report(it, ({ owner, users }) => all || owner !== null || users.length > 0));
     },
     show: (banks, style) =>
-      banks.flatMap(({ name, count, locks }) => [
-        `${style.strong(name)}: ${locks.filter(({ owner }) => owner).length} of ${count} taken`,
+      banks.flatMap(({ name, count, taken, locks }) => [
+        `${style.strong(name)}: ${taken} of ${count} taken`,
         ...locks.length === 0 ? [] : table(
           style,
           ["LOCK", "OWNER", "SINCE", "WAITING", "USED BY"],
@@ -109,5 +122,6 @@ export const commands = [
       bank.lockFor(as, index).unlock();
       return { bank: bank.name, index };
     },
+    show: ({ index }) => `released lock ${index}`,
   }),
 ];

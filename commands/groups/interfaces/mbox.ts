@@ -16,9 +16,13 @@ const OWNER = "shell";
 /** How long `mbox send` stays to see its message go. */
 const PATIENCE = MILLISECOND;
 
-const channel = one(
-  named(({ soc }) => mailboxes(soc).flatMap(({ channel, clients }) => [...clients, channel.name])),
+/** So many channels fit a screen with all their details. */
+const MAX_DETAILED = 3;
+
+const channelName = named(({ soc }) =>
+  mailboxes(soc).flatMap(({ channel, clients }) => [...clients, channel.name])
 );
+const channel = one(channelName);
 const farOptions = {
   far: flag("play the processor at the other end"),
   as: option("INITIATOR", initiator, "play the other end as this bus master"),
@@ -60,6 +64,50 @@ function carries({ kind, bits }: MailboxFormat): string {
   return kind === "signal" ? "rings" : kind === "bytes" ? `${bits / 8} bytes` : `${bits} bits`;
 }
 
+type ChannelReport = ReturnType<MailboxChannel["inspect"]> & {
+  readonly clients: readonly string[];
+};
+
+function channelsOf(soc: Soc): ChannelReport[] {
+  return mailboxes(soc).map(({ channel, clients }) => ({ ...channel.inspect(), clients }));
+}
+
+const isInUse = ({ clients, owner }: ChannelReport): boolean =>
+  clients.length > 0 || owner !== null;
+
+function channelTable(channels: readonly ChannelReport[], style: Style): string[] {
+  if (channels.length === 0) return ["no channel is in use; `mbox list --all` shows any others"];
+  return table(
+    style,
+    ["CHANNEL", "CLIENT", "WAY", "OWNER", "QUEUED", "UNREAD"],
+    channels.map((it) => [
+      style.name(it.name),
+      it.clients.join(" ") || "-",
+      it.direction,
+      it.owner ?? "-",
+      `${it.queued}`,
+      `${it.unread}`,
+    ]),
+    [4, 5],
+  );
+}
+
+function channelDetails(it: ChannelReport, style: Style): string[] {
+  return [
+    `${style.strong(it.name)}: ${it.direction}, ${it.owner ? `opened by ${it.owner}` : "free"}`,
+    ...columns([
+      ["  clients", it.clients.join(" ") || "none"],
+      ["  route", it.route],
+      ["  carries", carries(it.format)],
+      ...it.direction === "rx" ? [] : [["  done by", it.txDone]],
+      [
+        "  messages",
+        `${it.sent} sent, ${it.queued} queued, ${it.received} received, ${it.unread} unread`,
+      ],
+    ]),
+  ];
+}
+
 function fifoLines({ name, fifos, users }: OmapMailboxInfo, style: Style): string[] {
   const usersOf = (bit: number, event: string): string[] =>
     users.flatMap(({ enabled, pending }, user) =>
@@ -80,30 +128,29 @@ function fifoLines({ name, fifos, users }: OmapMailboxInfo, style: Style): strin
 export const commands = [
   command({
     words: "mbox list",
-    isDefault: true,
     summary: "List the mailbox channels that the tree names or that are open.",
     options: { all: flag("list every channel that the drivers offer") },
     example: "mbox list",
-    run: ({ soc }, { all }) =>
-      mailboxes(soc).map(({ channel, clients }) => ({ ...channel.inspect(), clients }))
-        .filter(({ clients, owner }) => all || clients.length > 0 || owner !== null),
+    run: ({ soc }, { all }) => channelsOf(soc).filter((it) => all || isInUse(it)),
+    show: channelTable,
+  }),
+  command({
+    words: "mbox show",
+    summary: "Show all that is known of a channel, or list those in use.",
+    args: { channel: optional(channelName) },
+    example: "mbox show mbox_test",
+    run({ soc }, { channel: name }) {
+      const all = channelsOf(soc);
+      if (name === undefined) return all.filter(isInUse);
+      const ofClient = all.filter(({ clients }) => clients.some((it) => it.split(":")[0] === name));
+      if (ofClient.length > 0) return ofClient;
+      const channel = findMailbox(soc, name);
+      return all.filter((it) => it.name === channel.name);
+    },
     show: (channels, style) =>
-      channels.length === 0 ? "no channel is in use; `mbox list --all` shows any others" : table(
-        style,
-        ["CHANNEL", "CLIENT", "WAY", "CARRIES", "DONE BY", "OWNER", "QUEUED", "UNREAD", "ROUTE"],
-        channels.map((it) => [
-          style.name(it.name),
-          it.clients.join(" ") || "-",
-          it.direction,
-          carries(it.format),
-          it.direction === "rx" ? "-" : it.txDone,
-          it.owner ?? "-",
-          `${it.queued}`,
-          `${it.unread}`,
-          it.route,
-        ]),
-        [6, 7],
-      ),
+      channels.length === 0 || channels.length > MAX_DETAILED
+        ? channelTable(channels, style)
+        : channels.flatMap((it) => channelDetails(it, style)),
   }),
   command({
     words: "mbox send",
@@ -128,7 +175,9 @@ export const commands = [
       return { channel: channel.name, message, queued: peer ? 0 : channel.inspect().queued };
     },
     show: ({ channel, queued }) =>
-      queued > 0 ? `${channel} waits for the far side, with ${queued} queued` : [],
+      queued > 0
+        ? `${channel} waits for the far side, with ${queued} queued`
+        : `sent on ${channel}`,
   }),
   command({
     words: "mbox recv",
@@ -162,6 +211,7 @@ export const commands = [
     args: { channel },
     example: "mbox open mbox_test:rx",
     run: ({ soc }, { channel }) => findMailbox(soc, channel, "rx").open(OWNER).inspect(),
+    show: ({ name }) => `${name} is open`,
   }),
   command({
     words: "mbox close",
@@ -177,9 +227,11 @@ export const commands = [
       channel.close();
       return channel.inspect();
     },
+    show: ({ name }) => `${name} is closed`,
   }),
   command({
     words: "mbox fifos",
+    needs: ["mailbox"],
     summary: "Show what an OMAP mailbox's FIFOs hold, and whom they interrupt.",
     args: {
       mailbox: optional(named(({ soc }) => soc.models(OmapMailbox).map(({ name }) => name))),

@@ -45,7 +45,7 @@ const show = ({ source, data }: RpmsgMessage): string =>
 export const commands = [
   command({
     words: "rpmsg list",
-    isDefault: true,
+    names: args.to.type.complete,
     summary: "List the services that remote processors have announced.",
     example: "rproc boot; rpmsg list",
     run: ({ soc }) => servicesOf(soc),
@@ -79,6 +79,7 @@ export const commands = [
       driver.rpmsg.send(to, payload(data, hex), { endpoint });
       return { processor: driver.name, to };
     },
+    show: ({ processor, to }) => `sent to ${to} on ${processor}`,
   }),
   command({
     words: "rpmsg recv",

@@ -124,8 +124,13 @@ export const commands = [
     summary: "Show a remote processor's state, its crashes and the memory that it was given.",
     args: { name },
     example: "rproc boot; rproc show",
-    run: ({ soc }, { name }) => reportOf(soc, coreOf(soc, name)),
-    show: details,
+    run({ soc }, { name }) {
+      const all = soc.models(RemoteCore).map((core) => reportOf(soc, core));
+      const booted = all.filter(({ core }) => core.state !== "reset");
+      const isAmbiguous = name === undefined && all.length > 1 && booted.length !== 1;
+      return isAmbiguous ? all : reportOf(soc, coreOf(soc, name));
+    },
+    show: (result, style) => [result].flat().flatMap((report) => details(report, style)),
   }),
   command({
     words: "rproc boot",

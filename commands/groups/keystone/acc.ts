@@ -3,13 +3,13 @@ import type {
   AccumulatorPacing,
   PdspInfo,
 } from "../../../lib/chips/ti/keystone/mod.ts";
-import { formatTime, SocError } from "../../library.ts";
-import { command, flag, one, option } from "../../shell/command.ts";
+import { formatTime, type Soc, SocError } from "../../library.ts";
+import { command, flag, one, option, optional } from "../../shell/command.ts";
 import { type Style, table } from "../../shell/style.ts";
-import { duration, oneOf, upTo, word32 } from "../../shell/types.ts";
+import { byte, duration, oneOf, upTo, word32 } from "../../shell/types.ts";
 import { driverOf, modelOf, pdspOption, pointer, queueNumber, runs } from "./qmss_types.ts";
 
-const channel = one(upTo(0xff));
+const channel = one(byte);
 const pdsp = pdspOption;
 const pacing = oneOf<AccumulatorPacing>(
   "pacing mode",
@@ -41,6 +41,12 @@ function showPdsp({ id, state, firmware, accumulator }: PdspInfo, style: Style):
   ];
 }
 
+export const pdspsOf = (soc: Soc): PdspInfo[] => modelOf(soc).pdsps.map((pdsp) => pdsp.inspect());
+
+function showPdsps(all: readonly PdspInfo[], style: Style): string[] {
+  return all.length === 0 ? ["no PDSPs"] : all.flatMap((it) => showPdsp(it, style));
+}
+
 function showEntries(entries: readonly AccumulatorEntry[], style: Style): string[] {
   if (entries.length === 0) return [];
   const rows = entries.map((
@@ -55,8 +61,8 @@ export const commands = [
     isDefault: true,
     summary: "Show the PDSPs, and each accumulator channel with the list that it is filling.",
     example: "qmss push 480; run 10us; acc show",
-    run: ({ soc }) => modelOf(soc).pdsps.map((pdsp) => pdsp.inspect()),
-    show: (all, style) => all.length === 0 ? "no PDSPs" : all.flatMap((it) => showPdsp(it, style)),
+    run: ({ soc }) => pdspsOf(soc),
+    show: showPdsps,
   }),
   command({
     words: "acc enable",
@@ -77,6 +83,7 @@ export const commands = [
       driverOf(soc).accumulator(pdsp).enable(channel, { ...options, entrySize });
       return { channel, queue: options.queue };
     },
+    show: ({ channel, queue }) => `channel ${channel} watches queue ${queue}`,
   }),
   command({
     words: "acc disable",
@@ -85,17 +92,21 @@ export const commands = [
     options: { pdsp },
     example: "acc enable 0 704; qmss push 704; run 5us; acc disable 0",
     run: ({ soc }, { channel, pdsp }) => driverOf(soc).accumulator(pdsp).disable(channel),
-    show: showEntries,
+    show: (left, style) => ["the channel is disabled", ...showEntries(left, style)],
   }),
   command({
     words: "acc list",
     summary: "Wait for a channel's next list, read it, acknowledge it and end its interrupt.",
-    args: { channel },
+    details: "Without a channel it lists the channels, as `acc show` does.",
+    args: { channel: optional(byte) },
     options: { timeout: option("TIME", duration, "how long to wait"), pdsp },
     example: "acc enable 0 704; qmss push 704 --size 64; acc list 0",
     run: ({ soc }, { channel, timeout, pdsp }) =>
-      driverOf(soc).accumulator(pdsp).receive(channel, { timeout }),
-    show: showEntries,
+      channel === undefined
+        ? { pdsps: pdspsOf(soc) }
+        : driverOf(soc).accumulator(pdsp).receive(channel, { timeout }),
+    show: (result, style) =>
+      "pdsps" in result ? showPdsps(result.pdsps, style) : showEntries(result, style),
   }),
   command({
     words: "acc timer",
@@ -120,6 +131,7 @@ export const commands = [
       driverOf(soc).accumulator(pdsp).setReclaimQueue(queue);
       return { queue };
     },
+    show: ({ queue }) => queue ? `the PDSP reclaims from queue ${queue}` : "reclaiming is off",
   }),
   command({
     words: "acc diversion",
@@ -131,6 +143,8 @@ export const commands = [
       driverOf(soc).accumulator(pdsp).setDiversionQueue(queue, completion);
       return { queue, completion };
     },
+    show: ({ queue, completion }) =>
+      `the PDSP diverts by queue ${queue}, and completes to queue ${completion}`,
   }),
 ];
 

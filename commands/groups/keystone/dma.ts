@@ -90,7 +90,7 @@ const channelCommands = [
 export const commands = [
   command({
     words: "dma show",
-    isDefault: true,
+    names: dma.type!.complete,
     summary: "Show the packet DMAs, with the channels and flows that are in use.",
     options: { dma },
     example: "dma flow 22 4010; dma send 8 64 --flow 22; run 5us; dma show",
@@ -108,6 +108,7 @@ export const commands = [
       driverOf(soc).dma(dma).setLoopback(state === "on");
       return { loopback: state === "on" };
     },
+    show: ({ loopback }) => `loop-back is ${loopback ? "on" : "off"}`,
   }),
   command({
     words: "dma flow",
@@ -133,6 +134,8 @@ export const commands = [
       driver.openFlow(flow, config, { replace: true });
       return { flow, queue, freeQueues };
     },
+    show: ({ flow, queue, freeQueues }) =>
+      `flow ${flow} delivers to queue ${queue}, with descriptors from ${freeQueues.join(", ")}`,
   }),
   command({
     words: "dma channel",
@@ -156,6 +159,7 @@ export const commands = [
         driverOf(soc).dma(dma)[call](channel);
         return { channel, state: modelOf(soc).dma(dma).inspect().transmit[channel].state };
       },
+      show: ({ channel, state }) => `channel ${channel} is ${state}`,
     })
   ),
   command({
@@ -205,6 +209,7 @@ export const commands = [
       modelOf(soc).dma(dma).feed(data, { flow, channel, epib, protocolWords: words });
       return { length: data.length };
     },
+    show: ({ length }) => `fed a packet of ${counted(length, "byte")}`,
   }),
   command({
     words: "dma capture",
@@ -215,6 +220,7 @@ export const commands = [
       modelOf(soc).dma(dma).tap[stop ? "stop" : "start"]();
       return { capturing: !stop };
     },
+    show: ({ capturing }) => `the capture has ${capturing ? "started" : "stopped"}`,
   }),
   command({
     words: "dma save",

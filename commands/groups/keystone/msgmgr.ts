@@ -17,7 +17,6 @@ function portOf(soc: Soc, as: Bus = soc.bus): MsgmgrPort {
 export const commands = [
   command({
     words: "msgmgr show",
-    isDefault: true,
     summary: "Show the host's queues, and any other that holds a message.",
     example: "msgmgr send 1 0xcafe; msgmgr show",
     run: ({ soc }) => soc.model(MessageManager).inspect(),
@@ -56,6 +55,7 @@ export const commands = [
       portOf(soc, as).send(queue, bytesOf(value, bytes));
       return { queue, pending: soc.model(MessageManager).count(queue) };
     },
+    show: ({ queue, pending }) => `sent to queue ${queue}, which holds ${pending}`,
   }),
   command({
     words: "msgmgr recv",

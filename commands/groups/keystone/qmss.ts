@@ -63,7 +63,6 @@ function showQueue(it: QmssQueueInfo, style: Style): string[] {
 export const commands = [
   command({
     words: "qmss show",
-    isDefault: true,
     summary: "Show the queue managers and the queues in use, or one queue, without popping.",
     args: { queue: optional(queueNumber) },
     options: { limit: option("N", word32, "how many of a queue's entries to list; 16 by default") },
@@ -116,6 +115,7 @@ export const commands = [
     args: { queue },
     example: "qmss open 4010; qmss close 4010",
     run: ({ soc }, { queue }) => ({ queue, handles: driverOf(soc).queue(queue).close() }),
+    show: ({ queue }) => `closed queue ${queue}`,
   }),
   command({
     words: "qmss pool",
@@ -208,6 +208,8 @@ export const commands = [
       driverOf(soc).queue(queue).setThreshold(entries, { atLeast: !below });
       return { queue, entries, atLeast: !below };
     },
+    show: ({ queue, entries, atLeast }) =>
+      `queue ${queue} has its status bit on ${atLeast ? "from" : "below"} a count of ${entries}`,
   }),
   command({
     words: "qmss descriptor",

@@ -1,19 +1,11 @@
-import type { PdspInfo, QosInfo, QosRate } from "../../../lib/chips/ti/keystone/mod.ts";
-import { formatTime, type Soc, SocError } from "../../library.ts";
+import type { PdspInfo, QosRate } from "../../../lib/chips/ti/keystone/mod.ts";
+import { formatTime, SocError } from "../../library.ts";
 import { command, flag, one, option, optional, type Type } from "../../shell/command.ts";
 import { parseQuantity } from "../../shell/numbers.ts";
 import { counted, type Style, table } from "../../shell/style.ts";
 import { duration, oneOf, upTo, word32 } from "../../shell/types.ts";
-import { timerConstant } from "./acc.ts";
-import {
-  driverOf,
-  listOf,
-  modelOf,
-  pdspOption,
-  poolOf,
-  poolOption,
-  queueNumber,
-} from "./qmss_types.ts";
+import { pdspsOf, timerConstant } from "./acc.ts";
+import { driverOf, listOf, pdspOption, poolOf, poolOption, queueNumber } from "./qmss_types.ts";
 
 const BIT_RATE = {
   name: "bit rate",
@@ -47,15 +39,7 @@ function showQos({ id, firmware, state, qos }: PdspInfo, style: Style): string[]
   ];
 }
 
-function qosPdsps(soc: Soc): (PdspInfo & { qos: QosInfo })[] {
-  const all = modelOf(soc).pdsps.map((pdsp) => pdsp.inspect()).filter(({ qos }) => qos !== null);
-  if (all.length > 0) return all as (PdspInfo & { qos: QosInfo })[];
-  throw new SocError("no PDSP runs a QoS firmware", {
-    hint: modelOf(soc).pdsps.length > 0
-      ? "load qos or qos-scheduler with `qmss firmware`"
-      : "the board's tree lists none",
-  });
-}
+const NO_QOS = "no PDSP runs a QoS firmware; `qmss firmware` loads qos or qos-scheduler";
 
 const ingress = ({ queues }: { queues: number[] }): string =>
   `ingress ${queues.length === 1 ? "queue" : "queues"} ${queues.join(", ")}`;
@@ -70,11 +54,10 @@ function oneEach(option: string, values: number[], length: number): number[] {
 export const commands = [
   command({
     words: "qos show",
-    isDefault: true,
     summary: "Show the clusters and ports, with what each queue has forwarded and dropped.",
     example: "qos cluster 0 4010 40Mbit; qos offer 0 20 1000; run 2ms; qos show",
-    run: ({ soc }) => qosPdsps(soc),
-    show: (all, style) => all.flatMap((it) => showQos(it, style)),
+    run: ({ soc }) => pdspsOf(soc).filter(({ qos }) => qos !== null),
+    show: (all, style) => all.length === 0 ? NO_QOS : all.flatMap((it) => showQos(it, style)),
   }),
   command({
     words: "qos setup",
@@ -93,6 +76,7 @@ export const commands = [
       if (constant !== undefined) driver.setTimer(constant);
       return { base: driver.getBase() };
     },
+    show: ({ base }) => `the ingress queues begin at ${base}`,
   }),
   command({
     words: "qos cluster",
@@ -242,6 +226,8 @@ export const commands = [
       else driverOf(soc).qos(pdsp).disableCluster(number);
       return { kind, number: number ?? null };
     },
+    show: ({ kind, number }) =>
+      `${number === null ? "SRIO tracking" : `${kind} ${number}`} is disabled`,
   }),
   command({
     words: "qos offer",
@@ -264,5 +250,7 @@ export const commands = [
       for (let i = 0; i < count; i++) pool.send(handle, data);
       return { queue, count, size };
     },
+    show: ({ queue, count, size }) =>
+      `pushed ${counted(count, "packet")} of ${counted(size, "byte")} on queue ${queue}`,
   }),
 ];

@@ -5,9 +5,9 @@ import {
   SciFirmware,
   type SciId,
 } from "../../../lib/chips/ti/keystone/mod.ts";
-import { formatRate, hex, printable, type Soc } from "../../library.ts";
+import { formatRate, hex, printable, type Soc, unknownName } from "../../library.ts";
 import { command, flag, many, one, option, optional } from "../../shell/command.ts";
-import { table } from "../../shell/style.ts";
+import { type Style, table } from "../../shell/style.ts";
 import { nameOrId, oneOf, rate, upTo, word32 } from "../../shell/types.ts";
 import { bytesOf, bytesOption, showMessage, timeoutOption } from "../interfaces/message.ts";
 
@@ -47,28 +47,48 @@ function showClock({ ready, programmed, rate, parent }: ClockReport): string {
     (parent === null ? "" : `, parent ${parent}`);
 }
 
+function deviceTable(devices: ReturnType<SciFirmware["devices"]>, style: Style): string[] {
+  return table(
+    style,
+    ["ID", "DEVICE", "STATE", "HOSTS", "RESETS", "LOSSES"],
+    devices.map(({ id, name, state, hosts, exclusive, resets, contextLosses }) => [
+      hex(id, 2),
+      style.name(name),
+      state,
+      hosts.join(" ") + (exclusive ? " (exclusive)" : "") || "-",
+      hex(resets),
+      `${contextLosses}`,
+    ]),
+    [5],
+  );
+}
+
 const deviceCommands = [
   command({
     words: "sci devices",
+    also: ["sci list"],
     summary: "List the devices as the firmware has them, without asking it.",
     options: { all: flag("list those that are off too") },
     example: "sci devices",
     run: ({ soc }, { all }) =>
       firmware(soc).devices().filter(({ state }) => all || state !== "off"),
-    show: (devices, style) =>
-      table(
-        style,
-        ["ID", "DEVICE", "STATE", "HOSTS", "RESETS", "LOSSES"],
-        devices.map(({ id, name, state, hosts, exclusive, resets, contextLosses }) => [
-          hex(id, 2),
-          style.name(name),
-          state,
-          hosts.join(" ") + (exclusive ? " (exclusive)" : "") || "-",
-          hex(resets),
-          `${contextLosses}`,
-        ]),
-        [5],
-      ),
+    show: deviceTable,
+  }),
+  command({
+    words: "sci show",
+    summary: "Show a device as the firmware has it, or all that are not off.",
+    args: { device: optional(deviceType) },
+    example: "sci show uart1",
+    run({ soc }, { device }) {
+      const all = firmware(soc).devices();
+      if (device === undefined) return all.filter(({ state }) => state !== "off");
+      const kept = all.filter(({ id, name }) =>
+        id === device || name === `${device}`.toLowerCase()
+      );
+      if (kept.length > 0) return kept;
+      throw unknownName("device", `${device}`, all.map(({ name }) => name), "see `sci list --all`");
+    },
+    show: deviceTable,
   }),
   command({
     words: "sci device",
@@ -190,6 +210,7 @@ export const commands = [
       driver(soc).resetSystem();
       return { ack: true };
     },
+    show: () => "the devices and clocks are as at boot",
   }),
   command({
     words: "sci raw",

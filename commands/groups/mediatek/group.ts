@@ -3,6 +3,6 @@ import type { LazyGroup } from "../../shell/command.ts";
 export const mediatek: LazyGroup = {
   title: "MediaTek",
   files: [
-    { words: ["pmic"], load: () => import("./pmic.ts") },
+    { words: ["pmic"], needs: ["pwrap"], load: () => import("./pmic.ts") },
   ],
 };

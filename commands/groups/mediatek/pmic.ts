@@ -10,7 +10,6 @@ const half = upTo(0xffff);
 export const commands = [
   command({
     words: "pmic show",
-    isDefault: true,
     summary: "Show the link to the PMIC, the wrapper's channels, and its error interrupts.",
     example: "pmic show",
     board,
@@ -62,6 +61,7 @@ export const commands = [
       pmic.write(address, value);
       return { address, value };
     },
+    show: ({ address, value }) => `wrote ${hex(value, 4)} to ${hex(address, 4)}`,
   }),
   command({
     words: "pmic init",

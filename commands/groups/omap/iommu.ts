@@ -13,9 +13,12 @@ import { columns, type Style, table } from "../../shell/style.ts";
 import { named, upTo, word32 } from "../../shell/types.ts";
 
 const size = upTo(2 ** 32);
+const iommuName = named(({ soc }) =>
+  soc.models(OmapIommu).flatMap((it) => [it.name, ...it.inspect().masters])
+);
 const iommu = option(
   "NAME",
-  named(({ soc }) => soc.models(OmapIommu).flatMap((it) => [it.name, ...it.inspect().masters])),
+  iommuName,
   "the MMU, or the device behind it; by default the only one, or the only one that is enabled",
 );
 
@@ -133,11 +136,11 @@ const range = { address: one(word32), physical: one(word32), size: one(size) };
 export const commands = [
   command({
     words: "iommu show",
-    isDefault: true,
     summary: "Show each IOMMU's state, its last fault and what its tables map.",
+    args: { name: optional(iommuName) },
     options: { iommu },
     example: "iommu map 0x10000000 0x90000000 17MiB; iommu show",
-    run({ soc }, { iommu }) {
+    run({ soc }, { name, iommu = name }) {
       const all = soc.models(OmapIommu);
       return (iommu === undefined && all.length > 0 ? all : [modelOf(soc, iommu)]).map((model) => {
         const info = model.inspect();
@@ -160,6 +163,7 @@ export const commands = [
       driver.attach({ busErrorBack: stall ? false : undefined, walker: !noWalker });
       return soc.model(OmapIommu, driver.name).inspect();
     },
+    show: ({ name, state }) => `${name} is ${state}`,
   }),
   command({
     words: "iommu detach",
@@ -171,6 +175,7 @@ export const commands = [
       driver.detach();
       return soc.model(OmapIommu, driver.name).inspect();
     },
+    show: ({ name, state }) => `${name} is ${state}`,
   }),
   command({
     words: "iommu map",
@@ -184,6 +189,8 @@ export const commands = [
       withAttached(driver, () => driver.map(address, physical, size));
       return { iommu: driver.name, address, physical, size };
     },
+    show: ({ iommu, address, physical, size }) =>
+      `${iommu} maps ${formatSize(size)} at ${hex(address, 8)} to ${hex(physical, 8)}`,
   }),
   command({
     words: "iommu unmap",
@@ -196,6 +203,8 @@ export const commands = [
       driver.unmap(address, size, { flush: !noFlush });
       return { iommu: driver.name, address, size };
     },
+    show: ({ iommu, address, size }) =>
+      `${iommu} no longer maps ${formatSize(size)} at ${hex(address, 8)}`,
   }),
   command({
     words: "iommu load",
@@ -222,6 +231,8 @@ export const commands = [
       driver.flush(address);
       return { iommu: driver.name, address: address ?? null };
     },
+    show: ({ iommu, address }) =>
+      `flushed ${address === null ? "" : `${hex(address, 8)} from `}the TLB of ${iommu}`,
   }),
   command({
     words: "iommu walk",

@@ -35,7 +35,6 @@ function setClock(soc: Soc, word: string, on: boolean): ModuleClockInfo {
 export const commands = [
   command({
     words: "l3 show",
-    isDefault: true,
     summary:
       "Show the interconnect's errors: those the driver has handled, and those still logged.",
     example: "l3 gate timer3; read timer3.TCRR; run; l3 show",
@@ -54,6 +53,7 @@ export const commands = [
   }),
   command({
     words: "l3 clocks",
+    needs: ["prcm"],
     summary: "Show the modules' clocks.",
     example: "l3 clocks",
     run: ({ soc }) => clocksOf(soc),
@@ -71,6 +71,7 @@ export const commands = [
   ...([["gate", "off"], ["ungate", "on"]] as const).map(([verb, state]) =>
     command({
       words: `l3 ${verb}`,
+      needs: ["prcm"],
       summary: `Turn a module's clock ${state}.`,
       args: { module: one(named(({ soc }) => clocksOf(soc).map(({ module }) => module))) },
       example: `l3 ${verb} timer3`,

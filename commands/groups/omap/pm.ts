@@ -30,7 +30,6 @@ function summary(info: WakeupM3Info): string[] {
 export const commands = [
   command({
     words: "pm show",
-    isDefault: true,
     summary: "Show what the Wakeup M3 is doing.",
     example: "pm show",
     board,

@@ -78,7 +78,6 @@ function details(it: DmTimerInfo, style: Style): string[] {
 export const commands = [
   command({
     words: "timer show",
-    isDefault: true,
     summary: "Show the timers, or one in detail.",
     args: { timer: optional(timerName) },
     example: "timer set timer3 10ms --periodic; run 25ms; timer show timer3",
@@ -141,6 +140,8 @@ export const commands = [
       soc.driver(DmTimerDriver, timer).compare(count);
       return { timer, count };
     },
+    show: ({ timer, count }) =>
+      count === null ? `${timer} no longer compares` : `${timer} interrupts at ${hex(count, 8)}`,
   }),
   command({
     words: "timer pwm",
@@ -175,9 +176,11 @@ export const commands = [
       soc.model(DmTimer, timer).setInput(level === "high");
       return { timer, input: level === "high" };
     },
+    show: ({ timer, input }) => `the input of ${timer} is ${input ? "high" : "low"}`,
   }),
   command({
     words: "timer security",
+    needs: ["scm"],
     summary: "Show or set whether the chip is a high-security one, which keeps its secure timers.",
     details: "TYPE is gp, for general purpose, or hs.",
     args: { type: optional(choice("device type", ["gp", "hs"])) },

@@ -4,13 +4,14 @@ import {
   type BufferPoolInfo,
   type Depletion,
 } from "../../../lib/chips/qoriq/mod.ts";
-import { hex, SocError } from "../../library.ts";
+import { hex, type Soc, SocError } from "../../library.ts";
 import { command, flag, many, one, option, optional } from "../../shell/command.ts";
 import { counted, type Style, table } from "../../shell/style.ts";
 import { byte, upTo, word32 } from "../../shell/types.ts";
 import { letSettle, memoryText, portalOption } from "./qman_words.ts";
 
 const MAX_LISTED = 64;
+const PER_ROW = 4;
 const pool = one(byte);
 const bufferAddress = upTo(2 ** 48 - 1);
 const count = upTo(1 << 20);
@@ -28,39 +29,55 @@ function poolTable(pools: readonly BufferPoolInfo[], style: Style): string[] {
   );
 }
 
+function showManager(manager: ReturnType<Bman["inspect"]>, style: Style): string[] {
+  const { name, revision, memory, pools } = manager;
+  return [
+    `${style.strong(name)}: revision ${revision}, ${memoryText("FBPR", memory)}, ` +
+    `${counted(memory.freeRecords, "free record")}`,
+    ...pools.length > 0 ? poolTable(pools, style) : ["all pools are empty"],
+  ];
+}
+
+type PoolReport = BufferPoolInfo & { readonly next: readonly number[] };
+
+function poolOf(soc: Soc, pool: number): PoolReport {
+  const bman = soc.model(Bman);
+  return { ...bman.pool(pool), next: bman.buffers(pool, MAX_LISTED) };
+}
+
+function showPool(info: PoolReport, style: Style): string[] {
+  return [
+    ...poolTable([info], style),
+    ...Array.from(
+      { length: Math.ceil(info.next.length / PER_ROW) },
+      (_, row) =>
+        info.next.slice(PER_ROW * row, PER_ROW * (row + 1)).map((it) => hex(it)).join(" "),
+    ),
+    ...info.buffers > MAX_LISTED ? [style.dim(`and ${info.buffers - MAX_LISTED} more`)] : [],
+  ];
+}
+
 const holds = ({ pool, buffers }: { pool: number; buffers: number }): string =>
   `pool ${pool} has ${counted(buffers, "buffer")}`;
 
 export const commands = [
   command({
     words: "bman show",
-    isDefault: true,
     summary: "Show BMan's memory, and the pools that are in use.",
+    details: "With a pool it does what `bman pool` does.",
+    args: { pool: optional(byte) },
     example: "bman seed 3 100; bman show",
-    run: ({ soc }) => soc.model(Bman).inspect(),
-    show: ({ name, revision, memory, pools }, style) => [
-      `${style.strong(name)}: revision ${revision}, ${memoryText("FBPR", memory)}, ` +
-      `${counted(memory.freeRecords, "free record")}`,
-      ...pools.length > 0 ? poolTable(pools, style) : ["all pools are empty"],
-    ],
+    run: ({ soc }, { pool }) => pool === undefined ? soc.model(Bman).inspect() : poolOf(soc, pool),
+    show: (result, style) =>
+      "next" in result ? showPool(result, style) : showManager(result, style),
   }),
   command({
     words: "bman pool",
     summary: "Show a pool and its buffers, the next to be acquired first.",
     args: { pool },
     example: "bman release 3 0x1000 0x2000; bman pool 3",
-    run({ soc }, { pool }) {
-      const bman = soc.model(Bman);
-      return { ...bman.pool(pool), next: bman.buffers(pool, MAX_LISTED) };
-    },
-    show: (info, style) => [
-      ...poolTable([info], style),
-      ...Array.from(
-        { length: Math.ceil(info.next.length / 8) },
-        (_, row) => info.next.slice(8 * row, 8 * row + 8).map((it) => hex(it)).join(" "),
-      ),
-      ...info.buffers > MAX_LISTED ? [style.dim(`and ${info.buffers - MAX_LISTED} more`)] : [],
-    ],
+    run: ({ soc }, { pool }) => poolOf(soc, pool),
+    show: showPool,
   }),
   command({
     words: "bman release",

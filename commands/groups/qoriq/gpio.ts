@@ -63,6 +63,7 @@ export const commands = [
       } else driver.configure(pin, state);
       return { pin, level: driver.get(pin) };
     },
+    show: ({ pin, level }) => `pin ${pin} is at ${level}`,
   }),
   command({
     words: "gpio get",
@@ -84,5 +85,6 @@ export const commands = [
       model.drive(pin, levelOf(level));
       return model.pins()[pin];
     },
+    show: ({ pin, level }) => `pin ${pin} is at ${level}`,
   }),
 ];

@@ -31,7 +31,6 @@ function sourceCalled(soc: Soc, word: string): string {
 export const commands = [
   command({
     words: "guts show",
-    isDefault: true,
     summary: "Show the chip's version, and the modelled blocks that DEVDISR can stop.",
     example: "guts show",
     board: "ls1021a",
@@ -56,6 +55,7 @@ export const commands = [
         soc.driver(GutsDriver).setEnabled(block, enabled);
         return { block, enabled };
       },
+      show: ({ block }) => `${block} is ${verb}d`,
     })
   ),
   command({
@@ -73,7 +73,6 @@ export const commands = [
   }),
   command({
     words: "scfg show",
-    isDefault: true,
     summary: "List the external interrupt pins.",
     example: "scfg show",
     board: "ls1021a",
@@ -101,6 +100,7 @@ export const commands = [
       soc.driver(ScfgDriver).setActiveLow(pin, active === "low");
       return { pin, activeLow: active === "low" };
     },
+    show: ({ pin, activeLow }) => `IRQ${pin} is active ${activeLow ? "low" : "high"}`,
   }),
   command({
     words: "scfg drive",
@@ -110,12 +110,13 @@ export const commands = [
     board: "ls1021a",
     run({ soc }, { pin, level }) {
       soc.model(Scfg).drive(pin, levelOf(level));
-      return soc.model(Scfg).pins().find((it) => it.pin === pin);
+      return soc.model(Scfg).pins().find((it) => it.pin === pin)!;
     },
+    show: ({ pin, level, raised }) =>
+      `IRQ${pin} is ${level === null ? "free" : `at ${level}`}${raised ? ", and raised" : ""}`,
   }),
   command({
     words: "rcpm show",
-    isDefault: true,
     summary: "Say whether the chip sleeps, and list its wake-up sources.",
     example: "rcpm show",
     board: "ls1021a",
@@ -140,6 +141,7 @@ export const commands = [
         soc.driver(RcpmDriver).setWakeup(sourceCalled(soc, source), enabled);
         return { source, enabled };
       },
+      show: ({ source }) => `${source} ${enabled ? "can" : "cannot"} wake the chip`,
     })
   ),
   command({

@@ -35,7 +35,6 @@ function showSharing({ liodn, devices }: ReturnType<typeof usersOf>, style: Styl
 export const commands = [
   command({
     words: "pamu show",
-    isDefault: true,
     summary: "Show the PAMUs, and the LIODN and the window of each device behind them.",
     board: "p4080",
     example: "pamu show",
@@ -87,7 +86,7 @@ export const commands = [
       soc.driver(PamuDriver).map(liodn, window);
       return usersOf(soc, liodn);
     },
-    show: showSharing,
+    show: (users, style) => [`LIODN ${users.liodn} has its window`, ...showSharing(users, style)],
   }),
   command({
     words: "pamu unmap",
@@ -100,7 +99,7 @@ export const commands = [
       soc.driver(PamuDriver).unmap(liodn);
       return usersOf(soc, liodn);
     },
-    show: showSharing,
+    show: (users, style) => [`LIODN ${users.liodn} has no window`, ...showSharing(users, style)],
   }),
   command({
     words: "pamu walk",

@@ -138,6 +138,8 @@ export const commands = [
       letSettle(soc);
       return { portal: port.index, pools: port.pools };
     },
+    show: ({ portal, pools }) =>
+      `portal ${portal} takes from its own channel` + pools.map((pool) => `, pool${pool}`).join(""),
   }),
   command({
     words: "qman take",

@@ -4,13 +4,14 @@ import {
   type FrameQueueInfo,
   Qman,
   QmanDriver,
+  type QmanFrame,
   type WredCurve,
 } from "../../../lib/chips/qoriq/mod.ts";
 import { type Soc, SocError } from "../../library.ts";
-import { command, flag, one, option, type Type } from "../../shell/command.ts";
+import { command, flag, one, option, optional, type Type } from "../../shell/command.ts";
 import { counted, type Style, table } from "../../shell/style.ts";
 import { byte, nameOrId, upTo, word32 } from "../../shell/types.ts";
-import { fqid, letSettle, memoryText, portalOption } from "./qman_words.ts";
+import { fqid, letSettle, memoryText, portalOption, queueId } from "./qman_words.ts";
 
 const MAX_LISTED = 16;
 const channel = nameOrId(({ soc }) => soc.models(Qman).flatMap((qman) => qman.channels));
@@ -73,6 +74,31 @@ function groupTable(groups: readonly CongestionGroupInfo[], style: Style): strin
   );
 }
 
+function showManager(manager: ReturnType<Qman["inspect"]>, style: Style): string[] {
+  const { name, revision, fqd, pfdr, queues, groups } = manager;
+  return [
+    `${style.strong(name)}: revision ${revision}, ${memoryText("FQD", fqd)}, ` +
+    `${memoryText("PFDR", pfdr)}`,
+    ...queues.length > 0 ? queueTable(queues, style) : ["no queue is in service"],
+    ...groups.length > 0 ? groupTable(groups, style) : [],
+  ];
+}
+
+type QueueReport = FrameQueueInfo & { readonly oldest: readonly QmanFrame[] };
+
+function queueOf(soc: Soc, fqid: number): QueueReport {
+  const qman = soc.model(Qman);
+  return { ...qman.queue(fqid), oldest: qman.frames(fqid, MAX_LISTED) };
+}
+
+function showQueue(queue: QueueReport, style: Style): string[] {
+  return [
+    ...queueTable([queue], style),
+    ...queue.oldest.map((frame) => `  ${describeQmanFrame(frame)}`),
+    ...queue.frames > MAX_LISTED ? [style.dim(`  and ${queue.frames - MAX_LISTED} more`)] : [],
+  ];
+}
+
 /** The queue after what a command has set off. */
 function settled(soc: Soc, fqid: number): FrameQueueInfo {
   letSettle(soc);
@@ -100,31 +126,21 @@ const changes: [string, string, string, (queues: Queues, fqid: number) => unknow
 export const commands = [
   command({
     words: "qman show",
-    isDefault: true,
     summary: "Show QMan's memories, the queues in service and the congestion groups.",
+    details: "With a queue's id it does what `qman queue` does.",
+    args: { fqid: optional(queueId) },
     example: "qman init 5 --parked; qman enqueue 5 0x1000 64; qman show",
-    run: ({ soc }) => soc.model(Qman).inspect(),
-    show: ({ name, revision, fqd, pfdr, queues, groups }, style) => [
-      `${style.strong(name)}: revision ${revision}, ${memoryText("FQD", fqd)}, ` +
-      `${memoryText("PFDR", pfdr)}`,
-      ...queues.length > 0 ? queueTable(queues, style) : ["no queue is in service"],
-      ...groups.length > 0 ? groupTable(groups, style) : [],
-    ],
+    run: ({ soc }, { fqid }) => fqid === undefined ? soc.model(Qman).inspect() : queueOf(soc, fqid),
+    show: (result, style) =>
+      "oldest" in result ? showQueue(result, style) : showManager(result, style),
   }),
   command({
     words: "qman queue",
     summary: "Show a queue and its frames, the oldest first.",
     args: { fqid },
     example: "qman init 5 --parked; qman enqueue 5 0x1000 64 --count 3; qman queue 5",
-    run({ soc }, { fqid }) {
-      const qman = soc.model(Qman);
-      return { ...qman.queue(fqid), oldest: qman.frames(fqid, MAX_LISTED) };
-    },
-    show: (queue, style) => [
-      ...queueTable([queue], style),
-      ...queue.oldest.map((frame) => `  ${describeQmanFrame(frame)}`),
-      ...queue.frames > MAX_LISTED ? [style.dim(`  and ${queue.frames - MAX_LISTED} more`)] : [],
-    ],
+    run: ({ soc }, { fqid }) => queueOf(soc, fqid),
+    show: showQueue,
   }),
   command({
     words: "qman init",

@@ -119,6 +119,7 @@ export const commands = [
       soc.driver(QuiccDriver).command(channel, command);
       return { channel, command };
     },
+    show: ({ channel, command }) => `${channel} has done ${command}`,
   }),
   command({
     words: "quicc brg",
@@ -208,6 +209,7 @@ export const commands = [
       muramOf(soc).free(offset);
       return { offset };
     },
+    show: ({ offset }) => `freed the block at offset ${hex(offset)}`,
   }),
   command({
     words: "snum list",
@@ -241,5 +243,6 @@ export const commands = [
       soc.driver(QeDriver).putSnum(snum);
       return { snum };
     },
+    show: ({ snum }) => `${hex(snum, 2)} is free`,
   }),
 ];

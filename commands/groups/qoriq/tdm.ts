@@ -7,7 +7,7 @@ import {
 } from "../../../lib/chips/qoriq/mod.ts";
 import { formatRate, type Soc } from "../../library.ts";
 import { command, one, option, optional } from "../../shell/command.ts";
-import { columns, table } from "../../shell/style.ts";
+import { columns, counted, table } from "../../shell/style.ts";
 import { device, oneOf, upTo } from "../../shell/types.ts";
 import { bytesFlag, data, dataOf, partsOf, showBytes } from "./quicc_parts.ts";
 
@@ -49,6 +49,7 @@ export const commands = [
       soc.driver(TsaDriver).setLoopback(tdm, state === "on");
       return { tdm, loopback: state === "on" };
     },
+    show: ({ tdm, loopback }) => `the loop-back of TDM ${tdm} is ${loopback ? "on" : "off"}`,
   }),
   command({
     words: "qmc list",
@@ -86,6 +87,7 @@ export const commands = [
       channelOf(session.soc, qmc, channel).send(sent);
       return { channel, length: sent.length };
     },
+    show: ({ channel, length }) => `sent ${counted(length, "byte")} on channel ${channel}`,
   }),
   command({
     words: "qmc recv",

@@ -127,6 +127,7 @@ export const commands = [
       session.soc.wait(session.soc.until(() => model.arriving === 0, { timeout: Infinity }));
       return { length: sent.length };
     },
+    show: ({ length }) => `${counted(length, "byte")} arrived`,
   }),
   command({
     words: "uart output",

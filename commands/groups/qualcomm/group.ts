@@ -3,6 +3,6 @@ import type { LazyGroup } from "../../shell/command.ts";
 export const qualcomm: LazyGroup = {
   title: "Qualcomm",
   files: [
-    { words: ["gsbi"], load: () => import("./gsbi.ts") },
+    { words: ["gsbi"], needs: ["gsbi"], load: () => import("./gsbi.ts") },
   ],
 };

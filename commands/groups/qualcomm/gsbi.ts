@@ -33,7 +33,6 @@ function showAll(all: readonly GsbiInfo[], style: Style): string | string[] {
 export const commands = [
   command({
     words: "gsbi show",
-    isDefault: true,
     summary: "Show each GSBI's protocol, whose DMA requests reach the ADM, and its children.",
     args: { gsbi: optional(gsbi) },
     example: "gsbi show",

@@ -10,6 +10,24 @@ function driverOf(soc: Soc): BpmpDriver | undefined {
 
 export const commands = [
   command({
+    words: "bpmp show",
+    summary: "Show the firmware's state, and how its channels stand.",
+    example: "bpmp show",
+    run({ soc }) {
+      const { name, suspended } = soc.model(BpmpFirmware);
+      const channels = soc.rings().filter((ring) => ring.name === name)
+        .map(({ index, status }) => ({ index, status }));
+      return { name, suspended, driver: driverOf(soc) !== undefined, channels };
+    },
+    show: ({ name, suspended, driver, channels }, style) => [
+      `${style.strong(name)}: ${suspended ? "suspended" : "running"}, ` +
+      `with ${driver ? "a" : "no"} host driver`,
+      ...[...Map.groupBy(channels, ({ status }) => status)].map(([status, some]) =>
+        `  channels ${some.map(({ index }) => index).join(", ")}: ${status}`
+      ),
+    ],
+  }),
+  command({
     words: "bpmp ping",
     summary: "Have the BPMP ping the CPU.",
     args: { challenge: optional(word32) },
@@ -29,6 +47,7 @@ export const commands = [
       if (driverOf(soc)) settle(soc, MILLISECOND);
       return { suspended: false };
     },
+    show: () => "the firmware has restarted",
   }),
   command({
     words: "bpmp suspend",
@@ -39,6 +58,7 @@ export const commands = [
       driverOf(soc)?.suspend();
       return { suspended: true };
     },
+    show: () => "the firmware is suspended",
   }),
   command({
     words: "bpmp resume",
@@ -49,6 +69,7 @@ export const commands = [
       driverOf(soc)?.resume();
       return { suspended: false };
     },
+    show: () => "the firmware runs again",
   }),
   command({
     words: "bpmp warm-start",
@@ -59,5 +80,6 @@ export const commands = [
       soc.model(BpmpFirmware).warmStart(channel, exchanges);
       return { channel, exchanges };
     },
+    show: ({ channel, exchanges }) => `channel ${channel} has counted ${exchanges} exchanges`,
   }),
 ];

@@ -53,31 +53,45 @@ function nameOf(soc: Soc, clock: string | number): string {
 const rateLine = ({ clock, rate }: { clock: string; rate: number }): string =>
   `${clock}: ${formatRate(rate)}`;
 
+function listClocks(session: Session, match = ""): ClockInfo[] {
+  const clocks = session.soc.bpmp.clocks.list();
+  noteStandIn(session);
+  return clocks.filter(({ name }) => name.includes(match.toLowerCase()));
+}
+
+function clockTable(clocks: readonly ClockInfo[], style: Style): string[] {
+  return table(
+    style,
+    ["ID", "CLOCK", "RATE", "STATE", "PARENT"],
+    clocks.map(({ id, name, rate, enabled, parent }) => [
+      `${id}`,
+      style.name(name),
+      formatRate(rate),
+      enabled ? style.good("on") : "off",
+      parent ?? "",
+    ]),
+    [0, 2],
+  );
+}
+
+function details(clock: ClockInfo, style: Style): string[] {
+  const { id, name, rate, enabled, parent, parents, canSetRate, locked } = clock;
+  const lock = locked ? ", locked by the firmware" : "";
+  return [
+    `${style.strong(name)} (${id}): ${enabled ? "on" : "off"}${lock}`,
+    `  rate    ${formatRate(rate)}${canSetRate ? "" : ", not settable"}`,
+    `  parent  ${parent ?? "none"}${parents.length > 1 ? `, of ${parents.join(", ")}` : ""}`,
+  ];
+}
+
 export const commands = [
   command({
     words: "clk list",
-    isDefault: true,
     summary: "List the clocks, or those with some text in their names.",
     args: { match: optional(text) },
     example: "clk list uart",
-    run(session, { match = "" }) {
-      const clocks = session.soc.bpmp.clocks.list();
-      noteStandIn(session);
-      return clocks.filter(({ name }) => name.includes(match.toLowerCase()));
-    },
-    show: (clocks, style) =>
-      table(
-        style,
-        ["ID", "CLOCK", "RATE", "STATE", "PARENT"],
-        clocks.map(({ id, name, rate, enabled, parent }) => [
-          `${id}`,
-          style.name(name),
-          formatRate(rate),
-          enabled ? style.good("on") : "off",
-          parent ?? "",
-        ]),
-        [0, 2],
-      ),
+    run: (session, { match }) => listClocks(session, match),
+    show: clockTable,
   }),
   command({
     words: "clk tree",
@@ -96,18 +110,15 @@ export const commands = [
       roots.length > 0 ? columns(treeRows(roots, style), [1]) : "none is enabled",
   }),
   command({
-    words: "clk info",
-    summary: "Show one clock.",
-    args: { clock: one(clock) },
-    example: "clk info uarta",
-    run: ({ soc }, { clock }) => soc.bpmp.clocks.info(clock),
-    show: ({ id, name, rate, enabled, parent, parents, canSetRate, locked }, style) => [
-      `${style.strong(name)} (${id}): ${enabled ? "on" : "off"}${
-        locked ? ", locked by the firmware" : ""
-      }`,
-      `  rate    ${formatRate(rate)}${canSetRate ? "" : ", not settable"}`,
-      `  parent  ${parent ?? "none"}${parents.length > 1 ? `, of ${parents.join(", ")}` : ""}`,
-    ],
+    words: "clk show",
+    also: ["clk info"],
+    summary: "Show one clock, or list all.",
+    args: { clock: optional(clock) },
+    example: "clk show uarta",
+    run: (session, { clock }) =>
+      clock === undefined ? listClocks(session) : session.soc.bpmp.clocks.info(clock),
+    show: (result, style) =>
+      Array.isArray(result) ? clockTable(result, style) : details(result, style),
   }),
   command({
     words: "clk get-rate",
@@ -152,7 +163,7 @@ export const commands = [
   }),
   command({
     words: "clk set-parent",
-    summary: "Switch a clock to another parent; `clk info` lists those that it can have.",
+    summary: "Switch a clock to another parent; `clk show` lists those that it can have.",
     args: { clock: one(clock), parent: one(clock) },
     example: "clk set-parent uarta clk_m",
     run({ soc }, { clock, parent }) {

@@ -17,7 +17,7 @@ function who(bits: number): string {
 export const commands = [
   command({
     words: "doorbell list",
-    isDefault: true,
+    names: owner.type.complete,
     summary: "Show each doorbell: who may ring it, and who has.",
     options: { hsp: hspOption },
     example: "doorbell list",
@@ -61,6 +61,8 @@ export const commands = [
         portOf(soc, hspWithDoorbells(soc, hsp), as).setEnabled(owner, master, verb === "enable");
         return { owner, master, enabled: verb === "enable" };
       },
+      show: ({ owner, master, enabled }) =>
+        `${master} ${enabled ? "may" : "may not"} interrupt ${owner}`,
     })
   ),
   command({

@@ -63,7 +63,6 @@ const semaphoreCommands = [
 export const commands = [
   command({
     words: "hsp show",
-    isDefault: true,
     summary: "Show the shared mailboxes and the semaphores.",
     options: { hsp: hspOption },
     example: "hsp show",
@@ -86,6 +85,7 @@ export const commands = [
       portOf(soc, soc.model(Hsp, hsp), as).post(mailbox, more.length > 0 ? [word, ...more] : word);
       return { mailbox, words: [word, ...more] };
     },
+    show: (sent) => `wrote ${words(sent.words)} to shared mailbox ${sent.mailbox}`,
   }),
   command({
     words: "hsp recv",

@@ -1,6 +1,6 @@
 import { errorName, mrqCode, mrqName } from "../../../lib/chips/tegra/bpmp/layout/frame.ts";
 import { BpmpFirmware } from "../../../lib/chips/tegra/mod.ts";
-import { hex, hexBytes, SocError, withoutTrailingZeros } from "../../library.ts";
+import { hex, hexBytes, type Soc, SocError, withoutTrailingZeros } from "../../library.ts";
 import { command, flag, many, one, option, optional } from "../../shell/command.ts";
 import { columns } from "../../shell/style.ts";
 import { duration, word32 } from "../../shell/types.ts";
@@ -25,6 +25,16 @@ function payloadOf(values: readonly number[], bytes: boolean): Uint8Array {
   return Uint8Array.from(
     bytes ? values : values.flatMap((word) => [0, 8, 16, 24].map((at) => word >>> at)),
   );
+}
+
+function mrqsOf(soc: Soc): { mrq: number; name: string }[] {
+  return soc.model(BpmpFirmware).chip.mrqs
+    .map((name) => ({ mrq: mrqCode(name), name: `MRQ_${name}` }))
+    .sort((a, b) => a.mrq - b.mrq);
+}
+
+function showMrqs(all: ReturnType<typeof mrqsOf>): string[] {
+  return columns(all.map(({ mrq, name }) => [`${mrq}`, name]), [0]);
 }
 
 export const commands = [
@@ -68,13 +78,22 @@ export const commands = [
   }),
   command({
     words: "mrq list",
-    isDefault: true,
     summary: "List the MRQs of this chip's firmware.",
     example: "mrq list",
-    run: ({ soc }) =>
-      soc.model(BpmpFirmware).chip.mrqs.map((name) => ({ mrq: mrqCode(name), name: `MRQ_${name}` }))
-        .sort((a, b) => a.mrq - b.mrq),
-    show: (all) => columns(all.map(({ mrq, name }) => [`${mrq}`, name]), [0]),
+    run: ({ soc }) => mrqsOf(soc),
+    show: showMrqs,
+  }),
+  command({
+    words: "mrq show",
+    summary: "Show an MRQ's number and name, or those of all.",
+    args: { mrq: optional(mrq) },
+    example: "mrq show clk",
+    run({ soc }, { mrq }) {
+      const kept = mrqsOf(soc).filter((it) => mrq === undefined || it.mrq === mrqCode(mrq));
+      if (kept.length > 0) return kept;
+      throw new SocError(`this chip's firmware has no ${mrqName(mrqCode(mrq!))}`);
+    },
+    show: showMrqs,
   }),
   command({
     words: "mrq raw",

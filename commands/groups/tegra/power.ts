@@ -1,15 +1,21 @@
 import { BpmpFirmware } from "../../../lib/chips/tegra/mod.ts";
 import { command, one, optional } from "../../shell/command.ts";
-import { table } from "../../shell/style.ts";
+import { type Style, table } from "../../shell/style.ts";
 import { text } from "../../shell/types.ts";
 import { domain, resetLine } from "./bpmp_types.ts";
 
 const level = (asserted: boolean): string => asserted ? "asserted" : "released";
 
+function resetTable(lines: ReturnType<BpmpFirmware["resets"]["list"]>, style: Style): string[] {
+  const rows = lines.map((
+    it,
+  ) => [`${it.id}`, style.name(it.name), level(it.asserted), `${it.count}`]);
+  return table(style, ["ID", "RESET", "STATE", "TIMES"], rows, [0, 3]);
+}
+
 export const commands = [
   command({
     words: "resets list",
-    isDefault: true,
     summary: "List the reset lines, or those with some text in their names.",
     details: "No MRQ reads a line, so this looks into the firmware.",
     args: { match: optional(text) },
@@ -18,15 +24,18 @@ export const commands = [
       soc.model(BpmpFirmware).resets.list().filter(({ name }) =>
         name.includes(match.toLowerCase())
       ),
-    show: (lines, style) =>
-      table(
-        style,
-        ["ID", "RESET", "STATE", "TIMES"],
-        lines.map((
-          { id, name, asserted, count },
-        ) => [`${id}`, style.name(name), level(asserted), `${count}`]),
-        [0, 3],
-      ),
+    show: resetTable,
+  }),
+  command({
+    words: "resets show",
+    summary: "Show one reset line, or all.",
+    args: { line: optional(resetLine) },
+    example: "resets show uarta",
+    run({ soc }, { line }) {
+      const { resets } = soc.model(BpmpFirmware);
+      return line === undefined ? resets.list() : [resets.inspect(line)];
+    },
+    show: resetTable,
   }),
   ...([
     ["assert", "Hold a module in reset."],
@@ -47,7 +56,7 @@ export const commands = [
   ),
   command({
     words: "power list",
-    isDefault: true,
+    names: domain.complete,
     summary: "List the power domains.",
     example: "power list",
     run: ({ soc }) => soc.bpmp.power.list(),

@@ -11,7 +11,7 @@ const degrees = (millicelsius: number): string => `${millicelsius / 1000} °C`;
 export const commands = [
   command({
     words: "thermal list",
-    isDefault: true,
+    names: zone.complete,
     summary: "List the thermal zones.",
     example: "thermal list",
     run: ({ soc }) =>
@@ -61,6 +61,7 @@ export const commands = [
       soc.bpmp.thermal.clearTrip(zone);
       return soc.model(BpmpFirmware).thermal.inspect(zone);
     },
+    show: ({ name }) => `${name}: disarmed`,
   }),
   command({
     words: "thermal heat",

@@ -9,15 +9,21 @@ const groups = await loadGroups();
 
 describe("a group's list of files", () => {
   it("names the first words of each file's commands, by which the file is loaded", async () => {
+    const listed = new Map();
     for (const { words, load } of lazyGroups.flatMap(({ files }) => files)) {
-      const firsts = (await load()).commands.map((command) => command.words.split(" ")[0]);
+      const { commands } = await load();
+      listed.set(commands, [...listed.get(commands) ?? [], ...words]);
+    }
+    for (const [commands, words] of listed) {
+      const firsts = commands.map((command) => command.words.split(" ")[0]);
       expect(new Set(firsts)).toEqual(new Set(words));
     }
   });
 });
 
 describe("the example in a command's help", () => {
-  for (const { words, example, board } of groups.flatMap(({ commands }) => commands)) {
+  const declared = groups.flatMap(({ commands }) => commands).filter(({ sameAs }) => !sameAs);
+  for (const { words, example, board } of declared) {
     it(`runs for ${words}, as text and as JSON`, async () => {
       expect(example).toContain(words.split(" ")[0]);
       // An example that writes a file names it `/tmp/NAME`.
