@@ -36,11 +36,17 @@ function candidates(session: Session, words: readonly string[], prefix: string):
   }
   const seconds = words.length === 1 ? secondWords(session, words[0]) : [];
   const match = matchCommand(commands, words);
-  if (!match || (seconds.length > 0 && !prefix.startsWith("-"))) return seconds;
+  if (!match) return seconds;
   if (prefix.startsWith("-")) {
     return Object.keys(match.command.options ?? {}).map((name) => `--${name}`);
   }
-  return nextType(match.command, words.slice(match.length))?.complete?.(session, prefix) ?? [];
+  // A group's bare word takes no arguments, though the command that it stands for may.
+  if (seconds.length > 0 && !commands.some((it) => it.words === words[0])) return seconds;
+  const own = words.length === 1 ? commands.find((it) => it.words === words[0])! : match.command;
+  return [
+    ...seconds,
+    ...nextType(own, words.slice(match.length))?.complete?.(session, prefix) ?? [],
+  ];
 }
 
 function secondWords({ commands }: Session, first: string): string[] {

@@ -17,9 +17,9 @@ describe("mbox", () => {
       const { run, soc } = await shell({ board });
       if (tx === "spe") await run("doorbell enable spe ccplex --as spe; mbox open spe");
       await run(`mbox send ${tx} ${values}`);
-      expect(await run(`mbox recv ${tx} --far`)).toMatch(new RegExp(`^${shown}\n$`));
+      expect(await run(`mbox recv ${tx} --far`)).toMatch(new RegExp(`^sent on \\S+\n${shown}\n$`));
       expect(await run(`mbox send ${rx} ${values} --far; mbox recv ${rx}`))
-        .toMatch(new RegExp(`^${shown}\n$`));
+        .toMatch(new RegExp(`^sent on \\S+\n${shown}\n$`));
       expect(ids(soc)).toEqual([]);
     });
   }
@@ -38,7 +38,7 @@ describe("mbox", () => {
 
   it("talks past a driver that has the channel open, but does not close it", async () => {
     const { run } = await shell({ board: "k2g" });
-    expect(await run("mbox send pmmc 0x63020002 2; mbox recv pmmc")).toMatch(/^02 00 02 63 02 00/);
+    expect(await run("mbox send pmmc 0x63020002 2; mbox recv pmmc")).toMatch(/^02 00 02 63 02 00/m);
     await expect(run("mbox close pmmc:rx")).rejects.toThrow(/pmmc has msgmgr:rx5 open/);
     expect(await run("sci version")).toMatch(/^ABI 1.0/);
   });
@@ -62,7 +62,8 @@ describe("mbox", () => {
 
   it("shows an OMAP mailbox's FIFOs on a bare machine", async () => {
     const { run } = await shell({ bare: true });
-    expect(await run("write 0x48840118 0x1000; write 0x48840058 3; mbox fifos mailbox5")).toBe(
+    await run("write 0x48840118 0x1000; write 0x48840058 3");
+    expect(await run("mbox fifos mailbox5")).toBe(
       "mailbox5: 12 FIFOs, 4 users\n  FIFO 6  0x00000003  new-message to user 1 (raised)\n",
     );
   });

@@ -52,7 +52,7 @@ describe("the rproc and rpmsg commands", () => {
     await expect(run("lock take 3 --as ipu1")).rejects.toThrow("ipu1 does not see hwspinlock");
     await run("iommu detach; rproc boot ipu1");
     expect(await run("lock take 3 --as ipu1; mbox send ipu1 0xffffff00 --as ipu1; mbox recv ipu1"))
-      .toBe("ipu1 holds lock 3\n0xffffff00\n");
+      .toBe("ipu1 holds lock 3\nsent on mailbox5:ipu1-ipc3x\n0xffffff00\n");
     expect(soc.findings).toEqual([]);
   });
 

@@ -70,7 +70,8 @@ describe("the commands of the configuration and power blocks", () => {
 
   it("show the chip and its blocks on a bare machine", async () => {
     const { run } = await shell({ board: "p4080", bare: true });
-    expect(await run("write 0xffe0e0074 0x08000000; guts")).toBe(
+    await run("write 0xffe0e0074 0x08000000");
+    expect(await run("guts")).toBe(
       "P4080, revision 1.0 (SVR 0x82000010)\n  qmbm  disabled\n",
     );
   });
