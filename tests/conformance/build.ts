@@ -1,75 +1,83 @@
 // Builds Linux's drivers, as they are, with the stand-in; and its boards' trees, as it does.
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join } from "node:path";
 import { nativeCflags } from "../../mod.ts";
+import { INCLUDE_FOLDERS } from "./source.ts";
+import type { Suite } from "./suite.ts";
 
 const HERE = import.meta.dirname!;
 
-const DRIVERS = [
-  "mailbox/mailbox.c",
-  "mailbox/tegra-hsp.c",
-  "firmware/tegra/ivc.c",
-  "firmware/tegra/bpmp.c",
-  "firmware/tegra/bpmp-tegra186.c",
-  "clk/tegra/clk-bpmp.c",
-  "reset/tegra/reset-bpmp.c",
-  "mailbox/omap-mailbox.c",
-  "hwspinlock/omap_hwspinlock.c",
-  "mailbox/ti-msgmgr.c",
-  "soc/ti/knav_qmss_queue.c",
-  "soc/ti/knav_qmss_acc.c",
-  "soc/ti/knav_dma.c",
-  "iommu/omap-iommu.c",
-];
-
-/** The headers that are Linux's own: those of the drivers, and a few that need no kernel. */
+/** The headers that are Linux's own in every suite: drivers' own, and a few that need no kernel. */
 const REAL_FOLDERS = /^(soc|dt-bindings|linux\/soc|linux\/platform_data)\//;
-const REAL = "dma-direction err hwspinlock iosys-map list mailbox_client mailbox_controller " +
-  "omap-iommu poison reset-controller sizes";
+const REAL = "dma-direction err list mailbox_client mailbox_controller poison sizes"
+  .split(" ").map((name) => `linux/${name}.h`);
 /** The C library includes these too, so they must stay the system's. */
 const SYSTEM = /^(linux\/(errno|limits)|asm\/errno|[^/]*)\.h$/;
 
-const OPTIONS = "64BIT ARCH_TEGRA ARCH_TEGRA_186_SOC CLK_TEGRA_BPMP HWSPINLOCK " +
-  "KEYSTONE_NAVIGATOR_DMA OMAP_IOMMU PM_SLEEP RESET_CONTROLLER RESET_TEGRA_BPMP SMP TEGRA_BPMP";
+const OPTIONS = ["64BIT", "PM_SLEEP", "SMP"];
 
 const FLAGS = "-shared -fPIC -g -std=gnu11 -fno-strict-aliasing -fno-strict-overflow " +
   "-Werror=implicit-function-declaration -Werror=incompatible-pointer-types -Werror=int-conversion";
 
-/** Returns the path of a shared object with all the drivers. */
-export function buildKernel(linux: string, folder: string): string {
-  const own = ["kernel", "clients"].flatMap((part) =>
-    readdirSync(join(HERE, part)).map((name) => join(HERE, part, name))
-  );
-  const files = [...own, ...DRIVERS.map((file) => join(linux, "drivers", file))];
-  for (const file of files) provideHeaders(file, linux, folder);
+/** Returns the path of a shared object with a suite's drivers, in a new folder below `parent`. */
+export function buildKernel(suite: Suite, linux: string, parent: string): string {
+  const folder = mkdtempSync(join(parent, "suite-"));
+  const common = readdirSync(join(HERE, "kernel")).map((name) => `kernel/${name}`);
+  const files = [
+    ...[...common, ...suite.own].map((file) => join(HERE, file)),
+    ...suite.sources.map((file) => join(linux, file)),
+  ];
+  const realHeaders = [...REAL, ...suite.realHeaders ?? []];
+  for (const file of files) provideHeaders(file, { linux, folder, realHeaders });
+  const forced = ["kernel/kernel.h", ...suite.own.filter((file) => file.endsWith(".h"))];
   const output = join(folder, "linux.so");
   execFileSync("cc", [
     ...FLAGS.split(" "),
-    ...OPTIONS.split(" ").map((option) => `-DCONFIG_${option}=1`),
+    ...[...OPTIONS, ...suite.options ?? []].map((option) => `-DCONFIG_${option}`),
     ...nativeCflags(),
-    ...["-I", folder, "-include", join(HERE, "kernel/kernel.h"), "-o", output],
+    ...forced.flatMap((file) => ["-include", join(HERE, file)]),
+    ...["-I", folder, "-o", output],
     ...files.filter((file) => file.endsWith(".c")),
   ], { stdio: ["ignore", "inherit", "inherit"] });
   return output;
 }
 
+interface Headers {
+  readonly linux: string;
+  /** Where they are written. */
+  readonly folder: string;
+  readonly realHeaders: readonly string[];
+}
+
 /** Writes a header for each that `file` includes: an empty one, or one that leads to the real. */
-function provideHeaders(file: string, linux: string, folder: string): void {
-  const includes = readFileSync(file, "utf8").matchAll(/^#\s*include ([<"])(.+?)[>"]/gm);
+function provideHeaders(file: string, headers: Headers, seen = new Set<string>()): void {
+  if (seen.has(file)) return;
+  seen.add(file);
+  const includes = readFileSync(file, "utf8").matchAll(/^#\s*include\s*([<"])(.+?)[>"]/gm);
   for (const [, quote, name] of includes) {
     const beside = join(dirname(file), name);
-    const header = join(folder, name);
-    if (quote === '"' && existsSync(beside)) provideHeaders(beside, linux, folder);
+    const header = join(headers.folder, name);
+    if (quote === '"' && existsSync(beside)) provideHeaders(beside, headers, seen);
     if (quote === '"' || SYSTEM.test(name) || existsSync(header)) continue;
-    const isDrivers = name.startsWith("drivers/");
-    const real = join(linux, isDrivers ? "" : "include", name);
-    const isReal = isDrivers || REAL_FOLDERS.test(name) ||
-      REAL.split(" ").some((base) => name === `linux/${base}.h`);
+    const real = findRealHeader(name, headers);
     mkdirSync(dirname(header), { recursive: true });
-    writeFileSync(header, isReal ? `#include "${real}"\n` : "");
-    if (isReal) provideHeaders(real, linux, folder);
+    writeFileSync(header, real ? `#include "${real}"\n` : "");
+    if (real) provideHeaders(real, headers, seen);
   }
+}
+
+function findRealHeader(name: string, { linux, realHeaders }: Headers): string | undefined {
+  if (name.startsWith("drivers/")) return join(linux, name);
+  if (!REAL_FOLDERS.test(name) && !realHeaders.includes(name)) return undefined;
+  return INCLUDE_FOLDERS.map((folder) => join(linux, folder, name)).find(existsSync);
 }
 
 /** A board's DTB. `addition` is source to append. */

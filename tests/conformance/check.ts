@@ -105,7 +105,7 @@ export async function run(check: Check, linux: string, image: string): Promise<s
         kernel.call("boot", trees.get(board)!);
         check.run(kernel, board);
       } catch (error) {
-        const place = /conformance\/(?!check)(\w+\.ts:\d+)/.exec((error as Error).stack ?? "");
+        const place = /conformance\/suites\/(\w+\.ts:\d+)/.exec((error as Error).stack ?? "");
         problems.push(`${place?.[1] ?? "boot"}: ${(error as Error).message}`);
       }
       try {

@@ -1,35 +1,37 @@
 // Runs drivers of Linux 6.12, unmodified, on its own boards' trees, and prints a line for each.
 // Words on the command line select lines by name.
 import { buildKernel } from "./build.ts";
-import { type Check, nameOf, run } from "./check.ts";
-import { keystoneChecks } from "./keystone.ts";
-import { omapChecks } from "./omap.ts";
+import { nameOf, run } from "./check.ts";
 import { checkTools, findLinux, Missing } from "./source.ts";
-import { tegraChecks } from "./tegra.ts";
+import { loadSuites } from "./suite.ts";
 import { checkTrees, type Result } from "./trees.ts";
 
-const checks: readonly Check[] = [...tegraChecks, ...omapChecks, ...keystoneChecks];
+const suites = await loadSuites();
 
 const isChosen = (name: string): boolean =>
   Deno.args.length === 0 || Deno.args.some((word) => name.includes(word));
 
 async function* results(linux: string, folder: string): AsyncGenerator<Result> {
-  const image = buildKernel(linux, folder);
-  for (const check of checks.filter(({ driver }) => isChosen(driver))) {
-    const problems = await run(check, linux, image);
-    const chips = new Set(
-      check.boards.map((board) => /(keystone-)?([^-]+)/.exec(nameOf(board))![2]),
-    );
-    const passed = problems.length === 0;
-    const detail = passed ? `${check.shows} (${[...chips].join(", ")})` : problems.join("\n  ");
-    yield { name: check.driver, passed, detail };
+  for (const suite of suites) {
+    let image: string | undefined;
+    for (const check of suite.checks.filter(({ driver }) => isChosen(driver))) {
+      image ??= buildKernel(suite, linux, folder);
+      const problems = await run(check, linux, image);
+      const chips = new Set(
+        check.boards.map((board) => /(keystone-)?([^-]+)/.exec(nameOf(board))![2]),
+      );
+      const passed = problems.length === 0;
+      const detail = passed ? `${check.shows} (${[...chips].join(", ")})` : problems.join("\n  ");
+      yield { name: check.driver, passed, detail };
+    }
   }
   if (isChosen("trees")) yield* await checkTrees(linux);
 }
 
 async function main(folder: string): Promise<number> {
   checkTools();
-  const { linux, version } = findLinux(Deno.env.get("LINUX_SRC"));
+  const sources = suites.flatMap((suite) => suite.sources);
+  const { linux, version } = findLinux(Deno.env.get("LINUX_SRC"), sources);
   console.error(`Linux ${version}`);
   const outcomes = [];
   for await (const { name, passed, detail } of results(linux, folder)) {

@@ -1,6 +1,6 @@
 /*
  * A stand-in for the kernel's services, forced in ahead of every file. Linux's own headers are
- * either empty or, where build.ts lists them, the real ones. It is one CPU that never preempts.
+ * either empty or, where build.ts or a suite lists them, the real ones. It is one CPU that never preempts.
  */
 #pragma once
 #include <errno.h>
@@ -49,7 +49,7 @@ typedef long long ktime_t;
 struct lock_class_key {};
 struct module;
 
-/* Language. An option that C code asks about, not the preprocessor, is defined in build.ts. */
+/* Language. An option that C code asks about, not the preprocessor, is defined by its suite. */
 #define __packed __attribute__((packed))
 #define likely(condition) (condition)
 #define unlikely(condition) (condition)

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import { bpmpErrors, BpmpFirmware, windowsOf } from "../../mod.ts";
-import type { Board, Check, Kernel } from "./check.ts";
+import { bpmpErrors, BpmpFirmware, windowsOf } from "../../../mod.ts";
+import type { Board, Check, Kernel } from "../check.ts";
+import type { Suite } from "../suite.ts";
 
 interface Tegra extends Board {
   readonly chip: string;
@@ -77,7 +78,7 @@ function useSharedMailboxes(kernel: Kernel, uart: string): void {
   for (const { handle } of [rx, tx]) call("mailbox_close", handle);
 }
 
-export const tegraChecks: readonly Check<Tegra>[] = [{
+const checks: readonly Check<Tegra>[] = [{
   driver: "tegra-hsp.c",
   shows: "probe, doorbells both ways, shared mailboxes where the tree has them",
   boards,
@@ -177,3 +178,26 @@ export const tegraChecks: readonly Check<Tegra>[] = [{
     }
   },
 }];
+
+export default {
+  sources: [
+    "drivers/mailbox/mailbox.c",
+    "drivers/mailbox/tegra-hsp.c",
+    "drivers/firmware/tegra/ivc.c",
+    "drivers/firmware/tegra/bpmp.c",
+    "drivers/firmware/tegra/bpmp-tegra186.c",
+    "drivers/clk/tegra/clk-bpmp.c",
+    "drivers/reset/tegra/reset-bpmp.c",
+  ],
+  own: ["clients/mailbox.c", "clients/tegra.c"],
+  realHeaders: ["linux/iosys-map.h", "linux/reset-controller.h"],
+  options: [
+    "ARCH_TEGRA",
+    "ARCH_TEGRA_186_SOC",
+    "CLK_TEGRA_BPMP",
+    "RESET_CONTROLLER",
+    "RESET_TEGRA_BPMP",
+    "TEGRA_BPMP",
+  ],
+  checks,
+} satisfies Suite<Tegra>;

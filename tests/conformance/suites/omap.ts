@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
-import { hex, OmapIommu, windowsOf } from "../../mod.ts";
-import type { Board, Check, Kernel } from "./check.ts";
+import { hex, OmapIommu, windowsOf } from "../../../mod.ts";
+import type { Board, Check, Kernel } from "../check.ts";
+import type { Suite } from "../suite.ts";
 
 const [am57xx, omap5, am335x] = ["am57xx-beagle-x15", "omap5-uevm", "am335x-boneblack"]
   .map((name): Board => ({ file: `arm/boot/dts/ti/omap/${name}.dts` }));
@@ -96,7 +97,7 @@ function useIommu(kernel: Kernel, processor: string): void {
   kernel.claimFindings(soc.findings[0].id);
 }
 
-export const omapChecks: readonly Check[] = [{
+const checks: readonly Check[] = [{
   driver: "omap-mailbox.c",
   shows: "probe, messages both ways with a full FIFO, a send without interrupt",
   boards: [am57xx, omap5, am335x],
@@ -136,3 +137,16 @@ export const omapChecks: readonly Check[] = [{
     for (const processor of kernel.nodesWith("iommus")) useIommu(kernel, processor);
   },
 }];
+
+export default {
+  sources: [
+    "drivers/mailbox/mailbox.c",
+    "drivers/mailbox/omap-mailbox.c",
+    "drivers/hwspinlock/omap_hwspinlock.c",
+    "drivers/iommu/omap-iommu.c",
+  ],
+  own: ["clients/mailbox.c", "clients/hwspinlock.c", "clients/iommu.c"],
+  realHeaders: ["linux/hwspinlock.h", "linux/omap-iommu.h"],
+  options: ["HWSPINLOCK", "OMAP_IOMMU"],
+  checks,
+} satisfies Suite;

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import type { Board, Check, Kernel } from "./check.ts";
+import type { Board, Check, Kernel } from "../check.ts";
+import type { Suite } from "../suite.ts";
 
 /** No peripheral is behind the network DMA, so it gets the binding's switch for looping back. */
 const [k2hk, k2e, k2g] = ["k2hk", "k2e", "k2g"].map((chip): Board => ({
@@ -62,7 +63,7 @@ function giveBack(kernel: Kernel, pool: bigint, addresses: readonly number[]): v
   }
 }
 
-export const keystoneChecks: readonly Check[] = [{
+const checks: readonly Check[] = [{
   driver: "ti-msgmgr.c",
   shows: "a TI-SCI version request and its reply, by interrupt and polled",
   boards: [k2g],
@@ -160,3 +161,16 @@ export const keystoneChecks: readonly Check[] = [{
     for (const channel of channels) call("knav_dma_close_channel", channel);
   },
 }];
+
+export default {
+  sources: [
+    "drivers/mailbox/mailbox.c",
+    "drivers/mailbox/ti-msgmgr.c",
+    "drivers/soc/ti/knav_qmss_queue.c",
+    "drivers/soc/ti/knav_qmss_acc.c",
+    "drivers/soc/ti/knav_dma.c",
+  ],
+  own: ["clients/mailbox.c", "clients/navigator.c"],
+  options: ["KEYSTONE_NAVIGATOR_DMA"],
+  checks,
+} satisfies Suite;
