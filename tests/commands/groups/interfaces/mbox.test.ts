@@ -17,7 +17,7 @@ describe("mbox", () => {
       const { run, soc } = await shell({ board });
       if (tx === "spe") await run("doorbell enable spe ccplex --as spe; mbox open spe");
       await run(`mbox send ${tx} ${values}`);
-      expect(await run(`mbox recv ${tx} --far`)).toMatch(new RegExp(`^sent on \\S+\n${shown}\n$`));
+      expect(await run(`mbox recv ${tx} --far`)).toMatch(new RegExp(`^${shown}\n$`));
       expect(await run(`mbox send ${rx} ${values} --far; mbox recv ${rx}`))
         .toMatch(new RegExp(`^sent on \\S+\n${shown}\n$`));
       expect(ids(soc)).toEqual([]);

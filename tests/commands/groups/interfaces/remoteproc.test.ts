@@ -15,7 +15,9 @@ describe("the iommu commands", () => {
       physical: null,
       tlb: [{ physical: 0x90000000, stale: true }],
     });
-    expect(await run("iommu flush 0x1000; iommu tlb")).toBe("the TLB is empty\n");
+    expect(await run("iommu flush 0x1000; iommu tlb")).toBe(
+      "flushed 0x00001000 from the TLB of mmu_ipu1\nthe TLB is empty\n",
+    );
   });
 
   it("leave the MMU off when the first mapping is refused", async () => {
