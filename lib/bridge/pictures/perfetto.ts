@@ -1,7 +1,7 @@
 // Perfetto's protobuf trace, with the field numbers of perfetto_trace.proto: a track of instants for
 // each device, and under it a counter for each interrupt line.
-import { joinBytes } from "../../formats/devicetree/bytes.ts";
 import type { TraceEntry } from "../../engine/diagnostics/trace.ts";
+import { ProtobufWriter } from "./protobuf.ts";
 import { messageOf } from "./text.ts";
 
 const TRACE = { packet: 1 };
@@ -12,54 +12,59 @@ const ANNOTATION = { stringValue: 6, name: 10 };
 const INSTANT = 3;
 const COUNTER = 4;
 
-type Value = number | string | Uint8Array | undefined;
-
-function varint(value: number): number[] {
-  return value < 0x80 ? [value] : [0x80 + value % 0x80, ...varint(Math.floor(value / 0x80))];
-}
-
-function message<K extends string>(
-  numbers: Record<K, number>,
-  values: Partial<Record<K, Value>>,
-): Uint8Array {
-  return joinBytes(
-    Object.entries<Value>(values).flatMap(([name, value]) => {
-      const key = 8 * numbers[name as K];
-      if (value === undefined) return [];
-      if (typeof value === "number") return Uint8Array.from([...varint(key), ...varint(value)]);
-      const bytes = typeof value === "string" ? new TextEncoder().encode(value) : value;
-      return [Uint8Array.from([...varint(key + 2), ...varint(bytes.length)]), bytes];
-    }),
-  );
-}
-
 export function perfettoTrace(entries: readonly TraceEntry[]): Uint8Array {
-  const packets: Uint8Array[] = [];
-  const emit = (fields: Partial<Record<keyof typeof PACKET, Value>>): void => {
-    packets.push(message(TRACE, { packet: message(PACKET, { sequenceId: 1, ...fields }) }));
-  };
+  const out = new ProtobufWriter();
   const tracks = new Map<string, number>();
-  const track = (name: string, parentUuid?: number): number => {
+
+  function packet(writeFields: () => void): void {
+    out.message(TRACE.packet, () => {
+      out.number(PACKET.sequenceId, 1);
+      writeFields();
+    });
+  }
+
+  /** A track's uuid. The track is declared when it is first used; one with a parent is a counter. */
+  function track(name: string, parentUuid?: number): number {
     const key = `${parentUuid} ${name}`;
     if (tracks.has(key)) return tracks.get(key)!;
-    const uuid = tracks.set(key, tracks.size + 1).size;
-    const counter = parentUuid === undefined ? undefined : new Uint8Array(0);
-    emit({ trackDescriptor: message(TRACK, { uuid, name, parentUuid, counter }) });
+    const uuid = tracks.size + 1;
+    tracks.set(key, uuid);
+    packet(() =>
+      out.message(PACKET.trackDescriptor, () => {
+        out.number(TRACK.uuid, uuid);
+        out.text(TRACK.name, name);
+        if (parentUuid === undefined) return;
+        out.number(TRACK.parentUuid, parentUuid);
+        out.message(TRACK.counter, () => {});
+      })
+    );
     return uuid;
-  };
-  for (const entry of entries) {
-    const { time: timestamp, device, initiator, kind, signal } = entry;
-    const annotation = message(ANNOTATION, { name: "initiator", stringValue: initiator });
-    const instant = {
-      type: INSTANT,
-      trackUuid: track(device),
-      category: kind,
-      name: messageOf(entry),
-    };
-    emit({ timestamp, trackEvent: message(EVENT, { ...instant, annotation }) });
-    if (kind !== "irq" || !signal) continue;
-    const level = { trackUuid: track(signal.name, track(device)), counterValue: signal.value };
-    emit({ timestamp, trackEvent: message(EVENT, { type: COUNTER, ...level }) });
   }
-  return joinBytes(packets);
+
+  function event(time: number, type: number, trackUuid: number, writeFields: () => void): void {
+    packet(() => {
+      out.number(PACKET.timestamp, time);
+      out.message(PACKET.trackEvent, () => {
+        out.number(EVENT.type, type);
+        out.number(EVENT.trackUuid, trackUuid);
+        writeFields();
+      });
+    });
+  }
+
+  for (const entry of entries) {
+    const { time, device, initiator, kind, signal } = entry;
+    event(time, INSTANT, track(device), () => {
+      out.text(EVENT.category, kind);
+      out.text(EVENT.name, messageOf(entry));
+      out.message(EVENT.annotation, () => {
+        out.text(ANNOTATION.name, "initiator");
+        out.text(ANNOTATION.stringValue, initiator);
+      });
+    });
+    if (kind !== "irq" || !signal) continue;
+    const counter = track(signal.name, track(device));
+    event(time, COUNTER, counter, () => out.number(EVENT.counterValue, signal.value));
+  }
+  return out.bytes;
 }
