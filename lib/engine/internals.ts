@@ -3,6 +3,7 @@ import type { Component } from "./component.ts";
 import { FindingLog } from "./diagnostics/findings.ts";
 import type { Initiator } from "./bus/initiator.ts";
 import type { Interrupt } from "./bus/interrupt.ts";
+import { LevelLog } from "./diagnostics/levels.ts";
 import { Listeners } from "./support/listeners.ts";
 import type { Ram } from "./bus/ram.ts";
 import { Polling } from "./time/polling.ts";
@@ -29,6 +30,7 @@ export class Internals {
   readonly scheduler = new Scheduler();
   readonly addressMap = new AddressMap();
   readonly trace = new Trace(this.scheduler);
+  readonly levels = new LevelLog(this.scheduler, this.trace);
   readonly findings = new FindingLog(this.store, this.scheduler);
   readonly components = new Map<string, Component>();
   readonly memories = new Map<string, Ram>();
@@ -52,6 +54,8 @@ export class Internals {
     this.timing = new Timing(this.store, seed, delays);
     this.runner = new Runner(this.scheduler, this.timing, () => this.#explain());
     this.polling = new Polling(this.runner, (address, from) => this.#registerName(address, from));
+    // Levels are no part of a snapshot, and those of another past would mislead.
+    this.restoreListeners.add(() => this.levels.clear());
     this.findings.listeners.add(({ id, device, initiator, message }) => {
       const source = { device, kind: "finding", describe: () => `${message} [${id}]` };
       this.trace.record(source, initiator, 0, 0);

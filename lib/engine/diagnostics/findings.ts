@@ -88,6 +88,7 @@ export class FindingLog {
   /** While set, findings are standing conditions: they are collected here, and not counted again. */
   #conditions: Set<Finding> | undefined;
   #muted = false;
+  #previewing = false;
   readonly #scheduler: Scheduler;
   readonly #state: { list: Tally[]; places: Map<string, Map<string, number>> };
 
@@ -131,8 +132,9 @@ export class FindingLog {
     // A standing condition is found later, when the program has moved on.
     const where = this.#conditions ? undefined : this.locators.get(initiator)?.();
     if (where !== undefined) finding.where = where;
-    places.set(rule.id, subjects.set(key, list.push({ ...finding }) - 1));
     this.#conditions?.add(finding);
+    if (this.#previewing) return;
+    places.set(rule.id, subjects.set(key, list.push({ ...finding }) - 1));
     this.listeners.call(finding);
   }
 
@@ -143,6 +145,16 @@ export class FindingLog {
       action();
     } finally {
       this.#muted = false;
+    }
+  }
+
+  /** Runs `diagnose`, whose standing conditions are collected as usual but not recorded. */
+  preview<T>(diagnose: () => T): T {
+    this.#previewing = true;
+    try {
+      return diagnose();
+    } finally {
+      this.#previewing = false;
     }
   }
 

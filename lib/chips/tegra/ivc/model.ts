@@ -72,6 +72,10 @@ export class IvcMonitor extends Component {
   readonly #state: { queues: Queue[] };
   readonly #traceFrame: TracePoint;
   readonly #traceState: TracePoint;
+  readonly #recordFill = this.machine.internals.levels.gauge(
+    this.name,
+    (side) => `channel ${this.#options.index ?? 0} to ${this.#who(other(side as Side))}`,
+  );
   readonly #scratch: Uint8Array;
   readonly #scratchFrame: Uint8Array;
   #muted = false;
@@ -226,8 +230,10 @@ export class IvcMonitor extends Component {
     queue.unposted = 0;
     this.#checkOwner(side, side, "txCount", from);
     const cleared = value === 0 && !this.#established;
-    if (posted > this.#options.frames || cleared) return;
-    for (let i = 0; i < posted; i++) this.#posted(side, from);
+    if (posted <= this.#options.frames && !cleared) {
+      for (let i = 0; i < posted; i++) this.#posted(side, from);
+    }
+    this.#counterChanged(side);
   }
 
   #rxCountWritten(side: Side, value: number, from: Initiator): void {
@@ -235,6 +241,12 @@ export class IvcMonitor extends Component {
     if (value === queue.rxCount) return;
     queue.rxCount = value;
     this.#checkOwner(side, other(side), "rxCount", from);
+    this.#counterChanged(side);
+  }
+
+  /** Counters that are apart, as they are while being reset, stand for no frames. */
+  #counterChanged(side: Side): void {
+    this.#recordFill(side, this.isWaiting(side) ? this.#used(side) : 0);
   }
 
   #stateWritten(side: Side, value: number, from: Initiator): void {

@@ -56,6 +56,10 @@ export class RpmsgDevice extends Component {
   readonly #trace = this.tracePoint("rpmsg", (_, __, bytes) => rpmsg.describeMessage(bytes), {
     to: (ring) => ring === TO_HOST ? "host" : this.name,
   });
+  readonly #recordFill = this.machine.internals.levels.gauge(
+    this.name,
+    (ring) => ring === TO_HOST ? "vring 0, free buffers" : "vring 1, messages",
+  );
 
   constructor(machine: Machine, name: string, core: RpmsgHolder) {
     super(machine, name, `${name}/rpmsg`);
@@ -98,6 +102,7 @@ export class RpmsgDevice extends Component {
 
   kick(ring: number): void {
     if (ring === TO_CORE) this.#state.kicked = true;
+    this.#recordOffers(ring);
   }
 
   /**
@@ -246,10 +251,19 @@ export class RpmsgDevice extends Component {
     return 0;
   }
 
+  /** Records how many buffers the host has on offer in a ring, for pictures. */
+  #recordOffers(index: number): void {
+    const cursor = this.#state.cursors?.[index];
+    if (!cursor || !this.machine.trace.enabled) return;
+    const availIdx = peek16(this.#memory, vring.availIndexAt(cursor.ring));
+    this.#recordFill(index, ahead(availIdx, cursor.taken));
+  }
+
   #nextOffer(index: number, cursor: Cursor, room: number): Offer | undefined {
     const bus = this.#bus;
     const { ring, taken } = cursor;
     const count = this.#countOffered(index, cursor, bus.read16(vring.availIndexAt(ring)));
+    this.#recordFill(index, count);
     if (count === 0) return undefined;
     cursor.stock = Math.max(cursor.stock, count);
     const head = bus.read16(vring.availAt(ring, taken));
@@ -290,6 +304,7 @@ export class RpmsgDevice extends Component {
     bus.write16(vring.usedIndexAt(ring), (used + 1) & 0xffff);
     cursor.given = (used + 1) & 0xffff;
     cursor.taken = (cursor.taken + 1) & 0xffff;
+    this.#recordOffers(index);
     if (!quiet) this.#core.kickHost(index);
     return true;
   }

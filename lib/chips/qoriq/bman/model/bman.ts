@@ -72,6 +72,7 @@ export class Bman extends Manager<BmanPortal> {
     /** By pool, what devices have asked for in vain since it last gained a buffer. */
     starved: new Map<number, { wanted: number; failures: number }>(),
   });
+  readonly #recordFill = this.machine.internals.levels.gauge(this.name, (id) => `pool ${id}`);
   readonly #traceRelease = this.tracePoint("release", (pool, n) => `${n} released to pool ${pool}`);
   readonly #traceAcquire = this.tracePoint("acquire", (pool, n) => `${n} acquired of pool ${pool}`);
   readonly #traceDepletion = this.tracePoint(
@@ -258,6 +259,7 @@ export class Bman extends Manager<BmanPortal> {
   /** Acts on a change of a pool's count. */
   #recount(pool: number, before: number): void {
     const count = this.#count(pool);
+    this.#recordFill(pool, count);
     if (count > before) this.#state.starved.delete(pool);
     this.#review(pool);
     this.signal((count === 0) === (before === 0) ? 0 : errors.poolStateChange.mask);

@@ -26,6 +26,7 @@ export abstract class CommandSlots extends Component {
   protected readonly line = new Line();
   readonly #title: string;
   readonly #offset: number;
+  readonly #recordFill = this.machine.internals.levels.gauge(this.name, () => this.#title);
 
   constructor(machine: Machine, area: CacheArea, title: string, offset: number, size: number) {
     super(machine, area.name, `${area.name}/${title}`);
@@ -89,6 +90,7 @@ export abstract class CommandSlots extends Component {
     this.#look(slot);
     state.drafts &= ~(1 << slot);
     state.produced = (state.produced + 1) & (2 * this.size - 1);
+    this.#recordFill(0, this.fill);
     this.onCommand();
   }
 
@@ -100,6 +102,7 @@ export abstract class CommandSlots extends Component {
 
   protected dropOldest(): void {
     this.state.consumed = (this.state.consumed + 1) & (2 * this.size - 1);
+    this.#recordFill(0, this.fill);
   }
 
   protected offsetOf(position: number): number {

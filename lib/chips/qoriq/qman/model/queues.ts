@@ -69,6 +69,7 @@ export class Queues extends Component {
   readonly #channels: Channels;
   readonly #groups: Groups;
   readonly #state = this.keep({ queues: new Map<number, Queue>(), heldBack: new Set<number>() });
+  readonly #recordFill = this.machine.internals.levels.gauge(this.name, (id) => `queue ${id}`);
 
   constructor(hub: Hub, channels: Channels, groups: Groups) {
     super(hub.machine, hub.name, `${hub.name}/queues`);
@@ -155,6 +156,7 @@ export class Queues extends Component {
   /** Adds the frame of an enqueue command. There must be a record for it. */
   push(queue: Queue, command: Line): void {
     this.#hub.records.push(queue.frames, command.bytes, entry.offsets.frame);
+    this.#recordFill(queue.id, queue.frames.length);
     queue.bytes += lengthAt(command.view, entry.offsets.frame);
     this.charge(queue);
     this.reconsider(queue);
@@ -165,6 +167,7 @@ export class Queues extends Component {
   shift(queue: Queue, response: Line): void {
     const { fqd, frames } = queue;
     this.#hub.records.shift(frames, response.bytes, entry.offsets.frame);
+    this.#recordFill(queue.id, frames.length);
     response.view.setUint16(entry.offsets.sequence, queue.nextSequence);
     queue.nextSequence = sequence.number.get(queue.nextSequence + 1);
     const length = lengthAt(response.view, entry.offsets.frame);

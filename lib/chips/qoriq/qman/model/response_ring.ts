@@ -36,6 +36,7 @@ export class ResponseRing extends Component {
     overdue: boolean;
     since: number;
   };
+  readonly #recordFill = this.machine.internals.levels.gauge(this.name, () => this.#place.title);
   readonly #timeout = this.event("timeout", () => {
     this.#state.overdue = true;
     this.#state.since = this.machine.now;
@@ -95,6 +96,7 @@ export class ResponseRing extends Component {
     this.#area.write(entries + slot * LINE, entry);
     state.produced = (state.produced + 1) & (2 * size - 1);
     this.#area.publish(producer, state.produced);
+    this.#recordFill(0, this.fill);
     return slot;
   }
 
@@ -136,6 +138,7 @@ export class ResponseRing extends Component {
       state.consumed = (state.consumed + 1) & (2 * size - 1);
     }
     this.#area.publish(consumer, this.consumerIndex);
+    this.#recordFill(0, this.fill);
     state.since = this.machine.now;
     if (this.fill === 0) {
       if (!state.overdue) this.#timeout.cancel();

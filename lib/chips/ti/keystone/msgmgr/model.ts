@@ -51,6 +51,7 @@ export class MessageManager extends Device {
   });
   readonly #lines = new Map<number, InterruptLine>();
   readonly #firmware = new Map<number, (message: Uint8Array, from: Initiator) => void>();
+  readonly #recordFill = this.machine.internals.levels.gauge(this.name, (id) => `queue ${id}`);
   readonly #traceMessage = this.tracePoint(
     "message",
     (queue, isTaken, bytes) =>
@@ -241,6 +242,7 @@ export class MessageManager extends Device {
     state.pending++;
     state.queues[queue].push(message);
     this.#traceMessage(from, queue, 0, message);
+    this.#recordFill(queue, state.queues[queue].length);
     this.#lines.get(queue)?.set(true);
     this.#firmware.get(queue)?.(message, from);
   }
@@ -259,6 +261,7 @@ export class MessageManager extends Device {
     proxy.bytes = messages.shift()!;
     this.#state.pending--;
     this.#traceMessage(from, path.queue, 1);
+    this.#recordFill(path.queue, messages.length);
     this.#lines.get(path.queue)?.set(messages.length > 0);
   }
 }

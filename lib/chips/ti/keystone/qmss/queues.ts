@@ -55,6 +55,7 @@ export class Queues extends Component {
   readonly managers: readonly ManagerSpec[];
   readonly links: Links;
   readonly #listeners: ((queue: number) => void)[] = [];
+  readonly #recordFill = this.machine.internals.levels.gauge(this.name, (id) => `queue ${id}`);
   /** Queues cost nothing until they are used. */
   readonly #state: { queues: Map<number, Queue>; setups: Setup[]; origins: number[] };
 
@@ -356,7 +357,8 @@ export class Queues extends Component {
     return state;
   }
 
-  #changed(queue: number, { watchers }: Readonly<Queue>): void {
+  #changed(queue: number, { count, watchers }: Readonly<Queue>): void {
+    this.#recordFill(queue, count);
     for (let i = 0; i < watchers.length; i++) this.#listeners[watchers[i]](queue);
   }
 }

@@ -49,6 +49,7 @@ export class OmapMailbox extends Device {
     lastChange: 0,
   });
   readonly #riseListeners = this.#lines.map(() => new Listeners<[]>());
+  readonly #recordFill = this.machine.internals.levels.gauge(this.name, (fifo) => `FIFO ${fifo}`);
   readonly #excuses = new Map<number, () => boolean>();
 
   constructor(context: DeviceContext) {
@@ -188,6 +189,7 @@ export class OmapMailbox extends Device {
     const messages = this.#state.fifos[fifo];
     if (messages.length < FIFO_DEPTH) messages.push(message);
     else this.report(rules.overflow, { fifo, lost: message }, from);
+    this.#recordFill(fifo, messages.length);
   }
 
   #pop(fifo: number, from: Initiator): void {
@@ -195,6 +197,7 @@ export class OmapMailbox extends Device {
     const bit = newMessage(fifo);
     for (let user = 0; user < this.#lines.length; user++) state.unserved[user] &= ~bit;
     if (state.fifos[fifo].shift() !== undefined) {
+      this.#recordFill(fifo, state.fifos[fifo].length);
       state.flushed &= ~bit;
       return;
     }
@@ -252,7 +255,10 @@ export class OmapMailbox extends Device {
 
   #reset(): void {
     const { fifos, enabled, latched, unserved } = this.#state;
-    for (const messages of fifos) messages.length = 0;
+    for (const [fifo, messages] of fifos.entries()) {
+      if (messages.length > 0) this.#recordFill(fifo, 0);
+      messages.length = 0;
+    }
     for (const bits of [enabled, latched, unserved]) bits.fill(0);
     this.#state.flushed = 0;
   }
