@@ -5,6 +5,7 @@ import { Firmware, type Processor } from "./firmware.ts";
 import {
   type AccumulatorListFormat,
   type AccumulatorPacing,
+  BARRIER_DESTINATIONS,
   channelsOf,
   COMMAND_WORDS,
   commands,
@@ -13,10 +14,13 @@ import {
   interruptOf,
   modeWord,
   PACINGS,
+  pageRoomOf,
   type PdspFirmware,
   queueWord,
   refusals,
   results,
+  SIGNATURE,
+  signatureOf,
   tickOf,
 } from "./layout.ts";
 import { rules } from "./rules.ts";
@@ -78,6 +82,8 @@ function initial() {
     reclaimQueue: 0,
     diversionQueue: 0,
     diversionCompletionQueue: 0,
+    /** The two queues of the DDR barrier, and then those of the MSMC barrier. */
+    barriers: [0, 0, 0, 0],
     polling: false,
     deadline: -1,
   };
@@ -115,6 +121,7 @@ export class Accumulator extends Firmware {
 
   start(build: PdspFirmware): void {
     this.#state.build = build;
+    this.pdsp.ram.set(signatureOf(build), SIGNATURE);
   }
 
   isParameter(index: number): boolean {
@@ -138,8 +145,8 @@ export class Accumulator extends Firmware {
   }
 
   backlog(): number {
-    const { channels, reclaimQueue, diversionQueue } = this.#state;
-    const special = [reclaimQueue, diversionQueue].filter((queue) => queue !== 0);
+    const { channels, reclaimQueue, diversionQueue, barriers } = this.#state;
+    const special = [reclaimQueue, diversionQueue, ...barriers].filter((queue) => queue !== 0);
     return [...channels.values()].flatMap(({ queues }) => queues).concat(special)
       .reduce((sum, queue) => sum + this.pdsp.queues.count(queue), 0);
   }
@@ -209,6 +216,12 @@ export class Accumulator extends Firmware {
         state.diversionQueue = this.#follow(low, "takes diversions from");
         state.diversionCompletionQueue = high;
         return results.QMSS_ACC_SOK;
+      case commands.ddrBarrier:
+      case commands.msmcBarrier: {
+        const pair = [low, high].map((queue) => this.#follow(queue, "keeps a barrier on"));
+        state.barriers.splice(command === commands.ddrBarrier ? 0 : 2, 2, ...pair);
+        return results.QMSS_ACC_SOK;
+      }
       default:
         return results.QMSS_ACC_INVALID_COMMAND;
     }
@@ -231,8 +244,10 @@ export class Accumulator extends Firmware {
     if (!queues.exists(first) || (multiQueue && first % 32 !== 0)) {
       return results.QMSS_ACC_INVALID_QUEUE_NUMBER;
     }
-    if (entries < 2) return results.QMSS_ACC_INVALID_MAXENTRIES;
     const entrySize = ([4, 8, 16, 16] as const)[modeWord.entrySize.get(mode)];
+    if (entries < 2 || entries * entrySize > pageRoomOf(this.#state.build)) {
+      return results.QMSS_ACC_INVALID_MAXENTRIES;
+    }
     const size = 2 * entries * entrySize;
     if (!bus.isRam(list, size)) this.report(rules.badList, { pdsp: by.name, channel, list, size });
     const watched = Array.from({ length: 32 }, (_, bit) => first + bit)
@@ -280,6 +295,7 @@ export class Accumulator extends Firmware {
     state.polling = false;
     if (!this.active) return;
     this.#serveSpecialQueues();
+    this.#serveBarriers();
     if (deadline === state.deadline) return;
     if (state.deadline >= 0) this.#timer.cancel();
     state.deadline = deadline === Infinity ? -1 : deadline;
@@ -357,6 +373,20 @@ export class Accumulator extends Firmware {
     channel.since = this.machine.now;
     channel.lists++;
     intd.trigger(channel.interrupt);
+  }
+
+  /** No write is ever in flight here, so a barrier only passes its descriptors on. */
+  #serveBarriers(): void {
+    const { queues, bus, by } = this.pdsp;
+    const { barriers } = this.#state;
+    for (let i = 0; i < barriers.length; i++) {
+      const queue = barriers[i];
+      if (queue === 0) continue;
+      queues.drain(queue, () => {
+        const word = bus.read32(addressIn(queues.front(queue)) + BARRIER_DESTINATIONS[i % 2]);
+        queues.move(queue, word & 0xffff, by);
+      });
+    }
   }
 
   #serveSpecialQueues(): void {

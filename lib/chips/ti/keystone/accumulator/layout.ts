@@ -19,6 +19,25 @@ export function firmwareNamed(file: string): PdspFirmware {
 
 /** Our driver's images are this word ("socs") and an index into `FIRMWARES`. */
 export const IMAGE_MARK = 0x736f_6373;
+/** TI's images begin with a jump and a magic number, whose low byte is their byte order. */
+const TI_MAGIC: Readonly<Record<PdspFirmware, number>> = {
+  "acc48": 0x8001_3000,
+  "acc32": 0x8001_2000,
+  "acc16": 0x8001_1000,
+  "qos": 0x8002_0000,
+  "qos-scheduler": 0x8010_0000,
+};
+
+/** The firmware that an image is, by its first two words, if it is our driver's or TI's. */
+export function firmwareOfImage([first, second]: Uint32Array): PdspFirmware | undefined {
+  if (first === IMAGE_MARK) return FIRMWARES[second];
+  return FIRMWARES.find((name) => TI_MAGIC[name] >>> 8 === second >>> 8);
+}
+
+/** Where the accumulator leaves its magic number and its version for the host, in words. */
+export const SIGNATURE = 0x18 / 4;
+export const signatureOf = (build: PdspFirmware): number[] => [TI_MAGIC[build], 0x0100_000b];
+
 /** The shared RAM that any of the firmwares needs. */
 export const PDSP_RAM_SIZE = 0x2000;
 /** A loader writes this to the command word, and a firmware that has started clears it. */
@@ -83,6 +102,19 @@ export function channelsOf(firmware: PdspFirmware): number {
   return firmware.startsWith("acc") ? Number(firmware.slice(3)) : 0;
 }
 
+/** The bytes of its own RAM in which a build gathers its lists, from TI's accnew.p. */
+const LIST_ROOM: Readonly<Partial<Record<PdspFirmware, number>>> = {
+  acc48: 0x4000 - 0x400,
+  acc32: 0x3000 - 0x2c0,
+  acc16: 0x2000 - 0x180,
+};
+
+/** The most bytes in a page of a list: the channels share the firmware's room equally. */
+export function pageRoomOf(firmware: PdspFirmware): number {
+  const room = LIST_ROOM[firmware];
+  return room === undefined ? 0 : Math.floor(room / channelsOf(firmware));
+}
+
 /** The 16-channel build has the low-priority interrupts, which follow the 32 high-priority ones. */
 export function interruptOf(firmware: PdspFirmware, channel: number): number {
   return firmware === "acc16" ? 32 + channel : channel;
@@ -109,7 +141,15 @@ export const commands = {
   timer: 0x82,
   reclaim: 0x83,
   diversion: 0x84,
+  ddrBarrier: 0x85,
+  msmcBarrier: 0x86,
 } as const;
+
+/**
+ * A barrier command names two queues. The low half of this word of a descriptor says where it goes
+ * next: its destination tag on the first queue, and its second software word on NetCP's.
+ */
+export const BARRIER_DESTINATIONS = [0x04, 0x28];
 
 export const results = {
   QMSS_ACC_IDLE: 0,
@@ -129,7 +169,7 @@ export const refusals: Readonly<Record<number, string>> = {
   4: "the channel is not active",
   5: "the channel is active already",
   6: "the queue does not exist, or the first of several is no multiple of 32",
-  7: "a list needs at least 2 entries",
+  7: "a page has at least 2 entries, and at most 320 bytes (acc32: 362, acc16: 488)",
 };
 
 export const PACINGS = ["none", "last-interrupt", "first-packet", "last-packet"] as const;

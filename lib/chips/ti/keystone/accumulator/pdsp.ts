@@ -14,8 +14,8 @@ import { Accumulator, type AccumulatorInfo } from "./accumulator.ts";
 import type { Firmware, Processor } from "./firmware.ts";
 import type { Intd } from "./intd.ts";
 import {
+  firmwareOfImage,
   FIRMWARES,
-  IMAGE_MARK,
   memoryRegisters,
   pdspControl,
   type PdspFirmware,
@@ -39,7 +39,7 @@ export interface PdspInfo {
 }
 
 interface State {
-  /** What an image that is not our driver's stands for. */
+  /** What an image that is neither our driver's nor TI's stands for. */
   chosen: PdspFirmware;
   loaded: boolean;
   /** Where execution is: at address 0, in a firmware, or somewhere that makes no sense. */
@@ -110,7 +110,7 @@ export class Pdsp extends Device {
     };
   }
 
-  /** Chooses what runs after the next load and start, whatever the image. */
+  /** Chooses what runs after the next load and start, if the image is not a known one. */
   choose(firmware: PdspFirmware): void {
     if (!FIRMWARES.includes(firmware)) throw unknownName("firmware", String(firmware), FIRMWARES);
     this.#state.chosen = firmware;
@@ -235,8 +235,7 @@ export class Pdsp extends Device {
     const state = this.#state;
     state.scheduled = false;
     if (this.#condition === "starting") {
-      const [mark, index] = this.#iram;
-      const build = state.at = (mark === IMAGE_MARK ? FIRMWARES[index] : undefined) ?? state.chosen;
+      const build = state.at = firmwareOfImage(this.#iram) ?? state.chosen;
       this.#firmware!.start(build);
       this.#ram[0] = 0;
       return;

@@ -37,7 +37,7 @@ export const config = registers({
   },
   divert: { offset: 0x08, access: "write-only", fields: diversion },
   linkRam0Base: { offset: 0x0c },
-  /** The last index in linking RAM 0. Those above it are in linking RAM 1. */
+  /** The last index in linking RAM 0, or on K2G its number of entries. The rest are in RAM 1. */
   linkRam0Size: { offset: 0x10, writable: MAX_LINKS - 1 },
   linkRam1Base: { offset: 0x14 },
   /** U-Boot clears these, as a size for linking RAM 1 and a base for a third. */

@@ -170,7 +170,7 @@ export class QueueManager extends Device {
         linkIndex: startIndex[id],
       })),
       ram0: linkRam0Base,
-      lastInRam0: linkRam0Size,
+      lastInRam0: this.#spec.sizeIsCount ? linkRam0Size - 1 : linkRam0Size,
       hasRam1: linkRam1Base !== 0 && this.bus.isRam(linkRam1Base, 8),
     });
   }

@@ -321,7 +321,8 @@ export class Queues extends Component {
       this.report(rules.outsideRegions, details, from);
     } else {
       const base = owner.config + config.linkRam1Base.offset;
-      this.report(rules.beyondLinkingRam, { ...push, index, last, base }, from);
+      const { sizeIsCount } = owner;
+      this.report(rules.beyondLinkingRam, { ...push, index, last, base, sizeIsCount }, from);
     }
   }
 

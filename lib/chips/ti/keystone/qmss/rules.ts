@@ -47,14 +47,20 @@ export const rules = {
       `each manager has registers of its own: write this one's base and size at ${hex(base)}`,
     subject: ({ manager }) => manager,
   }),
-  beyondLinkingRam: rule<Push & { manager: string; index: number; last: number; base: number }>({
+  beyondLinkingRam: rule<
+    Push & { manager: string; index: number; last: number; base: number; sizeIsCount: boolean }
+  >({
     id: "qmss/beyond-linking-ram",
     rule: "A descriptor's index lies in linking RAM 0, or linking RAM 1 is memory.",
     message: (push) =>
       `${pushOf(push)}, and is lost: its index is ${push.index}, linking RAM 0 of ` +
       `${push.manager} ends at ${push.last}, and linking RAM 1 is not memory`,
-    fix: ({ base }) =>
-      `lower the region's start index, or write the address of 8 bytes an entry at ${hex(base)}`,
+    fix: ({ base, index, last, sizeIsCount }) =>
+      sizeIsCount && index === last + 1
+        ? "on K2G, LINK_RAM0_SIZE is the number of entries and not the last index: add 1 to it"
+        : `lower the region's start index, or write the address of 8 bytes an entry at ${
+          hex(base)
+        }`,
     subject: ({ manager }) => manager,
   }),
   regionsOverlap: rule<{ manager: string; a: number; b: number; shared: string }>({

@@ -7,11 +7,14 @@ import {
   channelsOf,
   firmwareNamed,
   PACINGS,
+  pageRoomOf,
   PDSP_RAM_SIZE,
   type PdspFirmware,
 } from "../accumulator/layout.ts";
 import { holding, MAX_LINKS, MAX_QUEUES, MAX_REGIONS, MIN_REGION, STRIDE } from "./layout.ts";
 
+/** The bytes of an entry in the lists of a range, as Linux sets them up. */
+const RANGE_ENTRY_SIZE = 8;
 const LITE = "ti,66ak2g-navss-qm";
 export const QMSS_COMPATIBLE = ["ti,keystone-navigator-qmss", LITE, "ti,keystone-qmss"];
 
@@ -40,6 +43,8 @@ export interface ManagerSpec extends Queues {
   readonly config: number;
   readonly region: number;
   readonly regions: number;
+  /** Whether LINK_RAM0_SIZE counts entries, as on K2G. Elsewhere it is the last index. */
+  readonly sizeIsCount: boolean;
   readonly push: number;
   readonly pop: number;
   /** The queue proxy, unless the tree gives it as the push window. */
@@ -181,6 +186,7 @@ function readManager(
     regions: Math.min(Math.floor(region.size / STRIDE), MAX_REGIONS),
     push: push.address,
     pop: pop.address,
+    sizeIsCount: lite,
     proxy: proxyOf(peek.address, push.address, pop.address),
   }];
 }
@@ -265,7 +271,10 @@ export function accumulatorProblem(
   if (last >= channelsOf(pdsp.firmware)) {
     return `the firmware ${pdsp.firmware} has no channel ${last}`;
   }
-  if (entries < 2 || entries > 0xffff) return `a list cannot have ${entries} entries`;
+  const most = Math.floor(pageRoomOf(pdsp.firmware) / RANGE_ENTRY_SIZE);
+  if (entries < 2 || entries > most) {
+    return `a list cannot have ${entries} entries: ${pdsp.firmware} takes from 2 to ${most}`;
+  }
   if (pacing >= PACINGS.length) return `there is no pacing mode ${pacing}`;
   if (microseconds / MICROSECONDS_PER_TICK > 0xffff) {
     return `${microseconds} µs is too long a delay`;

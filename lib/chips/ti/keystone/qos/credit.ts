@@ -22,6 +22,24 @@ export function refill(meter: Meter, ticks: number): boolean {
   return changed;
 }
 
+/**
+ * Whether the next tick's credit lets a group send above its committed rate. Where a group is
+ * shaped in both units, TI's model asks the bytes alone; that may be a quirk of the model.
+ */
+export function willHavePeakCredit([first]: Meter): boolean {
+  return first !== undefined && first.level + first.credit > 0;
+}
+
+/** In how many ticks the first of the buckets that are in debt will be out of it. */
+export function ticksUntilCredit(meter: Meter): number {
+  let ticks = Infinity;
+  for (const { level, credit, max } of meter) {
+    if (level > 0 || level >= max || credit === 0) continue;
+    ticks = Math.min(ticks, Math.floor(-level / credit) + 1);
+  }
+  return ticks;
+}
+
 export function hasCredit(meter: Meter): boolean {
   for (const { level } of meter) if (level <= 0) return false;
   return true;
@@ -44,6 +62,12 @@ export interface Rota {
 export function rotaOf(weights: readonly number[], before?: Rota): Rota {
   if (before?.weights.length === weights.length) return { ...before, weights };
   return { weights, credits: weights.map(() => 0), eligible: 0, next: 0 };
+}
+
+/** Starts the round robin afresh. Its members' credit is cleared only with `andCredit`. */
+export function restart(rota: Rota, { andCredit }: { andCredit: boolean }): void {
+  rota.eligible = rota.next = 0;
+  if (andCredit) rota.credits.fill(0);
 }
 
 /** Whose turn it is among `pending`, which must not be empty. */

@@ -113,6 +113,7 @@ export const srioQueues = { garbage: 0, transmit: 6, sent: 11, completion: 16 };
 export const PORTS = 12;
 export const FULL_PORTS = 2;
 export const QUEUES_PER_GROUP = 8;
+const LITE_QUEUES = 4;
 export const SHADOW = 0x40 / 4;
 export const PORT_SIZE = 0x220 / 4;
 export const STATISTICS = 0x300 / 4;
@@ -162,7 +163,30 @@ export function groupsOf(port: number): number {
 
 /** An even lite port that is joint takes the next one's four queues too. */
 export function queuesOf(port: number, joint: boolean): number {
-  return port < FULL_PORTS || (joint && port % 2 === 0) ? QUEUES_PER_GROUP : 4;
+  return port < FULL_PORTS || (joint && port % 2 === 0) ? QUEUES_PER_GROUP : LITE_QUEUES;
+}
+
+/** The odd port's record, in which a joint port's queues 4 to 7 are configured as its 0 to 3. */
+export function upperHalfOf(port: PortRecord): PortRecord {
+  const [group] = port.groups;
+  const queues = group.queues.slice(LITE_QUEUES);
+  const strict = Math.max(group.strict - LITE_QUEUES, 0);
+  const weighted = Math.max(group.strict + group.weighted - LITE_QUEUES, 0) - strict;
+  return { ...port, groups: [{ ...group, queues, strict, weighted }] };
+}
+
+/** The words of a joint port, with its queues 4 to 7 taken from those of the odd port. */
+export function joinedWords(even: Uint32Array, odd: Uint32Array | undefined): Uint32Array {
+  const first = groupAt(0) + GROUP_QUEUES;
+  const length = 2 * LITE_QUEUES;
+  const words = even.slice();
+  words.set(odd?.subarray(first, first + length) ?? new Uint32Array(length), first + length);
+  return words;
+}
+
+/** Whether a port with these words takes the next one's queues. */
+export function isJoint(port: number, words: Uint32Array | undefined): boolean {
+  return port >= FULL_PORTS && port % 2 === 0 && portFlags.joint.get(words?.[0] ?? 0) === 1;
 }
 
 /** Where a group's queues start, from the base. */

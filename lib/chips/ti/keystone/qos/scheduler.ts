@@ -1,16 +1,6 @@
-// TI's QoS scheduler firmware, after its specification, in the build with full and lite ports.
+// TI's QoS scheduler firmware, after its specification and its C model, in the build with full and lite ports.
 import type { Processor } from "../accumulator/firmware.ts";
-import {
-  charge,
-  choose,
-  hasCredit,
-  type Meter,
-  meterOf,
-  refill,
-  type Rota,
-  rotaOf,
-  spend,
-} from "./credit.ts";
+import { charge, choose, meterOf, rotaOf, spend } from "./credit.ts";
 import { LEFT_OUT, QosFirmware, type QosInfo } from "./firmware.ts";
 import {
   commands,
@@ -18,8 +8,9 @@ import {
   decodePort,
   encodeStatistics,
   firstQueueOf,
-  type GroupRecord,
   groupsOf,
+  isJoint,
+  joinedWords,
   PORT_SIZE,
   type PortRecord,
   PORTS,
@@ -30,29 +21,10 @@ import {
   SHADOW,
   STATISTICS,
   statisticsIndex,
-  WEIGHT,
   WHOLE_GROUP,
 } from "./layout.ts";
+import { clearCredit, type Group, idle, type Port, tick, type Traffic, weightOf } from "./port.ts";
 import { rules } from "./rules.ts";
-
-interface Group {
-  readonly record: GroupRecord;
-  /** Its first queue, from the base. */
-  readonly first: number;
-  readonly committed: Meter;
-  readonly peak: Meter;
-  readonly rota: Rota;
-}
-
-interface Port {
-  /** As the host wrote them, for it to read back. */
-  readonly words: Uint32Array;
-  readonly record: PortRecord;
-  readonly rate: Meter;
-  readonly rota: Rota;
-  readonly groups: Group[];
-  enabled: boolean;
-}
 
 /** Each port shares its rate among groups, and each group its share among queues. */
 export class Scheduler extends QosFirmware {
@@ -64,6 +36,11 @@ export class Scheduler extends QosFirmware {
   /** In the port being served: what its throttle still allows, and the packets yet unseen. */
   #room = 0;
   #unseen = 0;
+  readonly #traffic: Traffic = {
+    hasRoom: () => this.#room > 0,
+    holdsPackets: (group) => this.#unseen > 0 && this.#pendingIn(group) !== 0,
+    sendOne: (port, group) => this.#sendOne(port, group),
+  };
 
   constructor(pdsp: Processor) {
     super(pdsp, "qos-scheduler");
@@ -107,7 +84,7 @@ export class Scheduler extends QosFirmware {
   }
 
   protected grant(ticks: number): void {
-    for (const port of this.#state.ports.values()) if (port.enabled) refillPort(port, ticks);
+    for (const port of this.#state.ports.values()) if (port.enabled) idle(port, ticks);
   }
 
   protected serve(): boolean {
@@ -115,11 +92,10 @@ export class Scheduler extends QosFirmware {
     let busy = false;
     for (const port of this.#state.ports.values()) {
       if (!port.enabled) continue;
-      const gained = refillPort(port, 1);
       const waiting = this.#unseen = this.#waitingIn(port);
       this.#room = this.#roomOf(port.record);
-      this.#sendCommitted(port);
-      this.#sendExcess(port);
+      const gained = tick(port, this.#traffic);
+      port.throttled = this.#room <= 0;
       busy ||= waiting > 0 && (gained || this.#unseen < waiting);
     }
     return busy;
@@ -147,7 +123,8 @@ export class Scheduler extends QosFirmware {
   }
 
   protected shapers(): QosInfo["shapers"] {
-    return [...this.#state.ports].map(([number, { enabled, record }]) => ({
+    const ports = [...this.#state.ports].filter(([number]) => !this.#isUpperHalf(number));
+    return ports.map(([number, { enabled, record }]) => ({
       name: `port ${number}`,
       enabled,
       egress: [record.egress],
@@ -163,13 +140,21 @@ export class Scheduler extends QosFirmware {
     }));
   }
 
+  /** Whether a port's record only configures the last four queues of the joint port before it. */
+  #isUpperHalf(number: number): boolean {
+    return isJoint(number - 1, this.#state.ports.get(number - 1)?.words);
+  }
+
   #configure(number: number, words: Uint32Array): void {
-    const { problem, ...record } = decodePort(words, number);
     const { ports } = this.#state;
+    const whole = isJoint(number, words) ? joinedWords(words, ports.get(number + 1)?.words) : words;
+    const { problem, ...record } = decodePort(whole, number);
+    const isUpperHalf = this.#isUpperHalf(number);
     const before = ports.get(number);
     const owner = this.owner(`port ${number}`);
     const shape = ({ groups }: PortRecord): string => groups.map((it) => it.queues.length).join();
-    if (problem) this.report(rules.badConfiguration, { owner, problem });
+    // The firmware ignores the counts of an upper half, and TI's library miscounts them.
+    if (problem && !isUpperHalf) this.report(rules.badConfiguration, { owner, problem });
     if (before?.enabled && shape(before.record) !== shape(record)) {
       this.report(rules.changedWhileEnabled, { owner, what: "the number of groups or queues" });
     }
@@ -191,20 +176,37 @@ export class Scheduler extends QosFirmware {
       rota: rotaOf(record.groups.map(({ weight }) => weight), before?.rota),
       groups,
       enabled: before?.enabled ?? false,
+      throttled: before?.throttled ?? false,
     });
     this.#state.ports = new Map([...ports].sort(([a], [b]) => a - b));
+    if (isUpperHalf) this.#configure(number - 1, ports.get(number - 1)!.words);
   }
 
   #enable(number: number, enabled: boolean): void {
     const port = this.#state.ports.get(number);
-    if (enabled && !port?.groups.length) {
-      const details = { owner: this.owner(`port ${number}`), problem: "it has no groups" };
-      this.report(rules.badConfiguration, details);
+    const problem = enabled && this.#whyUnusable(number);
+    if (problem) {
+      this.report(rules.badConfiguration, { owner: this.owner(`port ${number}`), problem });
     }
     if (!port) return;
     port.enabled = enabled;
+    port.throttled = this.#roomOf(port.record) <= 0;
+    clearCredit(port, { ofQueues: !enabled });
     if (enabled) return;
     for (const { index } of slotsOf(number, port.record)) this.flush(this.base + index);
+  }
+
+  #whyUnusable(number: number): string | undefined {
+    const { ports } = this.#state;
+    const port = ports.get(number);
+    if (this.#isUpperHalf(number)) return `its queues belong to the joint port ${number - 1}`;
+    if (!port?.groups.length) return "it has no groups";
+    const needsOdd = isJoint(number, port.words) && port.groups[0].record.queues.length > 4;
+    return needsOdd && !ports.has(number + 1)
+      ? `its queues from 4 on take their weights and limits from port ${
+        number + 1
+      }, which has no record`
+      : undefined;
   }
 
   #reportStatistics(option: number, index: number): number {
@@ -263,37 +265,6 @@ export class Scheduler extends QosFirmware {
     return pending;
   }
 
-  #canSend(port: Port): boolean {
-    return this.#unseen > 0 && this.#room > 0 && hasCredit(port.rate);
-  }
-
-  /** First each group has its committed rate, a packet at a time. */
-  #sendCommitted(port: Port): void {
-    for (let sent = true; sent;) {
-      sent = false;
-      for (const group of port.groups) {
-        if (!this.#canSend(port)) return;
-        if (!hasCredit(group.committed) || this.#pendingIn(group) === 0) continue;
-        charge(group.committed, this.#sendOne(port, group));
-        sent = true;
-      }
-    }
-  }
-
-  /** Then they share what is left by weight, each up to its peak rate. */
-  #sendExcess(port: Port): void {
-    const { groups, rota, record } = port;
-    while (this.#canSend(port)) {
-      let pending = 0;
-      for (let i = 0; i < groups.length; i++) {
-        if (hasCredit(groups[i].peak) && this.#pendingIn(groups[i]) !== 0) pending |= 1 << i;
-      }
-      if (pending === 0) return;
-      const chosen = choose(rota, pending);
-      spend(rota, chosen, weightOf(record, this.#sendOne(port, groups[chosen])));
-    }
-  }
-
   /** Strict queues go first, then weighted ones, then the rest. Gives the bytes to charge. */
   #sendOne({ record, rate }: Port, group: Group): number {
     const { strict, weighted } = group.record;
@@ -315,19 +286,6 @@ export class Scheduler extends QosFirmware {
     this.#unseen--;
     return bytes;
   }
-}
-
-function refillPort({ rate, groups }: Port, ticks: number): boolean {
-  let gained = refill(rate, ticks);
-  for (const { committed, peak } of groups) {
-    gained = refill(committed, ticks) || gained;
-    gained = refill(peak, ticks) || gained;
-  }
-  return gained;
-}
-
-function weightOf({ weightUnit }: PortRecord, bytes: number): number {
-  return weightUnit === "bytes" ? bytes * WEIGHT.bytes : WEIGHT.packets;
 }
 
 /** Every queue that belongs to a port, configured or not. */

@@ -44,6 +44,44 @@ describe("the accumulator's commands", () => {
     expect(nav.words(INTD + 0x200, 2)).toEqual([0, 0x8000]);
   });
 
+  it("take a page of no more bytes than the build has room for", async () => {
+    const nav = await withQueues();
+    const limits = [["acc48", 0, 80], ["acc48", 2, 20], ["acc32", 0, 90], ["acc16", 1, 61]];
+    for (const [build, entrySize, most] of limits) {
+      nav.model.pdsp(0).choose(build);
+      nav.startPdsp();
+      const enable = (entries) =>
+        nav.command(0x8100, 0, LIST, entries << 16 | 704, entrySize << 18);
+      expect([enable(most + 1), enable(most)]).toEqual([7, 1]);
+    }
+  });
+
+  it("set up barriers, which pass each descriptor to the queue that it names", async () => {
+    const nav = await running();
+    expect([nav.command(0x8500, 2101 << 16 | 2100), nav.command(0x8600, 2102)]).toEqual([1, 1]);
+    for (const n of [0, 1, 2]) {
+      nav.write(descriptor(n) + 4, 0xabcd_0000 | 2200);
+      nav.write(descriptor(n) + 40, 2300);
+      nav.push(2100 + n, descriptor(n), 60);
+    }
+    nav.settle();
+    expect(nav.read(0x2a4_0004 + 16 * 2200)).toBe(120);
+    expect([nav.drain(2200), nav.drain(2300), nav.soc.findings]).toEqual([[0, 2], [1], []]);
+  });
+
+  it("are those of the firmware whose magic number TI's image has", async () => {
+    const nav = await withQueues();
+    const images = { acc16: 0x8001_1001, "qos-scheduler": 0x8010_0000, acc32: 0x8001_2000 };
+    for (const [firmware, magic] of Object.entries(images)) {
+      nav.write(CONTROL, 1);
+      nav.write(0x2a1_0000, 0x2100_0300, magic);
+      nav.write(CONTROL, 2);
+      nav.settle();
+      expect(nav.model.pdsp(0).inspect().firmware).toBe(firmware);
+    }
+    expect(nav.words(COMMAND + 0x18, 2)).toEqual([0x8001_2000, 0x0100_000b]);
+  });
+
   it("mix when one is written before the last one's byte has cleared", async () => {
     const nav = await running();
     for (const [channel, queue] of [[0, 704], [1, 705]]) {

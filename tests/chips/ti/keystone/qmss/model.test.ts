@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { boot, Qmss } from "socsh";
 import { itWithRealBoards, realBoard } from "../../../../support/boards.ts";
 import { expectToResume, ids } from "../../../../support/machine.ts";
-import { bare, descriptor, DESCRIPTORS, withQueues } from "./support.ts";
+import { bare, descriptor, DESCRIPTORS, Navigator, withQueues } from "./support.ts";
 
 const pushAll = (nav, queue, numbers) => numbers.forEach((n) => nav.push(queue, descriptor(n)));
 
@@ -224,6 +224,30 @@ describe("the real trees", () => {
       }
     },
   );
+
+  it("take the size of linking RAM 0 as a count on K2G, and elsewhere as the last index", async () => {
+    const cases = [["66ak2g-navss-qm", 32, 1], ["66ak2g-navss-qm", 31, 0], [
+      "keystone-navigator-qmss",
+      31,
+      1,
+    ]];
+    for (const [compatible, size, pushed] of cases) {
+      const overlay = `/dts-v1/; /plugin/; &qmss { compatible = "ti,${compatible}"; };
+        &{/soc/qmss@2a40000/qmgrs/qmgr0} {
+          reg-names = "peek", "status", "config", "region", "push", "pop"; };
+        &{/soc/qmss@2a40000/qmgrs/qmgr1} {
+          reg-names = "peek", "status", "config", "region", "push", "pop"; };`;
+      const soc = await boot("k2hk", { bare: true, overlay: [new TextEncoder().encode(overlay)] });
+      const nav = new Navigator(soc);
+      nav.write(0x2a0_200c, 0x10_0000, size);
+      nav.write(0x2a0_3000, 0x9000_0000, 0, 0x3_0000);
+      nav.push(100, 0x9000_07c0);
+      expect(nav.count(100)).toBe(pushed);
+      expect(soc.findings.map(({ fix }) => /number of entries/.test(fix))).toEqual(
+        pushed ? [] : [true],
+      );
+    }
+  });
 
   itWithRealBoards("give K2G one window for push and pop", async () => {
     const nav = await bare(realBoard("keystone-k2g-evm"));

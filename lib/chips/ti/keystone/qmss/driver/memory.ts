@@ -54,13 +54,13 @@ export class DescriptorMemory extends Component {
   /** Sets up what the tree describes. */
   probe(): void {
     const { bus, dma } = this.machine;
-    const { linkRams, managers, regions, lite } = this.#spec;
+    const { linkRams, managers, regions } = this.#spec;
     const [first, second = 0] = linkRams
       .map(({ address, entries }) => address || dma.allocate(LINK_SIZE * entries));
     for (const manager of managers) {
       bus.write32(manager.config + config.linkRam0Base.offset, first);
-      // K2G's tree gives the last index where the others give the number of entries.
-      bus.write32(manager.config + config.linkRam0Size.offset, linkRams[0].entries - Number(!lite));
+      const size = linkRams[0].entries - (manager.sizeIsCount ? 0 : 1);
+      bus.write32(manager.config + config.linkRam0Size.offset, size);
       bus.write32(manager.config + config.linkRam1Base.offset, second);
     }
     for (const region of regions) this.#program(this.#placed(region));

@@ -18,6 +18,8 @@ import {
   FULL_PORTS,
   type GroupRecord,
   groupsOf,
+  isJoint,
+  joinedWords,
   PORT_SIZE,
   type PortRecord,
   PORTS,
@@ -30,6 +32,7 @@ import {
   STATISTICS_SIZE,
   statisticsIndex,
   UNITS,
+  upperHalfOf,
   WEIGHT,
 } from "../layout.ts";
 import type { QosCommonOperations, QosPort } from "./commands.ts";
@@ -77,7 +80,10 @@ export interface QosPortConfig {
 
 /** The calls of a `QosSchedulerDriver` that wait. */
 export interface QosSchedulerOperations extends QosCommonOperations {
-  /** Through the shadow area, so a running port takes new rates without a gap. */
+  /**
+   * Through the shadow area, so a running port takes new rates without a gap. For a joint port the
+   * odd one is disabled first, which drops what waits on queues 4 to 7.
+   */
   configurePort(port: number, config: QosPortConfig): Pending<void>;
   /** The configuration that the firmware has, with rates as they were rounded. */
   readPort(port: number): Pending<QosPortConfig>;
@@ -117,18 +123,30 @@ export function schedulerDriver(machine: Machine, qos: QosPort): QosSchedulerDri
     within("a group's queue", queue, [0, queuesOf(port, true) - 1], code("INVALID_QUEUE"));
     return firstQueueOf(port, group) + queue;
   };
+  const putRecord = (port: number, record: PortRecord): Pending<void> =>
+    qos.send(commands.shadow, 1, port, () => pdsp.write(SHADOW, encodePort(record)));
+  const getWords = (port: number): Pending<Uint32Array> =>
+    qos.ask(commands.shadow, 0, port, () => Uint32Array.from(pdsp.readAll(SHADOW, PORT_SIZE)));
   return {
     ...blocking<QosSchedulerOperations>(machine, {
       ...qos.common,
       configurePort(port, config) {
-        const words = encodePort(portRecord(portIndex(port), config, qos.tick));
-        return qos.send(commands.shadow, 1, port, () => pdsp.write(SHADOW, words));
+        const record = portRecord(portIndex(port), config, qos.tick);
+        if (!record.joint) return putRecord(port, record);
+        return machine.spawn(function* () {
+          yield* putRecord(port, record);
+          yield* qos.send(commands.enablePort, 0, port + 1);
+          yield* putRecord(port + 1, upperHalfOf(record));
+        }, { name: `the configuration of joint port ${port}` });
       },
-      readPort: (port) =>
-        qos.ask(commands.shadow, 0, portIndex(port), () => {
-          const words = Uint32Array.from(pdsp.readAll(SHADOW, PORT_SIZE));
+      readPort(port) {
+        portIndex(port);
+        return machine.spawn(function* () {
+          let words = yield* getWords(port);
+          if (isJoint(port, words)) words = joinedWords(words, yield* getWords(port + 1));
           return portConfig(decodePort(words, port), qos.tick);
-        }),
+        }, { name: `the reading of port ${port}` });
+      },
       enablePort: (port) => qos.send(commands.enablePort, 1, portIndex(port)),
       disablePort: (port) => qos.send(commands.enablePort, 0, portIndex(port)),
       statistics(port, group, queue, reset = []) {
