@@ -101,6 +101,7 @@ export { loadTree, type TreeOptions, type TreeSource } from "./lib/soc/load_tree
 // Interfaces that vendors share
 export * from "./lib/interfaces/mailbox/mod.ts";
 export * from "./lib/interfaces/hwlock/mod.ts";
+export * from "./lib/interfaces/console/mod.ts";
 export * from "./lib/interfaces/remoteproc/mod.ts";
 
 // Trees to check, and dumps from a board

@@ -61,6 +61,8 @@ export function checkReferences({ tree, known, report, guard }: Survey): void {
 
 /** The blocks whose line is shared in silicon, and by Linux's drivers. */
 const SHARING = [
+  "ns16550",
+  "ns16550a",
   // DPAA's errors all come on one line.
   "fsl,qman",
   "fsl,bman",

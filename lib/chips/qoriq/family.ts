@@ -16,6 +16,7 @@ export const qoriq = {
   },
   blocks: [
     { compatible: /^fsl,[bq]man/, load: () => import("./bindings.ts") },
+    { compatible: /^ns16550/, load: () => import("./uart_bindings.ts") },
     { compatible: /^fsl,pamu/, load: () => import("./pamu/bindings.ts") },
     { compatible: /^fsl,(cpm|pq1)/, load: () => import("./cpm/bindings.ts") },
     { compatible: /^ucc_|^fsl,(.*-)?(qe|ucc)/, load: () => import("./qe/bindings.ts") },

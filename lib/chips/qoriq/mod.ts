@@ -5,6 +5,7 @@
  */
 
 import "./bindings.ts";
+import "./uart_bindings.ts";
 import "./pamu/bindings.ts";
 import "./cpm/bindings.ts";
 import "./qe/bindings.ts";

@@ -1,3 +1,5 @@
+import { inert, type Variant } from "../../interfaces/console/uart8250/layout.ts";
+import { uart8250Binding } from "../../interfaces/console/uart8250/model.ts";
 import { registerBindings } from "../../platform/registry.ts";
 import { checkBpmp } from "./bpmp/check.ts";
 import { BpmpDriver } from "./bpmp/driver/driver.ts";
@@ -7,6 +9,11 @@ import { checkHsp } from "./hsp/check.ts";
 import { HspDriver } from "./hsp/driver.ts";
 import { variants } from "./hsp/layout.ts";
 import { Hsp } from "./hsp/model.ts";
+import { CombinedUart, hasMailboxes } from "./tcu/firmware.ts";
+import { COMPATIBLE as TCU } from "./tcu/layout.ts";
+
+/** From Linux's serial-tegra.c. */
+const uart: Variant = { shift: 2, extra: { irdaCsr: inert(8) } };
 
 registerBindings([
   {
@@ -23,4 +30,10 @@ registerBindings([
     driver: BpmpDriver,
     check: checkBpmp,
   },
+  uart8250Binding({
+    "nvidia,tegra20-uart": uart,
+    "nvidia,tegra186-hsuart": uart,
+    "nvidia,tegra194-hsuart": uart,
+  }),
+  { kind: "tcu", compatible: TCU, model: CombinedUart, accepts: hasMailboxes },
 ]);

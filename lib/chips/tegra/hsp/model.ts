@@ -1,5 +1,6 @@
 import { decodeFields } from "../../../engine/registers/fields.ts";
 import { hex, nameOf } from "../../../engine/support/format.ts";
+import { Listeners } from "../../../engine/support/listeners.ts";
 import type { Initiator } from "../../../engine/bus/initiator.ts";
 import type { Interrupt, InterruptLine } from "../../../engine/bus/interrupt.ts";
 import type { RegisterAccessInfo, RegisterValues } from "../../../engine/registers/layout.ts";
@@ -75,6 +76,8 @@ export class Hsp extends Device {
     this.#ring(ring >> 5, master as Master);
     this.#updateDoorbell(ring >> 5);
   });
+  /** Told the index of a mailbox that was written to. */
+  readonly #mailboxListeners = new Listeners<[number]>();
   readonly #onChange = (): void => this.#updateShared();
 
   constructor(context: DeviceContext) {
@@ -125,6 +128,12 @@ export class Hsp extends Device {
   /** @internal The line from a doorbell to its owner, for a coprocessor's firmware. */
   doorbellLine(index: number): Interrupt {
     return this.#doorbellLines[index];
+  }
+
+  /** @internal Tells firmware of each write to a mailbox. Returns the mailbox's address. */
+  followMailbox(index: number, listener: () => void): number {
+    this.#mailboxListeners.add((written) => written === index && listener());
+    return this.#at.mailbox(index);
   }
 
   /** @internal Whether an injected fault has dropped a doorbell's last ring. */
@@ -238,7 +247,10 @@ export class Hsp extends Device {
       at: this.#at.mailbox(index),
       name: `sm${index}`,
       hooks: { ...narrowHooks, ...wide && wideHooks },
-      onChange: this.#onChange,
+      onChange: () => {
+        this.#updateShared();
+        this.#mailboxListeners.call(index);
+      },
     });
     return box;
   }

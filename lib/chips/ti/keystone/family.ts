@@ -17,6 +17,7 @@ export const keystone = {
   blocks: [
     { compatible: /^ti,(keystone-|66ak)/, load: () => import("./navigator_bindings.ts") },
     { compatible: /^ti,k2g-/, load: () => import("./bindings.ts") },
+    { compatible: /^ti,da830-uart/, load: () => import("./uart_bindings.ts") },
   ],
   chipOf: ({ root }) => root.compatible.includes("ti,keystone") ? CHIP : undefined,
   decoders: () => import("./decode.ts"),

@@ -6,6 +6,7 @@
 
 import "./navigator_bindings.ts";
 import "./bindings.ts";
+import "./uart_bindings.ts";
 
 // Keystone's Navigator, as the host drives it
 export {

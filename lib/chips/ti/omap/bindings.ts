@@ -1,3 +1,5 @@
+import { omap as omapUart } from "../../../interfaces/console/uart8250/layout.ts";
+import { uart8250Binding } from "../../../interfaces/console/uart8250/model.ts";
 import { checkBank } from "../../../interfaces/hwlock/check.ts";
 import { registerBindings } from "../../../platform/registry.ts";
 import { COMPATIBLE as CONTROL } from "./control/layout.ts";
@@ -95,4 +97,9 @@ registerBindings([
     driver: OmapRemoteProcessor,
     check: checkOmapCore,
   },
+  uart8250Binding({
+    "ti,omap3-uart": omapUart,
+    "ti,omap4-uart": omapUart,
+    "ti,dra742-uart": omapUart,
+  }),
 ]);

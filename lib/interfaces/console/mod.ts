@@ -1,0 +1,2 @@
+export { consoles, findConsole } from "./directory.ts";
+export { type ConsoleMatch, ConsolePort } from "./port.ts";
