@@ -42,6 +42,8 @@ export class Internals {
   /** Told after each access that reached something, with its physical address and its size. */
   readonly accessListeners = new Listeners<[Access["verb"], number, number, Initiator]>();
   readonly restoreListeners = new Listeners<[]>();
+  /** Called before a snapshot or a restore. A part whose state lies outside the machine throws. */
+  readonly snapshotGuards = new Listeners<[]>();
   readonly upsets = new Upsets(this.store, this.scheduler, this.trace);
   readonly random: Random;
   readonly timing: Timing;

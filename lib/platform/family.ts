@@ -2,6 +2,7 @@ import type { ByteOrder } from "../engine/bus/initiator.ts";
 import type { Alias, Machine } from "../engine/machine.ts";
 import type { DeviceTree } from "../formats/devicetree/node.ts";
 import type { Device } from "./device.ts";
+import type { HostCpu } from "./host_cpu.ts";
 
 /** What a tree leaves unsaid about its chip. */
 export interface Chip {
@@ -41,6 +42,8 @@ export interface Family {
   readonly blocks: readonly Blocks[];
   /** The facts of a tree's chip, if it is this family's and differs from the usual Arm chip. */
   chipOf?(tree: DeviceTree): Chip | undefined;
+  /** Imports a file whose `hostCpus` are those of its chips that can run a real binary. */
+  hostCpus?(): Promise<{ readonly hostCpus: readonly HostCpu[] }>;
   /** Imports a file that exports a `Decoder` for each kind of dump, under the kind's name. */
   decoders?(): Promise<object>;
   /** The methods that it adds to `soc.faults`. */

@@ -115,6 +115,11 @@ export class Ram implements Target {
       );
   }
 
+  /** The numbers of the watched pages that are stored to directly. A change makes a new list. */
+  get exposedPages(): readonly number[] {
+    return this.#exposed;
+  }
+
   /** Whether one earlier `share` holds all of a range. */
   isShared(start: number, size: number): boolean {
     return this.#shares.some((share) => holds(share, start, size));

@@ -80,6 +80,12 @@ export function watchSpot(
     }),
     internals.runner.spin(() => check(undefined, null)),
   ];
+  // A CPU that uses RAM directly sends its accesses over the bus only for pages that are watched.
+  const region = internals.addressMap.find(address);
+  if (region?.target instanceof Ram) {
+    const length = Math.min(size, region.end - address);
+    stops.push(region.target.watch(address - region.origin, length, () => {}));
+  }
   return () => stops.forEach((stop) => stop());
 }
 

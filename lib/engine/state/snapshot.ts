@@ -31,6 +31,7 @@ export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
 }
 
 export function takeSnapshot(internals: Internals): Snapshot {
+  internals.snapshotGuards.call();
   // A restored machine must go on as this one does, and it knows of no loop.
   internals.polling.reset();
   return {
@@ -48,6 +49,7 @@ export function takeSnapshot(internals: Internals): Snapshot {
 
 export function restoreSnapshot(internals: Internals, snapshot: Snapshot): void {
   internals.runner.checkCanBlock();
+  internals.snapshotGuards.call();
   if (!snapshot?.data) throw new SocError("restore takes what snapshot() returned");
   const { layout, state, events, memories, trace } = snapshot.data;
   if (layout !== layoutOf(internals)) throw new SocError("the snapshot is of another board");

@@ -33,6 +33,11 @@ export class Runner {
   stopReason: string | undefined;
   /** A run that would pass this time is stopped there. */
   horizon = Infinity;
+  /**
+   * Runs a CPU that has a clock of its own, up to a time at which nothing else is due yet. If the
+   * CPU needs the machine before then, it stops there and schedules an event.
+   */
+  runCpuUntil: ((time: number) => void) | undefined;
   readonly awaiting: Awaiting = new Awaiting(this);
   readonly #explain: () => Omit<Diagnosis, "waits">;
   /** The operations and tasks under way, each with the event that would end it. */
@@ -134,7 +139,7 @@ export class Runner {
       checkRange("a duration in ns", nanoseconds, 0, END_OF_TIME - scheduler.now);
     this.#enter();
     try {
-      while (scheduler.nextTime <= end) this.#step();
+      while (this.#nextTime(end) <= end) this.#step();
       this.#skipTo(end);
       this.#lookAround();
     } finally {
@@ -147,6 +152,7 @@ export class Runner {
     this.#enter();
     try {
       if (this.scheduler.strong === 0) return false;
+      this.#nextTime(Infinity);
       this.#step();
       return true;
     } finally {
@@ -183,7 +189,7 @@ export class Runner {
       while (!hasEnded()) {
         if (scheduler.strong === 0) {
           source.reject(this.#failure("stall", "nothing can make progress", source));
-        } else if (scheduler.nextTime > deadline) {
+        } else if (this.#nextTime(deadline) > deadline) {
           this.#skipTo(deadline);
           source.reject(this.#timedOut(source, limit));
         } else this.#step();
@@ -275,6 +281,12 @@ export class Runner {
 
   #tick(): void {
     if (++this.#events % EVENTS_PER_CHECKPOINT === 0) this.checkpoint?.("events");
+  }
+
+  /** When the next event is due, once the CPU has had its chance to bring one about by `limit`. */
+  #nextTime(limit: number): number {
+    this.runCpuUntil?.(Math.min(this.scheduler.nextTime, limit, this.horizon));
+    return this.scheduler.nextTime;
   }
 
   #step(): void {
