@@ -1,4 +1,5 @@
 import { loadDriver, type NativeDriver } from "../../lib/bridge/native/api.ts";
+import { isMainProcessor } from "../../lib/bridge/native/master.ts";
 import { type Finding, MILLISECOND, SocError, WaitError } from "../library.ts";
 import { exitStatusOf } from "../shell/failure.ts";
 import { DURATION, parseQuantity } from "../shell/numbers.ts";
@@ -9,11 +10,23 @@ const CALLERS = 3;
 
 const duration = (word: string): number => Number(parseQuantity(word, DURATION));
 
-export default mode<{ timeout: number; watchdog: number; after: string[] }>({
+interface Options {
+  as: string;
+  timeout: number;
+  watchdog: number;
+  before: string[];
+  after: string[];
+}
+
+export default mode<Options>({
   name: "native",
   summary: "run a C driver's socsh_main, from a shared object or a .c file, on a bare machine",
   operands: "<file>",
   options: [
+    {
+      flags: "--as <initiator>",
+      help: "run as another processor, such as ipu1, while socsh's drivers play the host",
+    },
     {
       flags: "--timeout <duration>",
       help: "stop the driver after this much virtual time (default: 10s)",
@@ -25,16 +38,25 @@ export default mode<{ timeout: number; watchdog: number; after: string[] }>({
       parse: (word) => Math.ceil(within(word, 0, duration("1d"), "0 to 1d") / MILLISECOND),
     },
     {
+      flags: "--before <commands>",
+      help: "run shell commands before it starts, such as `rproc boot ipu1`",
+      repeats: true,
+    },
+    {
       flags: "--after <commands>",
       help: "run shell commands once it has ended, well or badly, such as `trace`",
       repeats: true,
     },
   ],
-  async run({ operands: [file], options: { after = [], ...limits }, settings, output }) {
-    const session = await Session.start(output, { ...settings, bare: true });
+  async run(
+    { operands: [file], options: { before = [], after = [], ...options }, settings, output },
+  ) {
+    const bare = settings.bare || isMainProcessor(options.as ?? "host");
+    const session = await Session.start(output, { ...settings, bare });
     let status = 0;
     try {
-      runMain(session, await loadDriver(session.soc, file, limits));
+      for (const line of before) await session.runLine(line);
+      runMain(session, await loadDriver(session.soc, file, options));
       await session.finish();
       output.result({ file, now: session.soc.now, findings: session.soc.findings });
     } catch (error) {
@@ -67,7 +89,7 @@ function runMain(session: Session, driver: NativeDriver): void {
     session.verdict.markShown([...places.keys()]);
     for (const [finding, frames] of places) {
       if (told.some(({ message }) => message === finding.message)) continue;
-      output.finding(finding);
+      output.finding({ ...finding, where: undefined });
       if (frames.length > 0) output.note(`  driver: ${frames.slice(0, CALLERS).join(", from ")}`);
     }
   }

@@ -11,8 +11,13 @@ import "./rules.ts";
  */
 export type NativeArgument = number | bigint | string | Uint8Array;
 
-/** When to stop a driver. */
+/** Whom a driver plays, and when to stop it. */
 export interface NativeOptions {
+  /**
+   * The bus master that it runs as, such as `ipu1` or `ccplex_tz`; by default `host`. The driver
+   * has that master's address map, and takes the place of a remote core's own firmware.
+   */
+  readonly as?: string;
   /**
    * The virtual nanoseconds that a call or a handler may take. By default that is 10 s, or 20
    * million calls of `socsh.h` if those come first.
@@ -53,7 +58,9 @@ export async function loadDriver(
   return await (await import("./driver.ts")).load(machine, file, options);
 }
 
-/** The compiler flags with which `#include <socsh.h>` works. */
+/** The compiler flags for a driver. Only the first is needed for `#include <socsh.h>`. */
 export function nativeCflags(): string[] {
-  return [`-I${pathOf(new URL("./include", import.meta.url))}`];
+  const folder = pathOf(new URL("./include", import.meta.url));
+  // With the last, a loop that waits for a variable lets time pass: see runtime/calls.c.
+  return [`-I${folder}`, `-include${folder}/socsh_prelude.h`, "-fsanitize-coverage=trace-pc"];
 }

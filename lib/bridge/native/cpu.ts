@@ -1,4 +1,5 @@
 // The CPU that a native driver runs on: it turns the driver's requests into events.
+import type { Initiator } from "../../engine/bus/initiator.ts";
 import { SocError } from "../../engine/support/errors.ts";
 import { formatTime, hex } from "../../engine/support/format.ts";
 import type { Machine } from "../../engine/machine.ts";
@@ -9,11 +10,12 @@ import { WaitError } from "../../engine/diagnostics/wait_error.ts";
 import { type Cause, crashCause, placeLines, spinCause } from "./failures.ts";
 import type { Vector } from "./interrupts.ts";
 import type { Library } from "./library.ts";
+import type { Master } from "./master.ts";
+import { Pace } from "./pace.ts";
 import type { Fiber, Request } from "./runtime.ts";
 import { type Activity, Services } from "./services.ts";
 
-/** Stand-in: what each call of socsh.h takes, in nanoseconds. */
-const CALL_TIME = 100;
+const CALLERS_NAMED = 2;
 const DEFAULT_TIMEOUT = 10 * SECOND;
 /** Without a time-out of the user's, tight polling ends sooner: 10 s of it take half a minute. */
 const DEFAULT_REQUESTS = 20_000_000;
@@ -50,6 +52,8 @@ export class Cpu {
   readonly #library: Library;
   readonly #limits: Limits;
   readonly #services: Services;
+  readonly #initiator: Initiator;
+  readonly #pace: Pace;
   readonly #calls: Job[] = [];
   #handler: Job | undefined;
   #next: Entry | undefined;
@@ -59,14 +63,19 @@ export class Cpu {
   #requests = 0;
   #lastRead: number | undefined;
   readonly #step = { run: (): void => this.#run() };
+  /** For findings. The innermost frame is often just an accessor, so its callers are named too. */
+  readonly #locate = (): string | undefined =>
+    this.backtrace().slice(0, 1 + CALLERS_NAMED).join(", from ") || undefined;
 
-  constructor(machine: Machine, library: Library, limits: Limits) {
+  constructor(machine: Machine, master: Master, library: Library, limits: Limits) {
     this.#machine = machine;
     this.#scheduler = machine.internals.scheduler;
     this.#library = library;
     this.#limits = limits;
+    this.#initiator = master.bus.initiator;
+    this.#pace = new Pace(machine.internals.timing);
     const wake = (): void => this.#wakeAt(this.#scheduler.now);
-    this.#services = new Services(machine, library.name, wake, () => this.#activity);
+    this.#services = new Services(machine, master, library.name, wake, () => this.#activity);
     // A restore drops every event that is not a device's.
     machine.internals.restoreListeners.add(() => this.#next = undefined);
   }
@@ -109,6 +118,8 @@ export class Cpu {
 
   #run(): void {
     this.#next = undefined;
+    // Several drivers may play one master, and a finding is for the one that ran last.
+    this.#machine.internals.findings.locators.set(this.#initiator.name, this.#locate);
     for (let job; (job = this.#choose());) {
       const woken = job.asleep && this.#services.pending !== undefined;
       if (!woken && job.due > this.#scheduler.now) return this.#wakeAt(job.due);
@@ -143,10 +154,10 @@ export class Cpu {
     }
     if (!job.started) this.#start(job);
     const next = fiber.resume();
-    this.#services.memory.publish();
+    this.#services.memory.publish(this.#initiator);
     if (next === "return" || next === "exit") this.#finish(job, next);
     else if (next === "crash") this.#halt(job, "crashed", crashCause(fiber, this.#services.memory));
-    else if (next === "spin") this.#halt(job, "hangs", spinCause(this.#limits.watchdog));
+    else if (next === "spin") this.#halt(job, "hangs", this.#spinCause());
     else this.#accept(job, next);
   }
 
@@ -174,13 +185,9 @@ export class Cpu {
 
   #accept(job: Job, request: Request): void {
     const { fiber } = job;
-    let time = CALL_TIME;
-    if (request === "delay") time = Math.max(time, fiber.operand(0));
-    // Only writes vary with the seed: a loop that polls would use up a random number each turn.
-    else if (request === "write") time = this.#machine.internals.timing.latency("cpu", time);
     job.request = request;
-    job.due = this.#scheduler.now + time;
-    if (request === "read") this.#lastRead = fiber.operand(0);
+    job.due = this.#scheduler.now + this.#pace.timeFor(request, fiber);
+    if (request === "read" || request === "load") this.#lastRead = fiber.operand(0);
     if (++this.#requests <= DEFAULT_REQUESTS || this.#limits.timeout !== undefined) return;
     const when = formatTime(this.#scheduler.now);
     this.#giveUp(`timed out at ${when}, after ${DEFAULT_REQUESTS / 1e6} million calls of socsh`);
@@ -229,16 +236,22 @@ export class Cpu {
     if (!result.observed) throw error;
   }
 
-  #halt(job: Job, verb: string, { text, hint }: Cause): void {
+  #halt(job: Job, verb: string, { text, hint, details = [] }: Cause): void {
     const places = placeLines(this.#library.backtrace(job.fiber));
-    this.#fail(job, new SocError(`${job.name} ${verb}: ${text}${places}`, { hint }));
+    const lines = [`${job.name} ${verb}: ${text}${places}`, ...details];
+    this.#fail(job, new SocError(lines.join("\n  "), { hint }));
+  }
+
+  #spinCause(): Cause {
+    return spinCause(this.#limits.watchdog, this.#machine.why().causes);
   }
 
   #giveUp(headline: string): void {
     const job = this.#current!;
     // Without its own next step, the machine shows as idle as it is.
     this.#sleep();
-    const own = `the host waits for ${job.result.what}`;
+    const { name } = this.#initiator;
+    const own = `${name === "host" ? "the host" : name} waits for ${job.result.what}`;
     this.#fail(job, new WaitError("timeout", `${headline}: ${own}`, this.#machine.why()));
   }
 
@@ -256,7 +269,7 @@ export class Cpu {
     const address = this.#lastRead;
     const read = address === undefined
       ? ""
-      : `, which last read ${hex(address)} (${this.#services.memory.nameOf(address) ?? "nothing"})`;
+      : `, which last read ${hex(address)} (${this.#services.nameOf(address) ?? "nothing"})`;
     return `${job.name}${read}${places}`;
   }
 

@@ -10,6 +10,7 @@ import { readFile } from "../../soc/files.ts";
 import type { NativeArgument, NativeDriver, NativeOptions } from "./api.ts";
 import { Cpu } from "./cpu.ts";
 import { Library } from "./library.ts";
+import { findMaster } from "./master.ts";
 import { addressOf, letFinalizersRun, MAX_ARGUMENTS, runtime } from "./runtime.ts";
 import { imageOfSource } from "./toolchain.ts";
 
@@ -19,7 +20,7 @@ const DEFAULT_WATCHDOG = 3_000;
 export async function load(
   machine: Machine,
   file: string | URL,
-  { timeout, watchdog = DEFAULT_WATCHDOG }: NativeOptions,
+  { as = "host", timeout, watchdog = DEFAULT_WATCHDOG }: NativeOptions,
 ): Promise<NativeDriver> {
   if (!(machine instanceof Machine) || !(typeof file === "string" || file instanceof URL)) {
     throw new SocError("loadDriver takes a machine, then a path or a URL");
@@ -28,6 +29,7 @@ export async function load(
     checkRange("a time-out in ns", timeout, 1, END_OF_TIME);
   }
   checkRange("the watchdog in ms", watchdog, 0, 2 ** 31);
+  const master = findMaster(machine, as);
   const path = file instanceof URL ? fileURLToPath(file) : file;
   await letFinalizersRun();
   const bytes = await readFile(path, MAX_FILE_BYTES);
@@ -35,7 +37,7 @@ export async function load(
   const library = new Library(basename(path), image, watchdog);
   // printf goes the way of console.log: aside under --json, and nowhere in explore's workers.
   if (console.log === console.error) runtime().divertOutput("WorkerGlobalScope" in globalThis);
-  const cpu = new Cpu(machine, library, { timeout, watchdog });
+  const cpu = new Cpu(machine, master, library, { timeout, watchdog });
 
   const call64 = (name: string, ...args: NativeArgument[]): Pending<bigint> => {
     const address = library.find(String(name));

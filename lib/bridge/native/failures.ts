@@ -1,4 +1,5 @@
 // The words for a driver that had to be stopped.
+import type { Finding } from "../../engine/diagnostics/findings.ts";
 import { hex } from "../../engine/support/format.ts";
 import type { SharedMemory } from "./memory.ts";
 import type { Fiber } from "./runtime.ts";
@@ -15,6 +16,8 @@ const SIGSEGV = 11;
 export interface Cause {
   readonly text: string;
   readonly hint?: string;
+  /** Lines to follow the backtrace. */
+  readonly details?: readonly string[];
 }
 
 /** A backtrace, to follow a message. */
@@ -44,15 +47,20 @@ export function crashCause(fiber: Fiber, memory: SharedMemory): Cause {
   const device = memory.nameOf(Number(pointer));
   if (!device) return { text: "it followed a wild pointer" };
   return {
-    text: `it used the physical address ${hex(pointer)} (${device}) as a pointer`,
-    hint: "use socsh_read32 and socsh_write32 for registers, and socsh_map for RAM",
+    text: `it used the physical address ${
+      hex(pointer)
+    } (${device}) in a way that socsh cannot follow`,
+    hint: "plain pointers load and store on x86-64 only, and code in the board's memory does not " +
+      "run; socsh_read32, socsh_write32 and socsh_map work everywhere",
   };
 }
 
-export function spinCause(watchdog: number): Cause {
+export function spinCause(watchdog: number, causes: readonly Finding[]): Cause {
   return {
     text: `it ran for ${watchdog / 1000} s of real time without calling socsh`,
-    hint: "virtual time stands still between calls: a loop that waits needs socsh_barrier() or " +
-      "socsh_delay_ns(); for a long computation, raise the watchdog",
+    details: causes.map(({ id, message }) => `${message} [${id}]`),
+    hint: causes[0]?.fix ??
+      "a loop that waits for a variable needs all the flags of `socsh cflags`, and a device at " +
+        "work; for a long computation, raise the watchdog",
   };
 }

@@ -1,4 +1,13 @@
 import { type Interrupt, STORM_LENGTH } from "../../engine/bus/interrupt.ts";
+import type { Machine } from "../../engine/machine.ts";
+
+/** Lines that the tree does not number are counted from here, above any controller's inputs. */
+const FIRST_UNLISTED = 0x10000;
+
+/** Every line of a machine, with the number by which a driver knows it. */
+export function numberedLines({ interrupts }: Machine): { irq: number; line: Interrupt }[] {
+  return interrupts.map((line, index) => ({ irq: line.number ?? FIRST_UNLISTED + index, line }));
+}
 
 /** An interrupt number that a C handler is attached to. Several lines may share it. */
 export class Vector {
@@ -14,8 +23,14 @@ export class Vector {
   /** How often the handler has run since a line last fell. */
   #runs = 0;
 
-  constructor(lines: readonly Interrupt[], handler: bigint, context: bigint, wake: () => void) {
-    this.irq = lines[0].number!;
+  constructor(
+    irq: number,
+    lines: readonly Interrupt[],
+    handler: bigint,
+    context: bigint,
+    wake: () => void,
+  ) {
+    this.irq = irq;
     this.handler = handler;
     this.context = context;
     this.#lines = lines;

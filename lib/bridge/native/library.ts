@@ -21,6 +21,8 @@ export class Library {
   readonly fibers: readonly [Fiber, Fiber];
   readonly #image: Uint8Array;
   readonly #handle: bigint;
+  /** The backtraces so far, as each costs a run of addr2line. */
+  readonly #places = new Map<string, string[]>();
   /** Held here so that it outlives the call that it is passed to. */
   #path: Uint8Array | undefined;
 
@@ -31,6 +33,7 @@ export class Library {
     this.fibers = [new Fiber(watchdog), new Fiber(watchdog)];
     this.#handle = withTemporaryFolder((folder) => this.#open(`${folder}/${name}`));
     releaseWith(this, runtime().dlclose.bind(null, this.#handle));
+    runtime().replaceImports(this.#handle);
     for (const fiber of this.fibers) fiber.bind(this.#handle);
   }
 
@@ -42,7 +45,10 @@ export class Library {
 
   /** Where a fiber is, innermost first. */
   backtrace(fiber: Fiber): string[] {
-    return placesOf(this.name, this.#image, fiber.frames());
+    const frames = fiber.frames();
+    const key = frames.join();
+    if (!this.#places.has(key)) this.#places.set(key, placesOf(this.name, this.#image, frames));
+    return [...this.#places.get(key)!];
   }
 
   #open(path: string): bigint {
@@ -52,15 +58,16 @@ export class Library {
     fiber.prepare(runtime().opener(), [addressOf(this.#path)]);
     let request = fiber.resume();
     // The dynamic linker holds its lock, so let a constructor get through without the machine.
-    const callsMachine = !ENDINGS.includes(request);
+    let callsMachine = false;
     for (let turns = 0; !ENDINGS.includes(request) && turns < CONSTRUCTOR_CALLS; turns++) {
+      callsMachine ||= request !== "compute";
       fiber.answer(0);
       request = fiber.resume();
     }
     if (callsMachine || request !== "return") {
       const deed = callsMachine ? "calls socsh" : request === "crash" ? "crashes" : "does not end";
       throw new SocError(`${this.name} ${deed} while it is being loaded`, {
-        hint: "move the work of its constructors into socsh_main",
+        hint: "move the work of its constructors into socsh_main, or call them from there",
       });
     }
     if (fiber.words[0] !== 0n) return fiber.words[0];

@@ -1,5 +1,6 @@
 // The board's RAM as plain memory of this process.
 import { ADDRESS_LIMIT } from "../../engine/bus/address_map.ts";
+import type { Initiator } from "../../engine/bus/initiator.ts";
 import { SocError } from "../../engine/support/errors.ts";
 import { formatSize, hex } from "../../engine/support/format.ts";
 import type { Machine } from "../../engine/machine.ts";
@@ -8,8 +9,8 @@ import { bytesAt, releaseWith, runtime } from "./runtime.ts";
 
 /** Left closed on both sides of a memory, so that running off its end faults. */
 const MARGIN = 1 << 16;
-/** A pointer is as well aligned as its place in the memory, up to this. */
-const ALIGNMENT = 1n << 24n;
+/** A pointer agrees with its address in the low 32 bits, so a driver may keep only those. */
+const ALIGNMENT = 1n << 32n;
 
 const memories = new WeakMap<Machine, SharedMemory>();
 
@@ -56,8 +57,8 @@ export class SharedMemory {
   }
 
   /** Lets the machine see the stores made through pointers. */
-  publish(): void {
-    for (const ram of this.#rams) ram.noticeStores(this.#machine.internals.host, this.#same);
+  publish(from: Initiator): void {
+    for (const ram of this.#rams) ram.noticeStores(from, this.#same);
   }
 
   /** The register or the device at a physical address. */
@@ -74,13 +75,16 @@ export class SharedMemory {
     for (const [ram, base] of this.#bases) {
       const offset = Number(pointer - base);
       if (offset < -MARGIN || offset >= ram.size + MARGIN) continue;
-      const { origin } = this.#machine.internals.addressMap.regions.find(({ target }) =>
-        target === ram
-      )!;
+      const origin = this.#originOf(ram);
       const where = offset < 0 ? "before" : offset < ram.size ? "in" : "beyond";
       return `${hex(origin + offset)}, ${where} ${ram.name}`;
     }
     return undefined;
+  }
+
+  /** The lowest of a memory's addresses. */
+  #originOf(ram: Ram): number {
+    return this.#machine.internals.addressMap.regions.find(({ target }) => target === ram)!.origin;
   }
 
   #baseOf(ram: Ram): bigint {
@@ -89,7 +93,8 @@ export class SharedMemory {
     const start = this.#runtime.reserve(size);
     if (start === 0n) throw tooLarge(ram.size);
     releaseWith(ram, this.#runtime.munmap.bind(null, start, size));
-    const base = (start + BigInt(MARGIN) + ALIGNMENT - 1n) & -ALIGNMENT;
+    const lowest = start + BigInt(MARGIN);
+    const base = lowest + BigInt.asUintN(32, BigInt(this.#originOf(ram)) - lowest);
     this.#bases.set(ram, base);
     this.#rams.push(ram);
     return base;

@@ -7,7 +7,7 @@ export const rules = {
     rule: "Only RAM is mapped, and a mapping lies within one memory.",
     message: ({ address, size, there }) =>
       `socsh_map of ${formatSize(size)} at ${hex(address)} gives NULL: ${there}`,
-    fix: "check the range against `map`; registers are reached with socsh_read32 and socsh_write32",
+    fix: "check the range against `map`; registers need no mapping",
   }),
   badAllocation: rule<{ size: number; align: number }>({
     id: "native/bad-allocation",
@@ -28,6 +28,12 @@ export const rules = {
     message: ({ irq, near }) =>
       `socsh_request_irq fails: no modelled device has IRQ ${irq}${near ? `; ${near}` : ""}`,
     fix: "use the number in the node's `interrupts` property, without the GIC's offset of 32",
+  }),
+  noSuchLine: rule<{ name: string; hint: string | undefined }>({
+    id: "native/no-such-line",
+    rule: "An interrupt is looked up by its device and its name, as in `mailbox5.user1`.",
+    message: ({ name }) => `socsh_find_irq fails: no interrupt is called ${name}`,
+    fix: ({ hint }) => hint ?? "`irq` lists them",
   }),
   irqTaken: rule<{ irq: number }>({
     id: "native/irq-taken",

@@ -1,9 +1,11 @@
-// The binding of runtime.c.
+// The binding of the C code in runtime/.
+import { PAGE_SIZE } from "../../engine/bus/page.ts";
 import { SocError } from "../../engine/support/errors.ts";
 import { pathOf, withTemporaryFolder } from "../../soc/files.ts";
 import { compile } from "./toolchain.ts";
 
 const SONAME = "libsocsh-runtime.so";
+const SOURCES = ["fiber.c", "calls.c", "pointers.c", "instruction.c", "library.c"];
 const LOADS_PER_PAUSE = 32;
 
 /** Why a fiber came back. In the order of `enum request`; the first four end it. */
@@ -26,6 +28,13 @@ export const requests = [
   "holdIrqs",
   "waitForIrq",
   "trace",
+  "findIrq",
+  "load",
+  "store",
+  "storeAtomic",
+  "loadBlock",
+  "storeBlock",
+  "compute",
 ] as const;
 export type Request = typeof requests[number];
 
@@ -35,6 +44,7 @@ const FRAMES = 1 + MAX_ARGUMENTS;
 const CODE_START = FRAMES + 32;
 const CODE_END = CODE_START + 1;
 const LOAD_BIAS = CODE_START + 2;
+const BYTES = LOAD_BIAS + 1;
 
 const signatures = {
   startThread: { name: "socsh_rt_start_thread", parameters: [], result: "void" },
@@ -46,6 +56,7 @@ const signatures = {
   resume: { name: "socsh_rt_resume", parameters: ["pointer"], result: "i32" },
   traceFiber: { name: "socsh_rt_trace_fiber", parameters: ["pointer"], result: "void" },
   bindFiber: { name: "socsh_rt_bind_fiber", parameters: ["pointer", "usize"], result: "void" },
+  replaceImports: { name: "socsh_rt_replace_imports", parameters: ["usize"], result: "void" },
   opener: { name: "socsh_rt_opener", parameters: [], result: "usize" },
   // The C library's, found through the runtime.
   dlsym: { parameters: ["usize", "buffer"], result: "usize" },
@@ -68,16 +79,19 @@ export function runtime(): Runtime {
   } catch {
     withTemporaryFolder((folder) => {
       const flags = [`-DSONAME="${SONAME}"`, `-Wl,-soname,${SONAME},-z,nodelete`, "-pthread"];
-      compile(
-        [...flags, pathOf(new URL("./runtime.c", import.meta.url)), "-ldl"],
-        `${folder}/${SONAME}`,
-      );
+      // As one unit they compile in a third of the time.
+      const unit = SOURCES.flatMap((name) => ["-include", sourcePath(name)]);
+      compile([...flags, ...unit, "-xc", "/dev/null", "-ldl"], `${folder}/${SONAME}`);
       Deno.dlopen(`${folder}/${SONAME}`, {});
     });
     loaded = first();
   }
   loaded.startThread();
   return loaded;
+}
+
+function sourcePath(name: string): string {
+  return pathOf(new URL(`./runtime/${name}`, import.meta.url));
 }
 
 /** Memory of the C side's, as bytes. */
@@ -112,7 +126,10 @@ export async function letFinalizersRun(): Promise<void> {
 export class Fiber {
   /** A request's operands. */
   readonly words: BigUint64Array;
-  /** The same, low half first, since numbers are much quicker than bigints. */
+  /** What a pointer loads or stores. */
+  readonly bytes: Uint8Array;
+  readonly view: DataView;
+  /** The words, low half first, since numbers are much quicker than bigints. */
   readonly #halves: Uint32Array;
   readonly #runtime = runtime();
   readonly #pointer: Deno.PointerObject;
@@ -122,8 +139,10 @@ export class Fiber {
     const pointer = this.#runtime.newFiber(watchdog);
     if (!pointer) throw new SocError("no memory is left for a driver's stack");
     this.#pointer = pointer;
-    const buffer = Deno.UnsafePointerView.getArrayBuffer(pointer, 8 * (LOAD_BIAS + 1));
+    const buffer = Deno.UnsafePointerView.getArrayBuffer(pointer, 8 * BYTES + PAGE_SIZE);
     this.words = new BigUint64Array(buffer);
+    this.bytes = new Uint8Array(buffer, 8 * BYTES);
+    this.view = new DataView(buffer, 8 * BYTES);
     this.#halves = new Uint32Array(buffer);
     releaseWith(this, this.#runtime.freeFiber.bind(null, pointer));
   }

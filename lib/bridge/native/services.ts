@@ -1,10 +1,12 @@
 // What the functions of socsh.h do to the machine.
-import { ADDRESS_LIMIT } from "../../engine/bus/address_map.ts";
+import { PAGE_SIZE } from "../../engine/bus/page.ts";
 import { Component } from "../../engine/component.ts";
 import { SocError } from "../../engine/support/errors.ts";
-import { hex } from "../../engine/support/format.ts";
+import { unknownName } from "../../engine/support/suggest.ts";
 import type { Machine } from "../../engine/machine.ts";
-import { lineName, Vector } from "./interrupts.ts";
+import { load, read, store, write } from "./accesses.ts";
+import { lineName, numberedLines, Vector } from "./interrupts.ts";
+import type { Master } from "./master.ts";
 import { SharedMemory } from "./memory.ts";
 import { rules } from "./rules.ts";
 import { type Fiber, type Request, textAt } from "./runtime.ts";
@@ -21,14 +23,22 @@ export class Services extends Component {
   /** Whether the CPU holds all interrupts back. */
   held = false;
   #vectors: Vector[] = [];
+  readonly #master: Master;
   readonly #wake: () => void;
   readonly #activity: () => Activity;
   readonly #stopListening: () => void;
   readonly #note = this.tracePoint("note", (_, __, text) => new TextDecoder().decode(text));
 
-  constructor(machine: Machine, name: string, wake: () => void, activity: () => Activity) {
+  constructor(
+    machine: Machine,
+    master: Master,
+    name: string,
+    wake: () => void,
+    activity: () => Activity,
+  ) {
     super(machine, name);
     this.memory = SharedMemory.of(machine);
+    this.#master = master;
     this.#wake = wake;
     this.#activity = activity;
     this.#stopListening = machine.onInterruptChange((line) => {
@@ -47,18 +57,29 @@ export class Services extends Component {
     const first = fiber.operand(0);
     switch (request) {
       case "read":
-        return this.#read(fiber, addressIn(fiber), fiber.operand(1));
+        return read(this.#master, fiber);
       case "write":
-        return this.#write(fiber, addressIn(fiber), fiber.operand(1));
+        return write(this.#master, fiber);
+      case "load":
+      case "loadBlock":
+        return load(this.#master, fiber, request === "loadBlock");
+      case "store":
+      case "storeAtomic":
+      case "storeBlock":
+        return store(this.#master, fiber, request === "storeBlock");
+      case "compute":
+        return fiber.answer(Number(this.machine.nextEvent !== undefined));
       case "now":
         return fiber.answer(this.machine.now);
       case "map":
-        fiber.words[0] = this.#map(first, fiber.operand(1));
+        fiber.words[0] = this.#map(first, fiber.operand(1), fiber.operand(2) === 1);
         return;
       case "dmaAlloc":
         return fiber.answer(this.#allocate(first, fiber.operand(1) || 64) + 1);
       case "dmaFree":
         return this.#free(first);
+      case "findIrq":
+        return fiber.answer(this.#findIrq(textAt(fiber.words[0])) + 1);
       case "requestIrq":
         return fiber.answer(Number(this.#requestIrq(first, fiber.words[1], fiber.words[2])));
       case "freeIrq":
@@ -77,8 +98,14 @@ export class Services extends Component {
     }
   }
 
+  /** The register or the device at one of the driver's addresses. */
+  nameOf(address: number): string | undefined {
+    const physical = this.#physical(address);
+    return physical === undefined ? undefined : this.memory.nameOf(physical);
+  }
+
   note(text: string): void {
-    this.#note(this.machine.internals.host, 0, 0, new TextEncoder().encode(text));
+    this.#note(this.#master.bus.initiator, 0, 0, new TextEncoder().encode(text));
   }
 
   /** Lets go of the machine's interrupts for good. */
@@ -100,30 +127,35 @@ export class Services extends Component {
       this.report(rules.irqHeldBack, { irq, line: name, by });
     }
     if (activity !== "sleeping" || this.machine.nextEvent !== undefined) return;
-    for (const line of this.machine.interrupts) {
-      const { raised, number: irq } = line;
-      if (!raised || irq === undefined || this.#vectors.some((own) => own.irq === irq)) continue;
+    const isHost = this.#master.bus === this.machine.bus;
+    for (const { irq, line } of numberedLines(this.machine)) {
+      if (isHost && line.number === undefined) continue;
+      if (!line.raised || this.#vectors.some((own) => own.irq === irq)) continue;
       this.report(rules.irqUnhandled, { irq, line: lineName(line) });
     }
   }
 
-  #read(fiber: Fiber, address: number, bits: number): void {
-    const { bus } = this.machine;
-    if (bits === 32) fiber.answer(bus.read32(address));
-    else if (bits === 64) fiber.words[0] = bus.read64(address);
-    else fiber.answer(bits === 16 ? bus.read16(address) : bus.read8(address));
+  #physical(address: number): number | undefined {
+    const { translate } = this.#master.bus.initiator;
+    return translate ? translate(address, "peek") : address;
   }
 
-  #write(fiber: Fiber, address: number, bits: number): void {
-    const { bus } = this.machine;
-    if (bits === 32) bus.write32(address, fiber.operand(2));
-    else if (bits === 64) bus.write64(address, fiber.words[2]);
-    else if (bits === 16) bus.write16(address, fiber.operand(2));
-    else bus.write8(address, fiber.operand(2));
+  /** A pointer cannot follow a translation, so the range must be in one piece behind it. */
+  #mapTranslated(address: number, size: number): bigint | string {
+    const { name, translate } = this.#master.bus.initiator;
+    const start = this.#physical(address);
+    if (start === undefined) return `${name} has no translation for that address`;
+    const firstBoundary = PAGE_SIZE - address % PAGE_SIZE;
+    for (let at = firstBoundary; translate && at < Math.min(size, 2 ** 32); at += PAGE_SIZE) {
+      if (this.#physical(address + at) !== start + at) {
+        return `${name} does not see it in one piece`;
+      }
+    }
+    return this.memory.map(start, size);
   }
 
-  #map(address: number, size: number): bigint {
-    const mapped = this.memory.map(address, size);
+  #map(address: number, size: number, isPhysical: boolean): bigint {
+    const mapped = isPhysical ? this.memory.map(address, size) : this.#mapTranslated(address, size);
     if (typeof mapped === "bigint") return mapped;
     this.report(rules.notRam, { address, size, there: mapped });
     return 0n;
@@ -146,9 +178,20 @@ export class Services extends Component {
     if (!freed) this.report(rules.badFree, { address });
   }
 
+  /** Gives -1 for a failure. */
+  #findIrq(name: string): number {
+    const numbers = new Map(
+      numberedLines(this.machine).map(({ irq, line }) => [`${line.device}.${line.name}`, irq]),
+    );
+    if (numbers.has(name)) return numbers.get(name)!;
+    const { hint } = unknownName("interrupt", name, [...numbers.keys()], "`irq` lists them");
+    this.report(rules.noSuchLine, { name, hint });
+    return -1;
+  }
+
   #requestIrq(irq: number, handler: bigint, context: bigint): boolean {
     const { interrupts } = this.machine;
-    const lines = interrupts.filter(({ number }) => number === irq);
+    const lines = numberedLines(this.machine).filter((it) => it.irq === irq).map((it) => it.line);
     if (lines.length === 0) {
       const meant = interrupts.find(({ number }) => number === irq - FIRST_SPI);
       const near = meant && `${lineName(meant)} is ${meant.number}`;
@@ -156,7 +199,7 @@ export class Services extends Component {
     } else if (this.#vectors.some((vector) => vector.irq === irq)) {
       this.report(rules.irqTaken, { irq });
     } else {
-      this.#vectors.push(new Vector(lines, handler, context, this.#wake));
+      this.#vectors.push(new Vector(irq, lines, handler, context, this.#wake));
       this.#vectors.sort((a, b) => a.irq - b.irq);
       return true;
     }
@@ -168,13 +211,6 @@ export class Services extends Component {
     if (!vector) this.report(rules.irqNotRequested, { irq });
     return vector;
   }
-}
-
-function addressIn(fiber: Fiber): number {
-  if (fiber.operand(0) < ADDRESS_LIMIT) return fiber.operand(0);
-  throw new SocError(`${hex(fiber.words[0])} is outside the 48-bit address space`, {
-    hint: "an address in a signed int gains upper bits on its way to uint64_t",
-  });
 }
 
 function attempt<T>(action: () => T): T | undefined {

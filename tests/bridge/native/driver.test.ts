@@ -344,7 +344,7 @@ describe("a native driver that goes wrong", () => {
     ["it followed a null pointer (to 0x10)", "load", 16],
     ["it followed a null pointer", "jump", 0],
     ["it followed a wild pointer", "load", 0xdead_beef_dead_beefn],
-    ["it used the physical address 0x3c00380 (hsp_top0.INT_DIMENSIONING)", "load", 0x3c0_0380],
+    ["it used the physical address 0x3c00380 (hsp_top0.INT_DIMENSIONING)", "jump", 0x3c0_0380],
     ["its stack overflowed", "recurse", 0],
   ];
   for (const [cause, name, argument] of crashes) {

@@ -2,10 +2,13 @@ import { spawnSync } from "node:child_process";
 import { it } from "vitest";
 import { boot, loadDriver } from "../../../mod.ts";
 
-/** `it`, for a test that needs a C compiler. Without one the test reports itself skipped. */
-export const itWithCc = Deno.build.os === "linux" && spawnSync("cc", ["--version"]).status === 0
-  ? it
-  : it.skip;
+/** `it`, for a test that needs C compilers. Without one of them the test reports itself skipped. */
+export function itWith(...tools) {
+  const isThere = (tool) => spawnSync(tool, ["--version"]).status === 0;
+  return Deno.build.os === "linux" && tools.every(isThere) ? it : it.skip;
+}
+
+export const itWithCc = itWith("cc");
 
 export const FIXTURE = new URL("./native_fixture.c", import.meta.url);
 

@@ -13,7 +13,12 @@ const native = (body, ...args) =>
 describe("socsh native", () => {
   it("runs the example, built strictly with the flags of socsh cflags", async () => {
     await inFolder({}, (cwd) => {
-      const flags = [socsh(["cflags"]).stdout.trim(), "-std=c99", "-fvisibility=hidden", "-O2"];
+      const flags = [
+        ...socsh(["cflags"]).stdout.trim().split(" "),
+        "-std=c99",
+        "-fvisibility=hidden",
+        "-O2",
+      ];
       const warnings = ["-Wall", "-Wextra", "-pedantic", "-Werror"];
       const source = `${ROOT}scripts/native/bpmp.c`;
       execFileSync("cc", ["-shared", "-fPIC", ...flags, ...warnings, source, "-o", "x.so"], {

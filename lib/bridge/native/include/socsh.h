@@ -1,11 +1,11 @@
 /*
- * What a C driver calls in place of the hardware.
+ * What a C driver calls in place of the hardware. Plain pointers to registers and RAM work too.
  *
  *     cc -g -shared -fPIC $(socsh cflags) driver.c -o driver.so
  *     socsh native driver.so --board tegra186
  *
- * Each call takes 100 ns of virtual time, and time passes in these calls alone. Devices act and
- * interrupts are taken then, so a loop that waits must make one. Call from one thread only.
+ * Each call takes 100 ns of virtual time, and so does each access through a plain pointer. Devices
+ * act and interrupts are taken then, and during long loops. Call from one thread only.
  */
 #ifndef SOCSH_H
 #define SOCSH_H
@@ -58,6 +58,12 @@ void socsh_delay_ns(uint64_t nanoseconds);
  */
 int socsh_request_irq(unsigned irq, void (*handler)(void *context), void *context);
 void socsh_free_irq(unsigned irq);
+
+/*
+ * The number for an interrupt such as "mailbox5.user1", or -1 if there is none of that name. It
+ * also gives one to a line that goes to another processor, and so is in no `interrupts` property.
+ */
+int socsh_find_irq(const char *name);
 
 /* Hold one interrupt back, as its controller would. What arrives meanwhile stays pending. */
 void socsh_mask_irq(unsigned irq);

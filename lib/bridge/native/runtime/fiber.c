@@ -1,71 +1,22 @@
 /*
- * The C side of the bridge, built and loaded once in a process; runtime.ts is the other side.
- *
  * A driver runs on a fiber, a stack of its own. Each function of socsh.h leaves a request there and
  * switches back to the engine, which resumes the fiber when virtual time has come. So no JavaScript
  * ever lies on top of C, and a driver that crashes or spins is stopped by never resuming it.
  */
-#define _GNU_SOURCE
-#undef _FORTIFY_SOURCE /* Its longjmp refuses to change stacks. */
+#include "runtime.h"
+
 #include <dlfcn.h>
 #include <execinfo.h>
-#include <link.h>
-#include <pthread.h>
-#include <setjmp.h>
-#include <signal.h>
-#include <stdarg.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/mman.h>
-#include <ucontext.h>
-#include <unistd.h>
 
-#include "include/socsh.h"
+#include "keys.h"
 
-/* In the order of `requests` in runtime.ts. */
-enum request {
-	RETURN, EXIT, CRASH, SPIN, READ, WRITE, MAP, BARRIER, DMA_ALLOC, DMA_FREE, NOW, DELAY,
-	REQUEST_IRQ, FREE_IRQ, MASK_IRQ, HOLD_IRQS, WAIT_FOR_IRQ, TRACE,
-};
-
-enum { FRAMES = 32, ARGUMENTS = 8, STACK = 8 << 20, STACK_GUARD = 1 << 20, SIGNAL_STACK = 1 << 17 };
+enum { STACK = 8 << 20, STACK_GUARD = 1 << 20 };
 enum { TICK_MS = 50, WATCHDOG_SIGNAL = SIGVTALRM, WATCHDOG_TRIES = 200 };
 
 /* In a signal's backtrace, this follows record_frames, the handler and the kernel's return stub. */
 enum { INTERRUPTED_FRAME = 3 };
 
-typedef uint64_t u64;
-
-struct fiber {
-	/* runtime.ts reads and writes these. A request's answer replaces its first word. */
-	u64 words[1 + ARGUMENTS];
-	/* Each is just past an instruction of its line, as a return address is. */
-	u64 frames[FRAMES];
-	/* The driver's code, as addresses in this process and as offsets in its file. */
-	u64 code_start, code_end, load_bias;
-
-	unsigned watchdog_ticks;
-	int started, tracing;
-	ucontext_t entry;
-	jmp_buf suspended;
-	char *stack;
-};
-
-/* A thread on which JavaScript runs drivers. */
-struct thread {
-	struct fiber *volatile fiber;
-	volatile u64 resumes, overdue;
-	volatile unsigned limit, tries, faults;
-	jmp_buf engine;
-	/* The watchdog's own. */
-	u64 seen;
-	unsigned ticks;
-	pthread_t id;
-	struct thread *next;
-};
-
-static __thread struct thread *self __attribute__((tls_model("initial-exec")));
+__thread struct thread *self;
 static struct thread *volatile threads;
 static struct sigaction displaced[NSIG];
 
@@ -73,11 +24,29 @@ static __attribute__((noinline)) void record_frames(struct fiber *fiber)
 {
 	memset(fiber->frames, 0, sizeof(fiber->frames));
 	backtrace((void **)fiber->frames, FRAMES);
+	for (int i = 0; fiber->faulted_at && i < FRAMES; i++)
+		fiber->frames[i] += fiber->frames[i] == fiber->faulted_at;
 }
 
-static u64 ask(enum request request, u64 a, u64 b, u64 c)
+/* Keeps the caller's frames and those above it, if they are on the signal stack. */
+static __attribute__((noinline)) void keep_handler_frames(struct fiber *fiber)
 {
-	struct fiber *fiber = self ? self->fiber : NULL;
+	char *low = __builtin_frame_address(0);
+	size_t size = self->signal_stack + SIGNAL_STACK - low;
+
+	fiber->handler_size = size <= SIGNAL_STACK ? size : 0;
+	memcpy(fiber->handler_frames, low, fiber->handler_size);
+}
+
+static void start_counting_blocks(struct fiber *fiber)
+{
+	fiber->blocks = fiber->blocks_reported = 0;
+	fiber->next_report = FREE_BLOCKS;
+}
+
+u64 ask(enum request request, u64 a, u64 b, u64 c)
+{
+	struct fiber *fiber = current_fiber();
 
 	/* Destructors and a driver's own threads have no machine. */
 	if (!fiber) {
@@ -94,6 +63,10 @@ static u64 ask(enum request request, u64 a, u64 b, u64 c)
 		request = SPIN;
 	if (request <= EXIT)
 		memset(fiber->frames, 0, sizeof(fiber->frames));
+	if (request != COMPUTE)
+		start_counting_blocks(fiber);
+	fiber->request = request;
+	keep_handler_frames(fiber);
 	if (!_setjmp(fiber->suspended))
 		_longjmp(self->engine, 1 + request);
 	if (fiber->tracing) {
@@ -103,57 +76,9 @@ static u64 ask(enum request request, u64 a, u64 b, u64 c)
 	return fiber->words[0];
 }
 
-#define ACCESSORS(bits) \
-	uint##bits##_t socsh_read##bits(u64 at) { return ask(READ, at, bits, 0); } \
-	void socsh_write##bits(u64 at, uint##bits##_t value) { ask(WRITE, at, bits, value); }
-ACCESSORS(8)
-ACCESSORS(16)
-ACCESSORS(32)
-ACCESSORS(64)
-
-void *socsh_map(u64 address, size_t size) { return (void *)ask(MAP, address, size, 0); }
-void socsh_barrier(void) { ask(BARRIER, 0, 0, 0); }
-void socsh_dma_free(u64 address) { ask(DMA_FREE, address, 0, 0); }
-u64 socsh_now_ns(void) { return ask(NOW, 0, 0, 0); }
-void socsh_delay_ns(u64 nanoseconds) { ask(DELAY, nanoseconds, 0, 0); }
-void socsh_free_irq(unsigned irq) { ask(FREE_IRQ, irq, 0, 0); }
-void socsh_mask_irq(unsigned irq) { ask(MASK_IRQ, irq, 1, 0); }
-void socsh_unmask_irq(unsigned irq) { ask(MASK_IRQ, irq, 0, 0); }
-int socsh_irq_save(void) { return ask(HOLD_IRQS, 1, 0, 0); }
-void socsh_irq_restore(int saved) { ask(HOLD_IRQS, !!saved, 0, 0); }
-int socsh_wait_for_irq(u64 timeout_ns) { return ask(WAIT_FOR_IRQ, timeout_ns, 0, 0) ? 0 : -1; }
-
-int socsh_request_irq(unsigned irq, void (*handler)(void *), void *context)
-{
-	return ask(REQUEST_IRQ, irq, (u64)handler, (u64)context) ? 0 : -1;
-}
-
-void *socsh_dma_alloc(size_t size, size_t align, u64 *address)
-{
-	*address = ask(DMA_ALLOC, size, align, 0) - 1;
-	return *address == (u64)-1 ? NULL : socsh_map(*address, size);
-}
-
-void socsh_trace(const char *format, ...)
-{
-	char text[256];
-	va_list arguments;
-
-	va_start(arguments, format);
-	vsnprintf(text, sizeof(text), format, arguments);
-	va_end(arguments);
-	ask(TRACE, (u64)text, 0, 0);
-}
-
-void socsh_exit(int status)
-{
-	ask(EXIT, status, 0, 0);
-	_exit(status);
-}
-
 static void on_watchdog(int signal)
 {
-	struct fiber *fiber = self ? self->fiber : NULL;
+	struct fiber *fiber = current_fiber();
 	u64 at;
 
 	(void)signal;
@@ -168,7 +93,7 @@ static void on_watchdog(int signal)
 
 static void on_fault(int signal, siginfo_t *info, void *context)
 {
-	struct fiber *fiber = self ? self->fiber : NULL;
+	struct fiber *fiber = current_fiber();
 
 	if (!fiber) {
 		struct sigaction *other = &displaced[signal];
@@ -178,6 +103,8 @@ static void on_fault(int signal, siginfo_t *info, void *context)
 		raise(signal);
 		return;
 	}
+	if (!self->faults && serve_fault(fiber, info, context))
+		return;
 	/* Walking a smashed stack faults again, and ends here with the frames found so far. */
 	if (!self->faults++) {
 		char *address = info->si_addr;
@@ -204,8 +131,7 @@ static void *watchdog(void *unused)
 	for (;; usleep(1000 * TICK_MS)) {
 		for (struct thread *thread = threads; thread; thread = thread->next) {
 			u64 resumes = thread->resumes;
-			int stuck = thread->fiber && resumes == thread->seen;
-			thread->ticks = stuck ? thread->ticks + 1 : 0;
+			thread->ticks = resumes == thread->seen ? thread->ticks + !!thread->fiber : 0;
 			thread->seen = resumes;
 			if (!thread->limit || thread->ticks < thread->limit)
 				continue;
@@ -226,6 +152,7 @@ static void start_process(void)
 
 	dlopen(SONAME, RTLD_NOW | RTLD_NOLOAD | RTLD_GLOBAL); /* For drivers to link against. */
 	backtrace(&frame, 1); /* Its first call allocates, which a signal handler must not. */
+	look_for_keys();
 	setvbuf(stdout, NULL, _IOLBF, 0);
 	action.sa_sigaction = on_fault;
 	for (size_t i = 0; i < sizeof(faults) / sizeof(*faults); i++)
@@ -242,8 +169,9 @@ void socsh_rt_start_thread(void)
 	pthread_once(&once, start_process);
 	if (self)
 		return;
-	sigaltstack(&(stack_t){ .ss_sp = malloc(SIGNAL_STACK), .ss_size = SIGNAL_STACK }, NULL);
 	self = calloc(1, sizeof(*self));
+	self->signal_stack = malloc(SIGNAL_STACK);
+	sigaltstack(&(stack_t){ .ss_sp = self->signal_stack, .ss_size = SIGNAL_STACK }, NULL);
 	self->id = pthread_self();
 	do
 		self->next = threads;
@@ -304,9 +232,11 @@ static void call_function(void)
 /* Runs a fiber up to its next request. One that is not under way calls what its words name. */
 int socsh_rt_resume(struct fiber *fiber)
 {
+	unsigned rights = key_rights();
 	int outcome = _setjmp(self->engine);
 
 	if (outcome) {
+		set_key_rights(rights);
 		self->fiber = NULL;
 		if (!fiber->tracing && outcome - 1 <= SPIN) {
 			fiber->started = 0;
@@ -320,13 +250,21 @@ int socsh_rt_resume(struct fiber *fiber)
 		}
 		return outcome - 1;
 	}
-	self->resumes++;
+	/* COMPUTE is answered with whether the machine is busy. If not, the watchdog keeps counting. */
+	if (!fiber->started || fiber->request != COMPUTE || fiber->words[0])
+		self->resumes++;
 	self->tries = self->faults = 0;
 	self->limit = fiber->watchdog_ticks;
 	self->fiber = fiber;
-	if (fiber->started)
+	if (fiber->started) {
+		char *top = self->signal_stack + SIGNAL_STACK;
+
+		memcpy(top - fiber->handler_size, fiber->handler_frames, fiber->handler_size);
 		_longjmp(fiber->suspended, 1);
+	}
 	fiber->started = 1;
+	fiber->faulted_at = 0;
+	start_counting_blocks(fiber);
 	getcontext(&fiber->entry);
 	fiber->entry.uc_stack = (stack_t){ .ss_sp = fiber->stack + STACK_GUARD, .ss_size = STACK };
 	makecontext(&fiber->entry, call_function, 0);
@@ -341,37 +279,4 @@ void socsh_rt_trace_fiber(struct fiber *fiber)
 	fiber->tracing = 1;
 	socsh_rt_resume(fiber);
 	fiber->tracing = 0;
-}
-
-/* Runs on a fiber, as constructors are the driver's code too. Its own names win over libc's. */
-static void *open_library(const char *path)
-{
-	return dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_DEEPBIND);
-}
-
-void *socsh_rt_opener(void) { return open_library; }
-
-static int note_code(struct dl_phdr_info *object, size_t size, void *data)
-{
-	struct fiber *fiber = data;
-
-	(void)size;
-	for (int i = 0; object->dlpi_addr == fiber->load_bias && i < object->dlpi_phnum; i++) {
-		const ElfW(Phdr) *segment = &object->dlpi_phdr[i];
-		if (segment->p_type != PT_LOAD || !(segment->p_flags & PF_X))
-			continue;
-		fiber->code_start = object->dlpi_addr + segment->p_vaddr;
-		fiber->code_end = fiber->code_start + segment->p_memsz;
-	}
-	return 0;
-}
-
-/* Tells a fiber whose code it runs. */
-void socsh_rt_bind_fiber(struct fiber *fiber, void *library)
-{
-	struct link_map *map;
-
-	dlinfo(library, RTLD_DI_LINKMAP, &map);
-	fiber->load_bias = map->l_addr;
-	dl_iterate_phdr(note_code, fiber);
 }

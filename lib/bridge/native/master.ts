@@ -1,0 +1,38 @@
+// The processor that a driver plays.
+import type { Bus } from "../../engine/bus/bus.ts";
+import type { Machine } from "../../engine/machine.ts";
+import { InputError, SocError } from "../../engine/support/errors.ts";
+import { Soc } from "../../soc/soc.ts";
+
+export interface Master {
+  readonly bus: Bus;
+  /** The width of its pointers, and of its widest access to a register. */
+  readonly bits: 32 | 64;
+}
+
+/** Whether a master is the board's main processor, in either of its security states. */
+export function isMainProcessor(name: string): boolean {
+  return ["host", "ccplex_tz"].includes(name.toLowerCase());
+}
+
+export function findMaster(machine: Machine, name: string): Master {
+  if (!(machine instanceof Soc)) {
+    if (name === "host") return { bus: machine.bus, bits: 64 };
+    throw new InputError(`a machine without a board has no master called ${name}`);
+  }
+  const bus = busOf(machine, name);
+  const isWide = isMainProcessor(bus.initiator.name) && hasWideHost(machine);
+  return { bus, bits: isWide ? 64 : 32 };
+}
+
+function busOf(soc: Soc, name: string): Bus {
+  try {
+    return soc.busOf(String(name));
+  } catch (error) {
+    throw error instanceof SocError ? new InputError(error.message, { hint: error.hint }) : error;
+  }
+}
+
+function hasWideHost({ tree }: Soc): boolean {
+  return tree.root.compatible.some((id) => id.startsWith("nvidia,"));
+}

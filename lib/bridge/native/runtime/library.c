@@ -1,0 +1,87 @@
+/* Loads a driver, and gives it functions that know the board in place of some of libc's. */
+#include "runtime.h"
+
+#include <dlfcn.h>
+#include <link.h>
+
+/* Runs on a fiber, as constructors are the driver's code too. Its own names win over libc's. */
+static void *open_library(const char *path)
+{
+	return dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_DEEPBIND);
+}
+
+void *socsh_rt_opener(void) { return open_library; }
+
+static int note_code(struct dl_phdr_info *object, size_t size, void *data)
+{
+	struct fiber *fiber = data;
+
+	(void)size;
+	for (int i = 0; object->dlpi_addr == fiber->load_bias && i < object->dlpi_phnum; i++) {
+		const ElfW(Phdr) *segment = &object->dlpi_phdr[i];
+		if (segment->p_type != PT_LOAD || !(segment->p_flags & PF_X))
+			continue;
+		fiber->code_start = object->dlpi_addr + segment->p_vaddr;
+		fiber->code_end = fiber->code_start + segment->p_memsz;
+	}
+	return 0;
+}
+
+static void *replacement_for(const char *name)
+{
+	static const struct { const char *name; void *function; } replacements[] = {
+		{ "memcpy", board_memmove },
+		{ "memmove", board_memmove },
+		{ "memset", board_memset },
+	};
+
+	for (size_t i = 0; i < sizeof(replacements) / sizeof(*replacements); i++)
+		if (!strcmp(replacements[i].name, name))
+			return replacements[i].function;
+	return NULL;
+}
+
+static u64 dynamic_entry(const struct link_map *map, int tag)
+{
+	for (const ElfW(Dyn) *entry = map->l_ld; entry->d_tag != DT_NULL; entry++)
+		if (entry->d_tag == tag)
+			return entry->d_un.d_val;
+	return 0;
+}
+
+/* Overwrites the addresses that one table of relocations has filled in. */
+static void replace_imports(const struct link_map *map, int table_tag, int size_tag)
+{
+	const ElfW(Rela) *table = (void *)dynamic_entry(map, table_tag);
+	const ElfW(Sym) *symbols = (void *)dynamic_entry(map, DT_SYMTAB);
+	const char *names = (void *)dynamic_entry(map, DT_STRTAB);
+	size_t count = dynamic_entry(map, size_tag) / sizeof(*table);
+
+	for (size_t i = 0; i < count; i++) {
+		const ElfW(Sym) *symbol = &symbols[ELF64_R_SYM(table[i].r_info)];
+		void *function = symbol->st_shndx ? NULL : replacement_for(names + symbol->st_name);
+		void **slot = (void **)(map->l_addr + table[i].r_offset);
+
+		if (function && !socsh_rt_open_range((u64)slot, sizeof(*slot)))
+			*slot = function;
+	}
+}
+
+void socsh_rt_replace_imports(void *library)
+{
+	struct link_map *map;
+
+	dlinfo(library, RTLD_DI_LINKMAP, &map);
+	replace_imports(map, DT_JMPREL, DT_PLTRELSZ);
+	replace_imports(map, DT_RELA, DT_RELASZ);
+}
+
+/* Tells a fiber whose code it runs. */
+void socsh_rt_bind_fiber(struct fiber *fiber, void *library)
+{
+	struct link_map *map;
+
+	dlinfo(library, RTLD_DI_LINKMAP, &map);
+	fiber->load_bias = map->l_addr;
+	dl_iterate_phdr(note_code, fiber);
+}
