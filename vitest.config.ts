@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import config from "./deno.json" with { type: "json" };
 
@@ -9,17 +8,17 @@ const alias = Object.entries(config.imports).filter(([name]) => name.startsWith(
   replacement: fileURLToPath(new URL(path, import.meta.url)),
 }));
 
-/** Vite does not know `with { type: "text" }`, by which the built-in boards are imported. */
-const boardsAsText = {
-  name: "boards-as-text",
-  load: (file: string): string | undefined =>
-    file.endsWith(".dts")
-      ? `export default ${JSON.stringify(readFileSync(file, "utf8"))};`
-      : undefined,
+const TEXT_IMPORT = /"([^"]+)"(?: with |, \{ with: )\{ type: "text" \}(?: \})?/g;
+
+/** Vite does not know `with { type: "text" }`. Its own way to import a text is `?raw`. */
+const textImports = {
+  name: "text-imports",
+  enforce: "pre",
+  transform: (code: string): string => code.replace(TEXT_IMPORT, '"$1?raw"'),
 };
 
 export default {
-  plugins: [boardsAsText],
+  plugins: [textImports],
   resolve: { alias },
-  test: { include: ["tests/**/*.test.ts"], testTimeout: 120_000 },
+  test: { include: ["tests/**/*.test.ts"], testTimeout: 120_000, css: true },
 };

@@ -1,6 +1,6 @@
 import { extname } from "node:path";
-import { formatTrace, type TraceFormat } from "../../../lib/bridge/pictures/format_trace.ts";
-import { messageOf, stamp } from "../../../lib/bridge/pictures/text.ts";
+import type { TraceFormat } from "../../../lib/bridge/pictures/format_trace.ts";
+import { messageOf, sequenceChart, stamp } from "../../../lib/bridge/pictures/text.ts";
 import { writeFile } from "../../../lib/bridge/write_file.ts";
 import { type Soc, SocError, suggest, type TraceEntry } from "../../library.ts";
 import { command, flag, one, option } from "../../shell/command.ts";
@@ -22,7 +22,19 @@ export const SCREENFUL = 40;
 const USUAL_KINDS = ["read", "write", "irq", "frame", "finding", "fault"];
 const EMPTY = "the trace has no such entries";
 
+const FORMATS: readonly TraceFormat[] = [
+  "html",
+  "svg",
+  "text",
+  "chart",
+  "jsonl",
+  "vcd",
+  "perfetto",
+];
 const BY_EXTENSION: Readonly<Record<string, TraceFormat>> = {
+  ".html": "html",
+  ".htm": "html",
+  ".svg": "svg",
   ".txt": "text",
   ".log": "text",
   ".jsonl": "jsonl",
@@ -114,32 +126,36 @@ export const commands = [
     options: { ...filters, all },
     example: "mrq threaded-ping 1; trace chart",
     run: screenful,
-    show: (entries) => entries.length > 0 ? formatTrace(entries, "chart").trimEnd() : EMPTY,
+    show: (entries) => entries.length > 0 ? sequenceChart(entries).join("\n") : EMPTY,
   }),
   command({
     words: "trace save",
-    summary: "Write the trace to a file: text, JSON Lines, VCD or Perfetto's format.",
-    details: `The extension tells which: ${Object.keys(BY_EXTENSION).join(", ")}.`,
+    summary: "Write the trace to a file: a page, a picture, text or waveforms.",
+    details: `The extension tells the format: ${Object.keys(BY_EXTENSION).join(", ")}. ` +
+      "A page (.html) needs only a browser, and also shows the findings and `why`. " +
+      "For a long run, give `trace keep 100_000` first.",
     args: { file: one(newFile) },
     options: {
-      format: option(
-        "FORMAT",
-        oneOf<TraceFormat>("format", ["text", "chart", "jsonl", "vcd", "perfetto"]),
-        "text, chart, jsonl, vcd or perfetto",
-      ),
+      format: option("FORMAT", oneOf("format", FORMATS), FORMATS.join(", ")),
+      title: option("TEXT", text, "the heading of a page or a picture"),
       ...filters,
     },
-    example: "mrq ping 1; trace save /tmp/ping.vcd",
-    run(session, { file, format = BY_EXTENSION[extname(file).toLowerCase()], ...values }) {
+    example: "mrq ping 1; trace save /tmp/ping.html",
+    async run(
+      session,
+      { file, title, format = BY_EXTENSION[extname(file).toLowerCase()], ...values },
+    ) {
       if (!format) {
         throw new SocError(`the name ${file} does not tell a format`, {
           hint: `add --format, or end it in ${Object.keys(BY_EXTENSION).join(", ")}`,
         });
       }
-      const entries = select(session.soc, values);
-      writeFile(file, formatTrace(entries, format));
+      const { formatTrace } = await import("../../../lib/bridge/pictures/format_trace.ts");
+      const chosen = new Set(select(session.soc, values).map(({ sequence }) => sequence));
+      const only = ({ sequence }: TraceEntry): boolean => chosen.has(sequence);
+      writeFile(file, formatTrace(session.soc, format, { only, title }));
       noteDropped(session);
-      return { file, format, entries: entries.length };
+      return { file, format, entries: chosen.size };
     },
     show: ({ file, format, entries }) =>
       `${file}: ${entries} ${entries === 1 ? "entry" : "entries"} as ${format}`,
