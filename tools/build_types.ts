@@ -9,7 +9,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join, relative } from "node:path";
+import { basename, dirname, join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
@@ -39,6 +39,18 @@ export function buildTypes(folder: string, entries: readonly string[]): void {
     const text = withoutInternals(readFileSync(file, "utf8"));
     writeFileSync(file, withPackagePaths(text, file, folder, sources));
   }
+  for (const name of readdirSync(folder, { recursive: true, encoding: "utf8" })) {
+    const script = join(folder, name.replace(/d\.ts$/, "js"));
+    if (name.endsWith(".d.ts")) writeFileSync(script, typesAt(`./${basename(name)}`));
+  }
+}
+
+/**
+ * The line by which a .js file names its types. `socsh init` reaches the package through an import
+ * map, and Deno then reads no package.json and looks for no .d.ts file by itself.
+ */
+export function typesAt(path: string): string {
+  return `// @ts-self-types="${path}"\n`;
 }
 
 /** `deno transpile` fails on an import of text, so in the copy each is a plain string. */

@@ -4,6 +4,7 @@ import type { Mode } from "./mode.ts";
 const loaders: Readonly<Record<string, () => Promise<{ readonly default: Mode }>>> = {
   run: () => import("./run.ts"),
   explore: () => import("./explore/mode.ts"),
+  init: () => import("./init/mode.ts"),
   qtest: () => import("./qtest.ts"),
   native: () => import("./native.ts"),
   cflags: () => import("./cflags.ts"),

@@ -5,6 +5,8 @@ const REASONS: Readonly<Record<string, string>> = {
   ENOENT: "its folder does not exist",
   EACCES: "permission denied",
   EISDIR: "it is a folder",
+  ENOTDIR: "a file stands where a folder should",
+  EEXIST: "a file stands where a folder should",
   ENOSPC: "the disk is full",
 };
 
@@ -27,7 +29,21 @@ export function writeFile(file: string | URL, content: Uint8Array | string): voi
       if (kindOf(temporary)) fs.unlinkSync(temporary);
     }
   } catch (cause) {
-    const { code = "", message } = cause as NodeJS.ErrnoException;
-    throw new SocError(`${path}: cannot be written: ${REASONS[code] ?? message}`, { cause });
+    throw cannotWrite(path, cause);
+  }
+}
+
+/** The error for a file or folder that the system refused to write. */
+export function cannotWrite(path: string, cause: unknown): SocError {
+  const { code = "", message } = cause as NodeJS.ErrnoException;
+  return new SocError(`${path}: cannot be written: ${REASONS[code] ?? message}`, { cause });
+}
+
+/** Makes a folder and those above it, unless they are there. */
+export function makeFolder(path: string): void {
+  try {
+    nodeFs().mkdirSync(path, { recursive: true });
+  } catch (cause) {
+    throw cannotWrite(path, cause);
   }
 }

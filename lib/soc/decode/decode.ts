@@ -12,7 +12,8 @@ import type { DecodeOptions } from "./options.ts";
 import { regs } from "./registers.ts";
 import { resources } from "../../interfaces/remoteproc/decode.ts";
 
-const common = { resources, regs };
+// Without the annotation the package gets no types for this file: the inferred one has no name.
+const common: { resources: typeof resources; regs: typeof regs } = { resources, regs };
 
 type Decoders = FamilyDecoders & typeof common;
 type DecoderTable = Readonly<Record<string, Decoder<object>>>;
