@@ -60,6 +60,7 @@ export type { Fault, Occasions } from "./lib/engine/diagnostics/upsets.ts";
 export type { WatchHit, WatchOptions } from "./lib/engine/bus/watchpoint.ts";
 export type { Faults } from "./lib/soc/faults.ts";
 export { formatTrace, type TraceFormat } from "./lib/bridge/pictures/format_trace.ts";
+export type { TraceOptions } from "./lib/bridge/pictures/picture.ts";
 
 // Devices of your own
 export { Component, type TracePoint } from "./lib/engine/component.ts";
