@@ -56,7 +56,7 @@ export default mode<Options>({
     let status = 0;
     try {
       for (const line of before) await session.runLine(line);
-      runMain(session, await loadDriver(session.soc, file, options));
+      runMain(session, await loadDriver(session.soc, file, { ...options, alone: true }));
       await session.finish();
       output.result({ file, now: session.soc.now, findings: session.soc.findings });
     } catch (error) {

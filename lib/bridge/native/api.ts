@@ -25,6 +25,8 @@ export interface NativeOptions {
   readonly timeout?: number;
   /** The real milliseconds that C may go without calling socsh; 3000 by default, 0 for ever. */
   readonly watchdog?: number;
+  /** @internal Promises that the process has no other machine with a driver; see home.ts. */
+  readonly alone?: boolean;
 }
 
 /**

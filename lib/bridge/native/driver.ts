@@ -9,8 +9,10 @@ import { MIB } from "../../engine/support/units.ts";
 import { readFile } from "../../soc/files.ts";
 import type { NativeArgument, NativeDriver, NativeOptions } from "./api.ts";
 import { Cpu } from "./cpu.ts";
-import { Library } from "./library.ts";
+import { findHome } from "./home.ts";
+import { checkImage, Library } from "./library.ts";
 import { findMaster } from "./master.ts";
+import { SharedMemory } from "./memory.ts";
 import { addressOf, letFinalizersRun, MAX_ARGUMENTS, runtime } from "./runtime.ts";
 import { imageOfSource } from "./toolchain.ts";
 
@@ -20,7 +22,7 @@ const DEFAULT_WATCHDOG = 3_000;
 export async function load(
   machine: Machine,
   file: string | URL,
-  { as = "host", timeout, watchdog = DEFAULT_WATCHDOG }: NativeOptions,
+  { as = "host", alone = false, timeout, watchdog = DEFAULT_WATCHDOG }: NativeOptions,
 ): Promise<NativeDriver> {
   if (!(machine instanceof Machine) || !(typeof file === "string" || file instanceof URL)) {
     throw new SocError("loadDriver takes a machine, then a path or a URL");
@@ -34,7 +36,10 @@ export async function load(
   await letFinalizersRun();
   const bytes = await readFile(path, MAX_FILE_BYTES);
   const image = path.endsWith(".c") ? imageOfSource(path) : bytes;
-  const library = new Library(basename(path), image, watchdog);
+  checkImage(basename(path), image);
+  const home = findHome(machine, image, alone);
+  const library = new Library(basename(path), image, home, watchdog);
+  SharedMemory.of(machine).addHome(library, home);
   // printf goes the way of console.log: aside under --json, and nowhere in explore's workers.
   if (console.log === console.error) runtime().divertOutput("WorkerGlobalScope" in globalThis);
   const cpu = new Cpu(machine, master, library, { timeout, watchdog });

@@ -3,7 +3,9 @@ import { Buffer } from "node:buffer";
 import { stringBytes } from "../../formats/devicetree/bytes.ts";
 import { InputError, SocError } from "../../engine/support/errors.ts";
 import { withTemporaryFolder } from "../../soc/files.ts";
-import { addressOf, Fiber, releaseWith, runtime, textAt } from "./runtime.ts";
+import type { Home, Range } from "./home.ts";
+import { rebase, segmentsOf } from "./rebase.ts";
+import { addressOf, Fiber, releaseWith, runtime, type Span, textAt } from "./runtime.ts";
 import { placesOf } from "./toolchain.ts";
 
 const BUILD = "build it with: cc -g -shared -fPIC $(socsh cflags) driver.c -o driver.so";
@@ -19,22 +21,41 @@ export class Library {
   readonly name: string;
   /** For calls, and for the interrupt handlers that break into them. */
   readonly fibers: readonly [Fiber, Fiber];
+  /** The parts of its home that hold data. */
+  readonly variables: readonly Range[];
   readonly #image: Uint8Array;
   readonly #handle: bigint;
+  /** Where the image starts. */
+  readonly #base: bigint;
   /** The backtraces so far, as each costs a run of addr2line. */
   readonly #places = new Map<string, string[]>();
   /** Held here so that it outlives the call that it is passed to. */
   #path: Uint8Array | undefined;
 
-  constructor(name: string, image: Uint8Array, watchdog: number) {
-    checkImage(name, image);
+  constructor(name: string, image: Uint8Array, home: Home, watchdog: number) {
     this.name = name;
     this.#image = image;
-    this.fibers = [new Fiber(watchdog), new Fiber(watchdog)];
-    this.#handle = withTemporaryFolder((folder) => this.#open(`${folder}/${name}`));
-    releaseWith(this, runtime().dlclose.bind(null, this.#handle));
+    const [calls, handlers] = home.stacks.map((stack) =>
+      new Fiber(watchdog, spanOf(home.pointer, stack), spanOf(home.pointer, home.heap))
+    );
+    this.fibers = [calls, handlers];
+    const held: Held = { memory: spanOf(home.pointer, { start: home.imageSize, end: home.size }) };
+    releaseWith(this, release.bind(null, held));
+
+    const wanted = home.address === undefined ? 0n : home.pointer;
+    const file = wanted ? rebase(image, wanted) : image;
+    this.#handle = withTemporaryFolder((folder) => this.#open(`${folder}/${name}`, file));
+    held.library = this.#handle;
+    this.#base = wanted + runtime().loadBias(this.#handle);
     runtime().replaceImports(this.#handle);
-    for (const fiber of this.fibers) fiber.bind(this.#handle);
+
+    const segments = segmentsOf(image);
+    const code = segments.findLast(({ isCode }) => isCode) ?? { start: 0, end: 0, fileOffset: 0 };
+    for (const fiber of this.fibers) {
+      fiber.bind(spanOf(this.#base, code), image.subarray(code.fileOffset));
+    }
+    const data = this.#base === home.pointer ? segments.filter(({ isCode }) => !isCode) : [];
+    this.variables = [...data, ...home.stacks, home.heap];
   }
 
   /** The address of an exported function. */
@@ -45,15 +66,15 @@ export class Library {
 
   /** Where a fiber is, innermost first. */
   backtrace(fiber: Fiber): string[] {
-    const frames = fiber.frames();
+    const frames = fiber.frames().map((at) => Number(at - this.#base));
     const key = frames.join();
     if (!this.#places.has(key)) this.#places.set(key, placesOf(this.name, this.#image, frames));
     return [...this.#places.get(key)!];
   }
 
-  #open(path: string): bigint {
+  #open(path: string, file: Uint8Array): bigint {
     const [fiber] = this.fibers;
-    Deno.writeFileSync(path, this.#image);
+    Deno.writeFileSync(path, file);
     this.#path = stringBytes(path);
     fiber.prepare(runtime().opener(), [addressOf(this.#path)]);
     let request = fiber.resume();
@@ -77,8 +98,24 @@ export class Library {
   }
 }
 
+function spanOf(base: bigint, { start, end }: Range): Span {
+  return { pointer: base + BigInt(start), size: BigInt(end - start) };
+}
+
+/** What C holds for a library. */
+interface Held {
+  readonly memory: Span;
+  library?: bigint;
+}
+
+/** The library goes first, as its destructors may use its heap. */
+function release({ library, memory }: Held): void {
+  if (library !== undefined) runtime().dlclose(library);
+  runtime().munmap(memory.pointer, memory.size);
+}
+
 /** The dynamic linker takes another processor's file for a missing one, and dies of a short one. */
-function checkImage(name: string, image: Uint8Array): void {
+export function checkImage(name: string, image: Uint8Array): void {
   const view = new DataView(image.buffer, image.byteOffset, image.length);
   const refuse = (reason: string): never => {
     throw new InputError(`${name}: ${reason}`, { hint: BUILD });

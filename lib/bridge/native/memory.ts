@@ -5,6 +5,8 @@ import { SocError } from "../../engine/support/errors.ts";
 import { formatSize, hex } from "../../engine/support/format.ts";
 import type { Machine } from "../../engine/machine.ts";
 import { PAGE_SIZE, Ram } from "../../engine/bus/ram.ts";
+import type { Home } from "./home.ts";
+import type { Library } from "./library.ts";
 import { bytesAt, releaseWith, runtime } from "./runtime.ts";
 
 /** Left closed on both sides of a memory, so that running off its end faults. */
@@ -22,6 +24,8 @@ export class SharedMemory {
   readonly #machine: Machine;
   readonly #bases = new Map<Ram, bigint>();
   readonly #rams: Ram[] = [];
+  /** The machine reaches into their memory, so they must last as long as it does. */
+  readonly #residents: { library: Library; start: number; end: number }[] = [];
   readonly #runtime = runtime();
   readonly #same = (a: Uint8Array, b: Uint8Array): boolean =>
     this.#runtime.memcmp(a as BufferSource, b as BufferSource, PAGE_SIZE) === 0;
@@ -34,6 +38,22 @@ export class SharedMemory {
   static of(machine: Machine): SharedMemory {
     if (!memories.has(machine)) memories.set(machine, new SharedMemory(machine));
     return memories.get(machine)!;
+  }
+
+  /** Puts a driver's variables on the bus. Snapshots leave them out, as they do its code. */
+  addHome(library: Library, { address, pointer, size }: Home): void {
+    if (address === undefined) return;
+    const ram = new Ram(library.name, size);
+    this.#machine.internals.addressMap.add(address, size, ram);
+    this.#residents.push({ library, start: address, end: address + size });
+    this.#bases.set(ram, pointer);
+    this.#rams.push(ram);
+    for (const { start, end } of library.variables) this.map(address + start, end - start);
+  }
+
+  /** Whether a physical address is one of a driver's own variables. */
+  isHome(address: number): boolean {
+    return this.#residents.some(({ start, end }) => address >= start && address < end);
   }
 
   /** A pointer to a range of RAM, or why there is none. */
@@ -90,7 +110,7 @@ export class SharedMemory {
   #baseOf(ram: Ram): bigint {
     if (this.#bases.has(ram)) return this.#bases.get(ram)!;
     const size = BigInt(ram.size + 2 * MARGIN) + ALIGNMENT;
-    const start = this.#runtime.reserve(size);
+    const start = this.#runtime.reserve(0n, size);
     if (start === 0n) throw tooLarge(ram.size);
     releaseWith(ram, this.#runtime.munmap.bind(null, start, size));
     const lowest = start + BigInt(MARGIN);

@@ -5,7 +5,7 @@ import { pathOf, withTemporaryFolder } from "../../soc/files.ts";
 import { compile } from "./toolchain.ts";
 
 const SONAME = "libsocsh-runtime.so";
-const SOURCES = ["fiber.c", "calls.c", "pointers.c", "instruction.c", "library.c"];
+const SOURCES = ["fiber.c", "calls.c", "pointers.c", "instruction.c", "heap.c", "library.c"];
 const LOADS_PER_PAUSE = 32;
 
 /** Why a fiber came back. In the order of `enum request`; the first four end it. */
@@ -43,19 +43,20 @@ export const MAX_ARGUMENTS = 8;
 const FRAMES = 1 + MAX_ARGUMENTS;
 const CODE_START = FRAMES + 32;
 const CODE_END = CODE_START + 1;
-const LOAD_BIAS = CODE_START + 2;
-const BYTES = LOAD_BIAS + 1;
+const HEAP = CODE_START + 3;
+const STACK = CODE_START + 5;
+const BYTES = CODE_START + 7;
 
 const signatures = {
   startThread: { name: "socsh_rt_start_thread", parameters: [], result: "void" },
   divertOutput: { name: "socsh_rt_divert_output", parameters: ["bool"], result: "void" },
-  reserve: { name: "socsh_rt_reserve", parameters: ["usize"], result: "usize" },
+  reserve: { name: "socsh_rt_reserve", parameters: ["usize", "usize"], result: "usize" },
   openRange: { name: "socsh_rt_open_range", parameters: ["usize", "usize"], result: "i32" },
   newFiber: { name: "socsh_rt_new_fiber", parameters: ["u32"], result: "pointer" },
   freeFiber: { name: "socsh_rt_free_fiber", parameters: ["pointer"], result: "void" },
   resume: { name: "socsh_rt_resume", parameters: ["pointer"], result: "i32" },
   traceFiber: { name: "socsh_rt_trace_fiber", parameters: ["pointer"], result: "void" },
-  bindFiber: { name: "socsh_rt_bind_fiber", parameters: ["pointer", "usize"], result: "void" },
+  loadBias: { name: "socsh_rt_load_bias", parameters: ["usize"], result: "usize" },
   replaceImports: { name: "socsh_rt_replace_imports", parameters: ["usize"], result: "void" },
   opener: { name: "socsh_rt_opener", parameters: [], result: "usize" },
   // The C library's, found through the runtime.
@@ -122,6 +123,12 @@ export async function letFinalizersRun(): Promise<void> {
   if (++loads % LOADS_PER_PAUSE === 0) await new Promise((resolve) => setTimeout(resolve, 1));
 }
 
+/** Memory of this process. */
+export interface Span {
+  readonly pointer: bigint;
+  readonly size: bigint;
+}
+
 /** A stack on which one C function at a time runs, from request to request. */
 export class Fiber {
   /** A request's operands. */
@@ -135,7 +142,7 @@ export class Fiber {
   readonly #pointer: Deno.PointerObject;
 
   /** A driver may go for `watchdog` milliseconds without a request, or with 0 for ever. */
-  constructor(watchdog: number) {
+  constructor(watchdog: number, stack: Span, heap: Span) {
     const pointer = this.#runtime.newFiber(watchdog);
     if (!pointer) throw new SocError("no memory is left for a driver's stack");
     this.#pointer = pointer;
@@ -144,11 +151,14 @@ export class Fiber {
     this.bytes = new Uint8Array(buffer, 8 * BYTES);
     this.view = new DataView(buffer, 8 * BYTES);
     this.#halves = new Uint32Array(buffer);
+    this.words.set([stack.pointer, stack.size], STACK);
+    this.words.set([heap.pointer, heap.size], HEAP);
     releaseWith(this, this.#runtime.freeFiber.bind(null, pointer));
   }
 
-  bind(library: bigint): void {
-    this.#runtime.bindFiber(this.#pointer, library);
+  /** Tells the fiber whose code it runs. `inFile` must be kept alive. */
+  bind({ pointer, size }: Span, inFile: Uint8Array): void {
+    this.words.set([pointer, pointer + size, addressOf(inFile)], CODE_START);
   }
 
   /** Whether an address is in the code of the library that the fiber is bound to. */
@@ -174,11 +184,10 @@ export class Fiber {
     this.#halves[1] = value / 2 ** 32;
   }
 
-  /** The driver's own frames, innermost first, as offsets in its file. */
-  frames(): number[] {
+  /** The driver's own frames, innermost first. */
+  frames(): bigint[] {
     this.#runtime.traceFiber(this.#pointer);
     const frames = [...this.words.subarray(FRAMES, CODE_START)];
-    const own = frames.map((after) => after - 1n).filter((at) => this.isCode(at));
-    return own.map((at) => Number(at - this.words[LOAD_BIAS]));
+    return frames.map((after) => after - 1n).filter((at) => this.isCode(at));
   }
 }

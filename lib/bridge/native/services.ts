@@ -62,11 +62,11 @@ export class Services extends Component {
         return write(this.#master, fiber);
       case "load":
       case "loadBlock":
-        return load(this.#master, fiber, request === "loadBlock");
+        return load(this.#masterFor(first), fiber, request === "loadBlock");
       case "store":
       case "storeAtomic":
       case "storeBlock":
-        return store(this.#master, fiber, request === "storeBlock");
+        return store(this.#masterFor(first), fiber, request === "storeBlock");
       case "compute":
         return fiber.answer(Number(this.machine.nextEvent !== undefined));
       case "now":
@@ -133,6 +133,11 @@ export class Services extends Component {
       if (!line.raised || this.#vectors.some((own) => own.irq === irq)) continue;
       this.report(rules.irqUnhandled, { irq, line: lineName(line) });
     }
+  }
+
+  /** A core reaches its own variables, whatever its IOMMU says of their addresses. */
+  #masterFor(address: number): Master {
+    return this.memory.isHome(address) ? { ...this.#master, bus: this.machine.bus } : this.#master;
   }
 
   #physical(address: number): number | undefined {

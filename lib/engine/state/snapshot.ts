@@ -1,5 +1,6 @@
 import type { Internals } from "../internals.ts";
 import { SocError } from "../support/errors.ts";
+import { Ram } from "../bus/ram.ts";
 import { RamImage } from "../bus/ram_image.ts";
 import type { SavedEvent } from "../time/scheduler.ts";
 import type { SavedTrace } from "../diagnostics/trace.ts";
@@ -20,8 +21,11 @@ export interface Snapshot {
 }
 
 /** Tells boards apart by what answers where. */
-function layoutOf({ addressMap }: Internals): string {
-  return addressMap.regions.map(({ start, end, target }) => `${target.name} ${start} ${end}`)
+/** A memory that is not the board's, such as a C driver's variables, is no part of a snapshot. */
+function layoutOf({ addressMap, memories }: Internals): string {
+  return addressMap.regions
+    .filter(({ target }) => !(target instanceof Ram) || memories.get(target.name) === target)
+    .map(({ start, end, target }) => `${target.name} ${start} ${end}`)
     .join();
 }
 

@@ -142,3 +142,32 @@ describe("plain pointers", () => {
       .toMatch(/last read 0x4804003c \(timer2.TCRR\)\n +in poll \(pointers_fixture.c:\d+\)/);
   });
 });
+
+describe("a driver's own variables", () => {
+  it("have 32-bit addresses at which devices reach them, the same on each load", async () => {
+    const loads = [await withPointers(), await withPointers()];
+    const [first, second] = loads.map(({ driver }) =>
+      [0, 1, 2, 3].map((kind) => driver.call("address_of", kind))
+    );
+    expect(first).toEqual(second);
+    expect(first[3] % 4096).toBe(0);
+    expect(first.map((address) => loads[0].soc.bus.read32(address))).toEqual([11, 22, 33, 44]);
+    loads[0].soc.bus.write32(first[0], 12);
+    expect(loads.map(({ driver }) => driver.call("read_variable"))).toEqual([12, 11]);
+    expect(loads[0].driver.call("keep_local_in_32_bits")).toBe(55);
+  });
+
+  it("come from a heap that takes back what is freed", async () => {
+    expect((await withPointers()).driver.call("churn_heap")).toBe(0);
+  });
+
+  it("are no part of a snapshot, which fits the board with or without them", async () => {
+    const soc = await boot("am335x", { bare: true });
+    const before = soc.snapshot();
+    const driver = await loadDriver(soc, FIXTURE);
+    soc.bus.write32(driver.call("address_of", 0), 12);
+    (await boot("am335x", { bare: true })).restore(soc.snapshot());
+    soc.restore(before);
+    expect(driver.call("read_variable")).toBe(12);
+  });
+});

@@ -103,6 +103,48 @@ int poll(uint64_t at)
 int poll_mapped(uint64_t at) { return poll((uintptr_t)socsh_map(at, 4)); }
 int keep_mapping_in_32_bits(uint64_t at) { return AT(uint32_t, (uint32_t)(uintptr_t)socsh_map(at, 4)); }
 
+static uint32_t variable = 11;
+static const uint32_t constant = 22;
+
+/* The address of a variable of each kind, as a 32-bit driver hands it to a device. */
+uint32_t address_of(int kind)
+{
+	const uint32_t *pointers[] = { &variable, &constant, malloc(4), aligned_alloc(4096, 4) };
+
+	*(uint32_t *)pointers[2] = 33;
+	*(uint32_t *)pointers[3] = 44;
+	return (uintptr_t)pointers[kind];
+}
+
+int read_variable(void) { return variable; }
+
+int keep_local_in_32_bits(void)
+{
+	volatile uint32_t local = 1;
+	volatile uint32_t address = (uintptr_t)&local;
+
+	AT(uint32_t, address) += 54;
+	return local;
+}
+
+/* Far more than the heap holds at once, with blocks of libc's among them. */
+int churn_heap(void)
+{
+	for (int i = 0; i < 100; i++) {
+		char *block = calloc(1, 10);
+		char *copy;
+
+		strcpy(block, "text");
+		block = realloc(block, i == 50 ? 100 << 20 : 1 << 20);
+		copy = strdup(block);
+		if (strcmp(copy, "text") || (i != 50 && (uint32_t)(uintptr_t)block >> 28 != 7))
+			return -1;
+		free(copy);
+		free(block);
+	}
+	return 0;
+}
+
 /* AM335x's timer 2, and a handler that breaks into the accesses of others. */
 struct timer {
 	uint32_t unused[10], status, enable, disable, wake, control, counter, reload;

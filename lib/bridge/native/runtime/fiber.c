@@ -10,7 +10,7 @@
 
 #include "keys.h"
 
-enum { STACK = 8 << 20, STACK_GUARD = 1 << 20 };
+enum { STACK_GUARD = 1 << 20 };
 enum { TICK_MS = 50, WATCHDOG_SIGNAL = SIGVTALRM, WATCHDOG_TRIES = 200 };
 
 /* In a signal's backtrace, this follows record_frames, the handler and the kernel's return stub. */
@@ -110,7 +110,7 @@ static void on_fault(int signal, siginfo_t *info, void *context)
 		char *address = info->si_addr;
 		fiber->words[0] = signal;
 		fiber->words[1] = info->si_code == SI_KERNEL ? (u64)-1 : (u64)address;
-		fiber->words[2] = address >= fiber->stack && address < fiber->stack + STACK_GUARD;
+		fiber->words[2] = fiber->stack - (u64)address <= STACK_GUARD;
 #ifdef __x86_64__
 		/* After a call through a bad pointer, only the return address tells where. */
 		greg_t *registers = ((ucontext_t *)context)->uc_mcontext.gregs;
@@ -187,11 +187,11 @@ void socsh_rt_divert_output(_Bool discard)
 	stdout = discard && nowhere ? nowhere : stderr;
 }
 
-/* Address space that costs nothing, and faults until it is opened. */
-void *socsh_rt_reserve(size_t size)
+/* Address space that costs nothing, and faults until it is opened. With `at` NULL, it is anywhere. */
+void *socsh_rt_reserve(void *at, size_t size)
 {
-	int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
-	void *start = mmap(NULL, size, PROT_NONE, flags, -1, 0);
+	int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | (at ? MAP_FIXED_NOREPLACE : 0);
+	void *start = mmap(at, size, PROT_NONE, flags, -1, 0);
 
 	return start == MAP_FAILED ? NULL : start;
 }
@@ -204,22 +204,14 @@ int socsh_rt_open_range(u64 start, size_t size)
 
 struct fiber *socsh_rt_new_fiber(unsigned watchdog_ms)
 {
-	char *stack = socsh_rt_reserve(STACK_GUARD + STACK);
-	struct fiber *fiber;
+	struct fiber *fiber = calloc(1, sizeof(*fiber));
 
-	if (!stack || socsh_rt_open_range((u64)stack + STACK_GUARD, STACK))
-		return NULL;
-	fiber = calloc(1, sizeof(*fiber));
-	fiber->stack = stack;
-	fiber->watchdog_ticks = (watchdog_ms + TICK_MS - 1) / TICK_MS;
+	if (fiber)
+		fiber->watchdog_ticks = (watchdog_ms + TICK_MS - 1) / TICK_MS;
 	return fiber;
 }
 
-void socsh_rt_free_fiber(struct fiber *fiber)
-{
-	munmap(fiber->stack, STACK_GUARD + STACK);
-	free(fiber);
-}
+void socsh_rt_free_fiber(struct fiber *fiber) { free(fiber); }
 
 static void call_function(void)
 {
@@ -266,7 +258,7 @@ int socsh_rt_resume(struct fiber *fiber)
 	fiber->faulted_at = 0;
 	start_counting_blocks(fiber);
 	getcontext(&fiber->entry);
-	fiber->entry.uc_stack = (stack_t){ .ss_sp = fiber->stack + STACK_GUARD, .ss_size = STACK };
+	fiber->entry.uc_stack = (stack_t){ .ss_sp = (void *)fiber->stack, .ss_size = fiber->stack_size };
 	makecontext(&fiber->entry, call_function, 0);
 	return setcontext(&fiber->entry);
 }

@@ -12,27 +12,19 @@ static void *open_library(const char *path)
 
 void *socsh_rt_opener(void) { return open_library; }
 
-static int note_code(struct dl_phdr_info *object, size_t size, void *data)
-{
-	struct fiber *fiber = data;
-
-	(void)size;
-	for (int i = 0; object->dlpi_addr == fiber->load_bias && i < object->dlpi_phnum; i++) {
-		const ElfW(Phdr) *segment = &object->dlpi_phdr[i];
-		if (segment->p_type != PT_LOAD || !(segment->p_flags & PF_X))
-			continue;
-		fiber->code_start = object->dlpi_addr + segment->p_vaddr;
-		fiber->code_end = fiber->code_start + segment->p_memsz;
-	}
-	return 0;
-}
-
 static void *replacement_for(const char *name)
 {
 	static const struct { const char *name; void *function; } replacements[] = {
 		{ "memcpy", board_memmove },
 		{ "memmove", board_memmove },
 		{ "memset", board_memset },
+		{ "malloc", board_malloc },
+		{ "calloc", board_calloc },
+		{ "realloc", board_realloc },
+		{ "aligned_alloc", board_aligned_alloc },
+		{ "memalign", board_aligned_alloc },
+		{ "posix_memalign", board_posix_memalign },
+		{ "free", board_free },
 	};
 
 	for (size_t i = 0; i < sizeof(replacements) / sizeof(*replacements); i++)
@@ -76,12 +68,11 @@ void socsh_rt_replace_imports(void *library)
 	replace_imports(map, DT_RELA, DT_RELASZ);
 }
 
-/* Tells a fiber whose code it runs. */
-void socsh_rt_bind_fiber(struct fiber *fiber, void *library)
+/* How far a library lies from where its file says. */
+u64 socsh_rt_load_bias(void *library)
 {
 	struct link_map *map;
 
 	dlinfo(library, RTLD_DI_LINKMAP, &map);
-	fiber->load_bias = map->l_addr;
-	dl_iterate_phdr(note_code, fiber);
+	return map->l_addr;
 }

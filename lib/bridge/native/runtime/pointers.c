@@ -75,7 +75,7 @@ void *board_memset(void *to, int byte, size_t size)
 
 #ifdef __x86_64__
 
-enum { HALT = 0xf4, WRITE_FAULT = 2, WIDEST = 64, WIDTHS_KEPT = 251 };
+enum { HALT = 0xf4, BREAKPOINT = 0xcc, WRITE_FAULT = 2, WIDEST = 64, WIDTHS_KEPT = 251 };
 
 /* Where a thread runs copies of instructions. The page after it is closed. */
 struct workbench {
@@ -103,7 +103,7 @@ static __thread struct workbench *bench __attribute__((tls_model("initial-exec")
 
 static bool open_workbench(void)
 {
-	struct workbench *pages = socsh_rt_reserve(sizeof(*bench) + PAGE);
+	struct workbench *pages = socsh_rt_reserve(NULL, sizeof(*bench) + PAGE);
 
 	if (pages && !socsh_rt_open_range((u64)pages, sizeof(*bench)) &&
 	    !mprotect(pages->code, PAGE, PROT_READ | PROT_WRITE | PROT_EXEC))
@@ -212,6 +212,16 @@ static void finish_store(struct fiber *fiber, greg_t *registers)
 	registers[REG_RIP] = store.next;
 }
 
+/* A debugger may have put a breakpoint over the instruction, which the file does not have. */
+static const u8 *unpatched(const struct fiber *fiber, u64 at)
+{
+	bool is_drivers = at >= fiber->code_start && at < fiber->code_end;
+
+	if (is_drivers && *(u8 *)at == BREAKPOINT)
+		return (u8 *)fiber->code_in_file + (at - fiber->code_start);
+	return (u8 *)at;
+}
+
 static bool serve(struct fiber *fiber, const siginfo_t *info, greg_t *registers)
 {
 	u64 address = (u64)info->si_addr;
@@ -229,7 +239,9 @@ static bool serve(struct fiber *fiber, const siginfo_t *info, greg_t *registers)
 		finish_store(fiber, registers);
 		return true;
 	}
-	if (address == at || !is_on_board(info->si_addr) || !read_instruction((u8 *)at, &instruction))
+	if (address == at || !is_on_board(info->si_addr))
+		return false;
+	if (!read_instruction(unpatched(fiber, at), &instruction))
 		return false;
 	fiber->faulted_at = at;
 	if (instruction.string == NO_STRING)

@@ -5,7 +5,8 @@
  *   calls.c        the functions of socsh.h
  *   pointers.c     turns the fault of a plain pointer into a request
  *   instruction.c  moves an x86-64 instruction's memory operand
- *   library.c      loads a driver, and gives it its memcpy and memset
+ *   heap.c         a malloc whose blocks devices can reach
+ *   library.c      loads a driver, and gives it that malloc, and a memcpy that knows the board
  */
 #pragma once
 #define _GNU_SOURCE
@@ -42,8 +43,8 @@ struct fiber {
 	u64 words[1 + ARGUMENTS];
 	/* Each is just past an instruction of its line, as a return address is. */
 	u64 frames[FRAMES];
-	/* The driver's code, as addresses in this process and as offsets in its file. */
-	u64 code_start, code_end, load_bias;
+	/* Where the driver's code, that code in its file, its heap and this fiber's stack lie. */
+	u64 code_start, code_end, code_in_file, heap, heap_size, stack, stack_size;
 	/* What a pointer loads or stores. */
 	u8 bytes[PAGE];
 
@@ -52,7 +53,6 @@ struct fiber {
 	enum request request;
 	ucontext_t entry;
 	jmp_buf suspended;
-	char *stack;
 	/* The basic blocks that it has run since its last call of socsh, and when to report them. */
 	u64 blocks, blocks_reported, next_report;
 
@@ -92,6 +92,13 @@ bool serve_fault(struct fiber *fiber, const siginfo_t *info, ucontext_t *context
 void *board_memmove(void *to, const void *from, size_t size);
 void *board_memset(void *to, int byte, size_t size);
 
+void *board_malloc(size_t size);
+void *board_calloc(size_t count, size_t size);
+void *board_realloc(void *block, size_t size);
+void *board_aligned_alloc(size_t align, size_t size);
+int board_posix_memalign(void **block, size_t align, size_t size);
+void board_free(void *block);
+
 /* An x86-64 instruction with one operand in memory. */
 struct instruction {
 	/* Its length where it stands. */
@@ -114,5 +121,5 @@ bool read_instruction(const u8 *code, struct instruction *instruction);
 
 #pragma GCC visibility pop
 
-void *socsh_rt_reserve(size_t size);
+void *socsh_rt_reserve(void *at, size_t size);
 int socsh_rt_open_range(u64 start, size_t size);
