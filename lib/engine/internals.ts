@@ -41,6 +41,8 @@ export class Internals {
   readonly holeListeners = new Listeners<[Access, Initiator]>();
   /** Told after each access that reached something, with its physical address and its size. */
   readonly accessListeners = new Listeners<[Access["verb"], number, number, Initiator]>();
+  /** Told when a processor's program ends without tidying up, and how. */
+  readonly stopListeners = new Listeners<[Initiator, "crashed" | "was reset"]>();
   readonly restoreListeners = new Listeners<[]>();
   /** Called before a snapshot or a restore. A part whose state lies outside the machine throws. */
   readonly snapshotGuards = new Listeners<[]>();

@@ -85,6 +85,22 @@ export abstract class Device extends NodeComponent {
     return new InterruptLine(this.machine.internals, this.name, name, spec?.number, to);
   }
 
+  /**
+   * @internal Says that the block has `count` of some unit, `stride` bytes apart from `at` on. An
+   * access to a further one, below `end`, is then the driver's mistake and no gap in the model.
+   */
+  protected limitUnits(
+    unit: string,
+    { at, stride, count, end }: Record<"at" | "stride" | "count" | "end", number>,
+  ): void {
+    this.machine.internals.addressMap.missingUnits.push((address) => {
+      const index = Math.floor((address - at) / stride);
+      return index >= count && address < end
+        ? { device: this.name, unit, index, count }
+        : undefined;
+    });
+  }
+
   /** Calls `listener` on each access to an address where the board has nothing. */
   protected onHole(listener: (access: Access, from: Initiator) => void): void {
     this.machine.internals.holeListeners.add(listener);

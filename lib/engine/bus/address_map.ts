@@ -1,3 +1,4 @@
+import type { MissingUnit } from "./rules.ts";
 import { InputError } from "../support/errors.ts";
 import { hex } from "../support/format.ts";
 import type { Initiator } from "./initiator.ts";
@@ -26,7 +27,14 @@ export class AddressMap {
   /** Names the hardware at an address where no region is, if the board has any there. */
   describeGap: (address: number) => string | undefined = () => undefined;
 
+  /** Each tells whether an address would be that of a part which its block does not have. */
+  readonly missingUnits: ((address: number) => MissingUnit | undefined)[] = [];
+
   readonly #origins = new Map<Target, number>();
+
+  missingUnitAt(address: number): MissingUnit | undefined {
+    return this.missingUnits.map((unitAt) => unitAt(address)).find(Boolean);
+  }
 
   add(start: number, size: number, target: Target, origin = start): void {
     const end = start + size;

@@ -362,6 +362,8 @@ export class Bus {
     const { addressMap, findings, holeListeners } = this.#internals;
     const place = addressMap.describeGap(access.address);
     const { name } = this.initiator;
+    const unit = addressMap.missingUnitAt(access.address);
+    if (unit) return findings.report(rules.noSuchUnit, { ...access, ...unit }, unit.device, name);
     if (place) return findings.report(rules.notModelled, { ...access, place }, "bus", name);
     findings.report(rules.unmapped, access, "bus", name);
     holeListeners.call(access, this.initiator);

@@ -7,6 +7,14 @@ export interface Access {
   readonly address: number;
 }
 
+/** One beyond the last of a block's like parts, such as user 4 of a mailbox with four. */
+export interface MissingUnit {
+  readonly device: string;
+  readonly unit: string;
+  readonly index: number;
+  readonly count: number;
+}
+
 const effect = ({ verb }: Access): string => verb === "read" ? "it reads as 0" : "it is dropped";
 const the = ({ verb, address }: Access): string =>
   `the ${verb} ${verb === "read" ? "from" : "to"} ${hex(address)}`;
@@ -24,6 +32,15 @@ export const rules = {
     message: (access) =>
       `${the(access)} is for ${access.place}, which socsh does not model; ${effect(access)}`,
     fix: "check the address against `regs`; if it is right, add the device as a model of your own",
+  }),
+  noSuchUnit: rule<Access & MissingUnit>({
+    id: "bus/no-such-unit",
+    rule: "A driver keeps to as many users, queues, locks and the like as its block has.",
+    message: ({ device, unit, index, count, ...access }) =>
+      `${the(access)} would be for ${unit} ${index} of ${device}, which has only ${count}; ` +
+      effect(access),
+    fix: ({ unit, count }) =>
+      `use a ${unit} from 0 to ${count - 1}, and check the distance between their registers`,
   }),
   badSize: rule<Access & { register: string; size: number; legal: readonly number[] }>({
     id: "bus/bad-size",

@@ -139,10 +139,10 @@ export class FindingLog {
   }
 
   /** Runs `action`, for which no driver is to blame, without findings. */
-  without(action: () => void): void {
+  without<T>(action: () => T): T {
     this.#muted = true;
     try {
-      action();
+      return action();
     } finally {
       this.#muted = false;
     }

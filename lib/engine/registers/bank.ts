@@ -236,7 +236,9 @@ export class RegisterBank implements Target {
     const place = register
       ? this.#title(register, register.elementAt(offset))
       : `${this.name}+${hex(offset)}`;
-    if (register && register.access !== "not-modelled") {
+    const unit = register ? undefined : this.#internals.addressMap.missingUnitAt(access.address);
+    if (unit) this.#report(rules.noSuchUnit, { ...access, ...unit }, from);
+    else if (register && register.access !== "not-modelled") {
       const legal = this.#sizes ?? [register.size];
       this.#report(rules.badSize, { ...access, register: place, size, legal }, from);
     } else this.#report(rules.notModelled, { ...access, place }, from);

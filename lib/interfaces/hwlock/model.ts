@@ -7,12 +7,17 @@ import type { DeviceContext } from "../../platform/binding.ts";
 import { Device } from "../../platform/device.ts";
 import { Hwlock, type HwlockPlace, type HwlockProtocol } from "./lock.ts";
 import { rules, type Wait } from "./rules.ts";
+import { Sweeps } from "./sweeps.ts";
 import { usesOf } from "./tree.ts";
 
 /** After so many failures in a row a core is spinning, not trying once before it backs off. */
 const SPINNING = 16;
 
-type CountedWait = Wait & { readonly failures: number };
+type CountedWait = Wait & {
+  readonly failures: number;
+  /** Whether the lock is left from a run of its owner that has ended. */
+  readonly left: boolean;
+};
 
 /** A lock as inspection shows it. */
 export interface HwlockInfo {
@@ -36,10 +41,11 @@ export abstract class HwlockBank extends Device {
   protected readonly lockHooks: RegisterHooks = {
     value: (index) => Number(this.isTaken(index)) ^ this.#place.granted,
     onRead: ({ index, from }) => this.#attempt(index, from),
-    onWrite: (value, { index, from }) =>
-      value === 0
-        ? this.#release(index, from)
-        : this.report(rules.writeToLock, { index, value }, from),
+    onWrite: (value, { index, from }) => {
+      if (value === 0) return this.#release(index, from);
+      this.#sweeps.end(from.name);
+      this.report(rules.writeToLock, { index, value }, from);
+    },
   };
   readonly #place: HwlockPlace;
   readonly #state: {
@@ -48,6 +54,9 @@ export abstract class HwlockBank extends Device {
     since: Float64Array;
     waits: Map<string, { index: number; failures: number }>;
   };
+  /** By lock, what became of a holder that will never release it. */
+  readonly #left = this.keep({ fates: new Map<number, string>() }, "left");
+  readonly #sweeps: Sweeps;
   #allBanks: HwlockBank[] | undefined;
 
   constructor(context: DeviceContext, protocol: HwlockProtocol, count: number) {
@@ -59,6 +68,11 @@ export abstract class HwlockBank extends Device {
       since: new Float64Array(count).fill(-1),
       waits: new Map(),
     }, "locks");
+    this.#sweeps = new Sweeps(this.machine, this.name, count);
+    this.machine.internals.stopListeners.add(({ name }, fate) => this.#forget(name, fate));
+    const { address, size } = this.window();
+    const at = address + protocol.offset;
+    this.limitUnits("lock", { at, stride: 4, count, end: address + size });
   }
 
   /** A lock as the master of `bus` works it, to play another core or a host without a driver. */
@@ -87,7 +101,8 @@ export abstract class HwlockBank extends Device {
       const wait = this.#waitOf(waiter)!;
       const cycle = this.#cycleThrough(waiter);
       const since = this.#state.since[wait.index];
-      if (!cycle) this.report(rules.stillHeld, { ...wait, since }, by(waiter));
+      const fate = this.#left.fates.get(wait.index);
+      if (!cycle) this.report(rules.stillHeld, { ...wait, since, fate }, by(waiter));
       else if (cycle[0].waiter === waiter) this.#reportDeadlock(cycle);
     }
   }
@@ -105,16 +120,31 @@ export abstract class HwlockBank extends Device {
   protected freeAll(from: Initiator): void {
     const { owners, since, waits } = this.#state;
     owners.forEach((owner, index) => {
-      if (!this.isTaken(index) || owner === from.name) return;
+      if (!this.isTaken(index) || owner === from.name || this.#left.fates.has(index)) return;
       this.report(rules.resetWhileHeld, { index, owner }, from);
     });
     owners.fill("");
     since.fill(-1);
     waits.clear();
+    this.#left.fates.clear();
+  }
+
+  /** A core that stops waits no more, and what it unlocks from now on is a new run's doing. */
+  #forget(core: string, fate: string): void {
+    const { owners, waits } = this.#state;
+    const { fates } = this.#left;
+    waits.delete(core);
+    this.#sweeps.end(core);
+    owners.forEach((owner, index) => {
+      if (owner !== core) return;
+      if (!this.isTaken(index)) owners[index] = "";
+      else if (!fates.has(index)) fates.set(index, fate);
+    });
   }
 
   #attempt(index: number, { name }: Initiator): void {
     const { owners, since, waits } = this.#state;
+    this.#sweeps.end(name);
     if (!this.isTaken(index)) {
       owners[index] = name;
       since[index] = this.machine.now;
@@ -137,12 +167,14 @@ export abstract class HwlockBank extends Device {
     const { owners, since, waits } = this.#state;
     const owner = owners[index];
     const by = from.name;
+    // Clearing locks that one never took is how boot code starts afresh.
     if (!this.isTaken(index)) {
-      // Clearing locks that one never took is how boot code starts afresh.
-      if (owner === by) this.report(rules.doubleUnlock, { index, by }, from);
-      return;
+      return this.#sweeps.cleared(by, index, owner === by ? "again" : "none");
     }
-    if (owner !== by) this.report(rules.foreignUnlock, { index, owner, by }, from);
+    this.#sweeps.cleared(by, index, "freed");
+    // Anyone may free the lock of a core that has gone, as Linux's hwspin_lock_bust does.
+    if (this.#left.fates.delete(index)) owners[index] = "";
+    else if (owner !== by) this.report(rules.foreignUnlock, { index, owner, by }, from);
     since[index] = -1;
     this.#endWait(by);
     if (waits.size === 0) return;
@@ -163,7 +195,8 @@ export abstract class HwlockBank extends Device {
     const bank = this.#banks.find((it) => it.#state.waits.has(waiter));
     if (!bank) return undefined;
     const wait = bank.#state.waits.get(waiter)!;
-    return { ...wait, waiter, bank: bank.name, owner: bank.#state.owners[wait.index] };
+    const owner = bank.#state.owners[wait.index];
+    return { ...wait, waiter, bank: bank.name, owner, left: bank.#left.fates.has(wait.index) };
   }
 
   /**
@@ -173,7 +206,7 @@ export abstract class HwlockBank extends Device {
   #cycleThrough(master: string): CountedWait[] | undefined {
     const cycle: CountedWait[] = [];
     for (let wait = this.#waitOf(master); wait; wait = this.#waitOf(wait.owner)) {
-      if (cycle.some(({ waiter }) => waiter === wait.waiter)) break;
+      if (wait.left || cycle.some(({ waiter }) => waiter === wait.waiter)) break;
       cycle.push(wait);
       if (wait.owner !== master) continue;
       const [lowest] = cycle.toSorted((a, b) => a.index - b.index || (a.bank < b.bank ? -1 : 1));

@@ -57,11 +57,16 @@ export const rules = {
         ? "the lock is not recursive, and every read of its register is an attempt to take it"
         : "take the locks in the same order on every core",
   }),
-  stillHeld: rule<Wait & { since: number }>({
+  stillHeld: rule<Wait & { since: number; fate: string | undefined }>({
     id: "hwlock/still-held",
     rule: "A lock is held only briefly.",
-    message: ({ waiter, index, owner, since }) =>
-      `${waiter} tried for lock ${index}, which ${owner} has held since ${formatTime(since)}`,
-    fix: ({ owner }) => `find the path on which ${owner} does not unlock; a stray read locks too`,
+    message: ({ waiter, index, owner, since, fate }) =>
+      `${waiter} tried for lock ${index}, which ${owner} has held since ${formatTime(since)}` +
+      (fate ? `; its holder ${fate}, and will never release it` : ""),
+    fix: ({ owner, fate }) =>
+      fate
+        ? `a lock outlives a reset of its core: write 0 to it while ${owner} is stopped, as ` +
+          "Linux's hwspin_lock_bust does"
+        : `find the path on which ${owner} does not unlock; a stray read locks too`,
   }),
 };

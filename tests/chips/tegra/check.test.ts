@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { boot, checkTree } from "../../../mod.ts";
+import { boot, checkTree, loadTree } from "../../../mod.ts";
 import { changed, found } from "../../support/check.ts";
 import { dts } from "../../support/boards.ts";
 
@@ -8,6 +8,19 @@ const TX = "/sram@30000000/sram@4e000";
 const SHARED =
   '&hsp { interrupts = <0 176 4>, <0 120 4>; interrupt-names = "doorbell", "shared0"; };';
 const client = (cells) => `&{/} { client { mboxes = <${cells}>; }; };`;
+
+describe("checking the SYSRAM", () => {
+  it("wants no-memory-wc, on every chip", async () => {
+    for (const [board, path] of [["tegra186", "30000000"], ["tegra234", "40000000"]]) {
+      const tree = await loadTree(board);
+      tree.byPath(`/sram@${path}`).properties.delete("no-memory-wc");
+      expect(checkTree(tree)).toMatchObject([{
+        id: "bpmp/sysram-speculation",
+        path: `/sram@${path}`,
+      }]);
+    }
+  });
+});
 
 describe("checking an HSP", () => {
   it("wants the properties of its binding", async () => {

@@ -21,7 +21,7 @@ import {
 import type { Generation } from "../dpaa/tree.ts";
 
 export const MAX_POOLS = 64;
-/** Buffers that are released to this pool are dropped. */
+/** Stand-in: buffers that are released to this pool are dropped. */
 export const DISCARD_POOL = 0xff;
 export const BUFFERS_PER_COMMAND = 8;
 export const REGISTERS_SIZE = 0x1000;

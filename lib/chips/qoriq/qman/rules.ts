@@ -65,6 +65,13 @@ export const rules = {
     message: ({ user, fqid }) => `${user} names queue ${hex(fqid)}, which does not exist`,
     fix: ({ limit }) => `use an id from 1 to ${hex(limit - 1)}, stored big-endian`,
   }),
+  idSwapped: rule<{ user: string; fqid: number; meant: number }>({
+    id: "qman/id-byte-swapped",
+    rule: "A frame queue's id is stored big-endian, whatever the CPU.",
+    message: ({ user, fqid, meant }) =>
+      `the id in ${user} is ${hex(meant)}, byte-swapped; QMan takes it for queue ${hex(fqid)}`,
+    fix: "store the id with cpu_to_be32(), and convert it only once",
+  }),
   enqueueState: rule<{ fqid: number; state: string }>({
     id: "qman/enqueue-to-closed-queue",
     rule: "Frames go only to a queue that is parked or scheduled.",

@@ -47,6 +47,14 @@ export const rules = {
     message: () => "the BPMP's channels are here, but this is no pool of an mmio-sram",
     fix: 'put it in a node that is compatible with "mmio-sram", and add the property pool',
   }),
+  speculation: rule({
+    id: "bpmp/sysram-speculation",
+    rule: "The SYSRAM that holds the BPMP's channels has no-memory-wc.",
+    message: () =>
+      "Linux will map the channels as normal memory; with 64 KiB pages the CPU then " +
+      "speculates into the protected parts of SYSRAM beside them, and takes an SError",
+    fix: "add the property no-memory-wc",
+  }),
   unknownId: rule<{ property: string; what: string; id: number; chip: string }>({
     id: "bpmp/unknown-id",
     rule: "Clocks, resets, power domains and thermal zones have the ids of their own chip.",
@@ -105,6 +113,12 @@ function checkArea(
   const isMapped = inDram || area.compatible.includes("nvidia,tegra186-bpmp-shmem");
   const isPool = area.has("pool") && area.parent?.compatible.includes("mmio-sram");
   if (!isMapped && !isPool) report(rules.noPool, undefined, area);
+  const sram = area.parent!;
+  const isSysram = sram.compatible.some((id) => /^nvidia,tegra\d+-sysram$/.test(id));
+  // Linux's commit 61192a9d8a63 tells of this.
+  if (!isMapped && isPool && isSysram && !sram.has("no-memory-wc")) {
+    report(rules.speculation, undefined, sram);
+  }
 }
 
 function checkIds(node: TreeNode, report: Report): void {

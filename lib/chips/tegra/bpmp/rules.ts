@@ -1,5 +1,5 @@
 import { rule } from "../../../engine/diagnostics/findings.ts";
-import { hex } from "../../../engine/support/format.ts";
+import { formatTime, hex } from "../../../engine/support/format.ts";
 
 interface OnRequest {
   /** Such as `MRQ_CLK SET_RATE`. */
@@ -44,6 +44,14 @@ export const rules = {
     rule: "No request is sent between suspend and resume.",
     message: ({ channel }) => `a request waits on channel ${channel}, but the BPMP is suspended`,
     fix: "resume it, and reset the channels before sending",
+  }),
+  refused: rule<OnRequest & { error: string; reason: string; time: number }>({
+    id: "bpmp/request-refused",
+    rule: "A client checks the code in each reply.",
+    message: ({ request, error, reason, time }) =>
+      `${request} was refused at ${formatTime(time)} with ${error}: ${reason}`,
+    fix: "mend the request, and check the first word of every reply: it is negative on an error",
+    subject: ({ request }) => request,
   }),
   badPointer: rule<OnRequest & { address: number; size: number }>({
     id: "bpmp/bad-pointer",

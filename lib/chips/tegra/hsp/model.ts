@@ -110,6 +110,13 @@ export class Hsp extends Device {
     this.#semaphores = times(count.sharedSemaphores, (i) => this.#mapSharedSemaphore(i));
     times(count.arbitratedSemaphores, (i) => this.#mapArbitratedSemaphore(i));
     this.#doorbells = times(count.doorbells, (i) => this.#mapDoorbell(i));
+    const doorbell0 = this.#at.doorbell(0);
+    this.limitUnits("doorbell", {
+      at: doorbell0,
+      stride: this.#at.doorbell(1) - doorbell0,
+      count: count.doorbells,
+      end: count.doorbells > 0 ? address + size : 0,
+    });
     this.#doorbellLines = times(
       count.doorbells,
       (i) =>

@@ -164,7 +164,8 @@ export abstract class RemoteCore extends Device {
     Object.assign(this.#state, cleared, { signals: [], bootAddress });
     this.#state.phase = asserted ? "reset" : "starting";
     this.#note(asserted ? "enters reset" : `leaves reset, to start at ${hex(bootAddress)}`);
-    if (!asserted) this.#next.after(this.latency(START_LATENCY));
+    if (asserted) this.machine.internals.stopListeners.call(this.bus.initiator, "was reset");
+    else this.#next.after(this.latency(START_LATENCY));
   }
 
   /** @internal For the hook of its boot register. */
@@ -314,6 +315,7 @@ export abstract class RemoteCore extends Device {
     Object.assign(this.#state, { phase: "crashed", reason, signals: [] });
     this.#endTask();
     this.#note(`crashes: ${reason}`);
+    this.machine.internals.stopListeners.call(this.bus.initiator, "crashed");
   }
 
   /** The buffer holds one string, which starts again when it is full. */

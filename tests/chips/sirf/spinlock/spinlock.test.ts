@@ -14,6 +14,6 @@ describe("Atlas7's spinlock", () => {
   it("has thirty locks", async () => {
     const soc = await boot("atlas7", { bare: true });
     expect([soc.bus.read32(0x13240478), ids(soc)]).toEqual([1, []]);
-    expect([soc.bus.read32(0x1324047c), ids(soc)]).toEqual([0, ["bus/not-modelled"]]);
+    expect([soc.bus.read32(0x1324047c), ids(soc)]).toEqual([0, ["bus/no-such-unit"]]);
   });
 });

@@ -56,6 +56,7 @@ export class Bman extends Manager<BmanPortal> {
   override readonly standIns: readonly string[] = [
     "latencies, the order in which a pool gives its buffers, and the format of FBPRs",
     "depletion begins below the entry threshold, and ends above the exit threshold",
+    "64 buffers of each pool need no FBPR, and a release to pool 255 is dropped",
   ];
   readonly #variant: layout.Variant;
   readonly #regs: RegisterValues<typeof layout.configuration> & { ecsr: number };
@@ -71,6 +72,8 @@ export class Bman extends Manager<BmanPortal> {
     withheld: new Set<number>(),
     /** By pool, what devices have asked for in vain since it last gained a buffer. */
     starved: new Map<number, { wanted: number; failures: number }>(),
+    /** By pool, how many buffers software asked for in vain, while the pool has fewer. */
+    unmet: new Map<number, number>(),
   });
   readonly #recordFill = this.machine.internals.levels.gauge(this.name, (id) => `pool ${id}`);
   readonly #traceRelease = this.tracePoint("release", (pool, n) => `${n} released to pool ${pool}`);
@@ -184,6 +187,13 @@ export class Bman extends Manager<BmanPortal> {
     }
   }
 
+  override notes(): string[] {
+    return [...this.#state.unmet].map(([pool, wanted]) =>
+      `the last acquire of ${wanted} from pool ${pool} got nothing: the pool holds ` +
+      `${this.#count(pool)}, and ${this.name} gives all or none`
+    );
+  }
+
   /** @internal How many records of private memory hold buffers. */
   get recordsUsed(): number {
     return this.#records.used;
@@ -220,7 +230,12 @@ export class Bman extends Manager<BmanPortal> {
     } else if (kind === commands.acquire && count >= 1 && count <= BUFFERS_PER_COMMAND) {
       response[layout.buffer.pool] = pool;
       if (pool >= pools) this.report(rules.noSuchPool, { pool, pools });
-      if (this.#count(pool) < count) return;
+      if (this.#count(pool) < count) {
+        // Asking for one at a time until there is none is how a pool is drained.
+        if (count > 1 && pool < pools) this.#state.unmet.set(pool, count);
+        return;
+      }
+      this.#state.unmet.delete(pool);
       const line = new Line(response);
       this.#take(pool, count).forEach((address, i) => layout.putBuffer(line, i, pool, address));
       response[0] |= count;
@@ -260,6 +275,7 @@ export class Bman extends Manager<BmanPortal> {
   #recount(pool: number, before: number): void {
     const count = this.#count(pool);
     this.#recordFill(pool, count);
+    if (count >= (this.#state.unmet.get(pool) ?? Infinity)) this.#state.unmet.delete(pool);
     if (count > before) this.#state.starved.delete(pool);
     this.#review(pool);
     this.signal((count === 0) === (before === 0) ? 0 : errors.poolStateChange.mask);

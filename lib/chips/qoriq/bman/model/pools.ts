@@ -5,7 +5,7 @@ import { type Chain, emptyChain, type Records } from "../../dpaa/model/records.t
 import { addressIn, buffer, putBuffer } from "../layout.ts";
 import { rules } from "../rules.ts";
 
-/** So many buffers of each pool stay on the chip, and need no private memory. */
+/** Stand-in: so many buffers of each pool stay on the chip, and need no private memory. */
 const STOCKPILE = 64;
 
 interface Pool {

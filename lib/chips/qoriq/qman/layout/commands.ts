@@ -68,7 +68,7 @@ export const orderControl = fields({
   /** The window holds 32 << this many numbers. */
   window: { bits: [5, 3] },
   autoAdvance: { bit: 2 },
-  /** Late frames pass: never, within 32 numbers, within the window, or always. */
+  /** Stand-in for its values: late frames pass never, within 32, within the window, or always. */
   late: { bits: [1, 0] },
 });
 export const MIN_ORDER_WINDOW = 32;

@@ -3,7 +3,10 @@ import { poolOf, WORK_QUEUES } from "../layout/chips.ts";
 import { channelBit, weights } from "../layout/registers.ts";
 import type { Hub } from "./hub.ts";
 
-/** Work queues 0 and 1 have a rank each. Then come two tiers, within which three take turns. */
+/**
+ * Stand-in: work queues 0 and 1 have a rank each. Then come two tiers, within which three take
+ * turns. Linux's qman_ccsr.c shows only that 2 to 7 have weights, and that there is an elevation.
+ */
 const RANKS = [0, 1, 2, 2, 2, 3, 3, 3];
 const MEDIUM = 2;
 const LOW = 3;

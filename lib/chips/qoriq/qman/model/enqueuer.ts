@@ -54,10 +54,11 @@ export class Enqueuer extends Component {
 
   /** Adds a command's frame to its queue. Returns `ACCEPTED`, or the reason why not. */
   offer(command: Line, source: number): number {
-    const fqid = command.view.getUint32(at.fqid) & MAX_FQID;
+    const word = command.view.getUint32(at.fqid);
+    const fqid = word & MAX_FQID;
     const length = lengthAt(command.view, at.frame);
     const queue = this.#queues.get(fqid);
-    const reason = this.#isOpen(queue, fqid, length, source)
+    const reason = this.#isOpen(queue, word, length, source)
       ? this.#judge(queue!, enqueueVerb.colour.get(command.bytes[at.verb]))
       : reasons.error;
     if (reason === ACCEPTED) {
@@ -67,8 +68,12 @@ export class Enqueuer extends Component {
     return reason;
   }
 
-  #isOpen(queue: Queue | undefined, fqid: number, length: number, source: number): boolean {
-    if (!this.#queues.exists(fqid, "an enqueue")) {
+  #isOpen(queue: Queue | undefined, word: number, length: number, source: number): boolean {
+    const fqid = word & MAX_FQID;
+    if (!queue && this.#queues.blameByteOrder(word, "an enqueue", { needsQueue: true })) {
+      const exists = fqid > 0 && fqid < this.#queues.limit;
+      this.#hub.fail(exists ? errors.enqueueState : errors.enqueueQueue, source, fqid);
+    } else if (!this.#queues.exists(fqid, "an enqueue")) {
       this.#hub.fail(errors.enqueueQueue, source, fqid);
     } else if (!queue || queue.state === states.retired) {
       this.report(rules.enqueueState, { fqid, state: stateOf(queue) });
@@ -107,13 +112,16 @@ export class Enqueuer extends Component {
   }
 
   #restoreOrder(command: Line, source: number): void {
-    const id = command.view.getUint32(at.detail) & MAX_FQID;
+    const named = command.view.getUint32(at.detail);
+    const id = named & MAX_FQID;
     const point = this.#queues.get(id);
     if (point?.state === states.retired) {
       return this.#reject(command, source, reasons["order-point-retired"]);
     }
     if (!point || !control.orderPoint.get(point.fqd.control)) {
-      this.report(rules.noOrderPoint, { fqid: id });
+      const user = "an enqueue's order point";
+      const isSwapped = this.#queues.blameByteOrder(named, user, { needsQueue: true });
+      if (!isSwapped) this.report(rules.noOrderPoint, { fqid: id });
       return this.#reject(command, source, reasons["order-point-disabled"]);
     }
     const word = command.view.getUint16(at.sequence);

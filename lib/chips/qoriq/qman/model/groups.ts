@@ -4,7 +4,7 @@ import { type GroupRecord, groupRecord, targetUpdate, thresholdOf } from "../lay
 import { colours, reasons } from "../layout/entries.ts";
 import { DIRECT, type Hub } from "./hub.ts";
 
-/** Congestion ends below this part of the threshold. */
+/** Stand-in: congestion ends below this part of the threshold. */
 const HYSTERESIS = 7 / 8;
 /** Stand-in: with each enqueue, the average moves so far towards the count. */
 const AVERAGING = 1 / 8;

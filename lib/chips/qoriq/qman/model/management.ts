@@ -92,12 +92,23 @@ export class Management extends Component {
   execute({ bytes }: Line, response: Uint8Array, portal: number): void {
     const [verb] = bytes;
     const name = nameOf(verbs, verb) as Name | undefined;
-    const result = name ? this.#handlers[name]({ name, bytes, response, portal }) : undefined;
+    const result = name ? this.#run({ name, bytes, response, portal }) : undefined;
     response[0] = verb;
     response[1] = result ?? results.badCommand;
     if (name) return this.#trace(this.machine.bus.initiator, verb, result, bytes);
     this.report(rules.invalidVerb, { place: "command register", verb });
     this.#hub.fail(errors.invalidVerb, portal, 0);
+  }
+
+  /** What a byte-swapped id does to the queue that it seems to name would only mislead. */
+  #run(request: Request): number {
+    const { name, bytes } = request;
+    const handle = (): number => this.#handlers[name](request);
+    if (/group|work queues|congestion/.test(name)) return handle();
+    const word = commands.queueCommand.decode(bytes).fqid;
+    const needsQueue = !/^(initialize|query)/.test(name);
+    const isSwapped = this.#queues.blameByteOrder(word, `"${name}"`, { needsQueue });
+    return isSwapped ? this.machine.internals.findings.without(handle) : handle();
   }
 
   #refuse({ name }: Request, subject: string, result: number, why: string, fix: string): number {

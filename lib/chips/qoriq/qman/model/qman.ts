@@ -33,6 +33,7 @@ export class Qman extends Manager<QmanPortal> {
     "latencies, the format of PFDRs, and that descriptors never leave QMan's cache",
     "the average that WRED judges, and how queues carry credit from turn to turn",
     "a queue whose retirement is pending gets one last turn",
+    "the tiers of work queues, the windows for late frames, and where congestion ends",
   ];
   /** @internal */
   readonly shared: SharedParts;

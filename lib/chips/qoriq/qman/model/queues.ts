@@ -14,6 +14,7 @@ import {
 } from "../layout/commands.ts";
 import { entry, messageVerbs, queueStatus, sequence } from "../layout/entries.ts";
 import { lengthAt } from "../layout/frame.ts";
+import { MAX_FQID } from "../layout/chips.ts";
 import { rules } from "../rules.ts";
 import type { Channels } from "./channels.ts";
 import type { Groups } from "./groups.ts";
@@ -98,6 +99,19 @@ export class Queues extends Component {
     if (limit === 0) this.report(dpaaRules.noMemory, { title: "FQD", user });
     else this.report(rules.noSuchQueue, { user, fqid: id, limit });
     return false;
+  }
+
+  /**
+   * Reports a word that holds an id in the wrong byte order, and says whether it does. Such a word
+   * has a reserved top byte, or, if the command `needsQueue`, names no queue until it is swapped.
+   */
+  blameByteOrder(word: number, user: string, { needsQueue }: { needsQueue: boolean }): boolean {
+    const fqid = word & MAX_FQID;
+    if (this.get(fqid)) return false;
+    const meant = swapBytes(word);
+    const isSwapped = word > MAX_FQID ? meant < this.limit : needsQueue && !!this.get(meant);
+    if (isSwapped) this.report(rules.idSwapped, { user, fqid, meant });
+    return isSwapped;
   }
 
   membersOf(group: number): Queue[] {
@@ -274,4 +288,8 @@ export class Queues extends Component {
   #sendToPortal(portal: number, { id, fqd }: Queue, verb: number, flags: number): void {
     this.#hub.sendToPortal(portal, entry.encode({ verb, flags, fqid: id, tag: fqd.contextB }));
   }
+}
+
+function swapBytes(word: number): number {
+  return (word << 24 | (word & 0xff00) << 8 | word >>> 8 & 0xff00 | word >>> 24) >>> 0;
 }

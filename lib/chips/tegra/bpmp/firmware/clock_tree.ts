@@ -83,7 +83,7 @@ export class ClockTree extends Component {
   setRate(id: number, rate: number): void {
     this.checkUnlocked(id);
     if (this.plans.get(id)!.tuning.kind === "fixed" && rate !== this.rate(id)) {
-      throw new Refusal("EINVAL");
+      throw new Refusal("EINVAL", "the clock's rate is fixed");
     }
     Object.assign(this.#clock(id), this.#nearest(id, rate));
   }
@@ -92,12 +92,16 @@ export class ClockTree extends Component {
   setParent(id: number, parent: number): void {
     this.checkUnlocked(id);
     const clock = this.#clock(id);
-    if (!clock.parents.includes(parent) || this.#feeds(id, parent)) throw new Refusal("EINVAL");
+    if (!clock.parents.includes(parent) || this.#feeds(id, parent)) {
+      throw new Refusal("EINVAL", `clock ${parent} cannot be its parent`);
+    }
     this.#reparent(id, parent);
   }
 
   checkUnlocked(id: number): void {
-    if (known(this.plans, id).locked) throw new Refusal("EACCES");
+    if (known("clock", this.plans, id).locked) {
+      throw new Refusal("EACCES", "the firmware keeps this clock for itself");
+    }
   }
 
   /** Changes a count, which never goes below 0. A clock that starts or stops tells its parent. */
@@ -130,7 +134,7 @@ export class ClockTree extends Component {
   }
 
   #clock(id: number): Clock {
-    return known(this.#state.clocks, id);
+    return known("clock", this.#state.clocks, id);
   }
 
   #reparent(id: number, parent: number | null): void {

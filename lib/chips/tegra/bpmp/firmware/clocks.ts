@@ -143,11 +143,11 @@ export class ClockService extends Service {
 }
 
 function hertz(rate: bigint): number {
-  if (rate < 0n) throw new Refusal("EINVAL");
+  if (rate < 0n) throw new Refusal("EINVAL", "the rate is negative");
   return Math.min(Number(rate), Number.MAX_SAFE_INTEGER);
 }
 
 function present(id: number | null | undefined): number {
-  if (id === null || id === undefined) throw new Refusal("EINVAL");
+  if (id === null || id === undefined) throw new Refusal("EINVAL", "the clock has no such parent");
   return id;
 }

@@ -14,7 +14,7 @@ export class CpuService extends Service {
     const { clusters, ndivMax } = cpuLimits(context.chip);
     const limits = { ...CPU_DIVIDERS, ndivMin: NDIV_MIN, ndivMax };
     const limitsOf = (cluster: number): typeof limits => {
-      if (cluster >= clusters) throw new Refusal("EINVAL");
+      if (cluster >= clusters) throw new Refusal("EINVAL", `there is no cluster ${cluster}`);
       return limits;
     };
     this.serve(cpuNdivLimits, ({ cluster }) => limitsOf(cluster));

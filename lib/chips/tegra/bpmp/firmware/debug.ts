@@ -39,7 +39,9 @@ export class DebugService extends Service {
       const bytes = Uint8Array.from(dump(root, 0));
       this.checkBuffer(address, length);
       // Half a listing would look like a whole one.
-      if (bytes.length > length) throw new Refusal("ENOMEM");
+      if (bytes.length > length) {
+        throw new Refusal("ENOMEM", `the listing needs ${bytes.length} bytes`);
+      }
       this.writeBuffer(address, bytes);
       return { length: bytes.length };
     });
@@ -57,15 +59,17 @@ export class DebugService extends Service {
     });
     this.serve(debug.read, ({ fd }) => {
       const file = this.#opened(fd);
-      if (!file.unread) throw new Refusal("EACCES");
+      if (!file.unread) throw new Refusal("EACCES", "the file is open for writing");
       const data = file.unread.subarray(0, DEBUG_READ_ROOM);
       file.unread = file.unread.subarray(data.length);
       return { length: data.length, data };
     });
     this.serve(debug.write, ({ fd, length, data }) => {
       const { path, unread } = this.#opened(fd);
-      if (unread) throw new Refusal("EACCES");
-      if (length > DEBUG_WRITE_ROOM) throw new Refusal("EINVAL");
+      if (unread) throw new Refusal("EACCES", "the file is open for reading");
+      if (length > DEBUG_WRITE_ROOM) {
+        throw new Refusal("EINVAL", `a write takes at most ${DEBUG_WRITE_ROOM} bytes`);
+      }
       this.#writer(path)(cString(data.subarray(0, length)).trim());
     });
     this.serve(debug.close, ({ fd }) => {
@@ -79,38 +83,40 @@ export class DebugService extends Service {
   }
 
   #open(path: string, unread: Uint8Array | null): number {
-    if (this.#state.open) throw new Refusal("EBUSY");
+    if (this.#state.open) throw new Refusal("EBUSY", "another file is still open");
     this.#state.open = { fd: ++this.#state.opened, path, unread };
     return this.#state.opened;
   }
 
   #opened(fd: number): OpenFile {
-    if (this.#state.open?.fd !== fd) throw new Refusal("EINVAL");
+    if (this.#state.open?.fd !== fd) throw new Refusal("EINVAL", `no file is open as ${fd}`);
     return this.#state.open;
   }
 
   #text(address: number, length: number): string {
-    if (length > LONGEST) throw new Refusal("EINVAL");
+    if (length > LONGEST) {
+      throw new Refusal("EINVAL", `a name or a value has at most ${LONGEST} bytes`);
+    }
     return cString(this.readBuffer(address, length));
   }
 
   #find(path: string): File | Folder {
     return path.split("/").filter(Boolean).reduce<File | Folder>((entry, name) => {
       const entries = typeof entry === "function" ? entry() : {};
-      if (!Object.hasOwn(entries, name)) throw new Refusal("ENOENT");
+      if (!Object.hasOwn(entries, name)) throw new Refusal("ENOENT", `${path} does not exist`);
       return entries[name];
     }, this.#root);
   }
 
   #file(path: string): File {
     const entry = this.#find(path);
-    if (typeof entry === "function") throw new Refusal("EISDIR");
+    if (typeof entry === "function") throw new Refusal("EISDIR", `${path} is a folder`);
     return entry;
   }
 
   #writer(path: string): (text: string) => void {
     const { write } = this.#file(path);
-    if (!write) throw new Refusal("EACCES");
+    if (!write) throw new Refusal("EACCES", `${path} is read-only`);
     return write;
   }
 }

@@ -79,7 +79,7 @@ function each(ids: Ids, entries: (id: number) => ReturnType<Folder>): Folder {
 function integer(text: string, min: number, max = Number.MAX_SAFE_INTEGER): number {
   const value = /^(\d+|0x[\da-f]+)$/i.test(text) ? Number(text) : NaN;
   if (value >= min && value <= max) return value;
-  throw new Refusal("EINVAL");
+  throw new Refusal("EINVAL", `the file takes a number from ${min} to ${max}`);
 }
 
 /** In the columns of the real firmware's file, so that `clk import` reads it back. */

@@ -14,12 +14,19 @@ import { rules } from "../rules.ts";
 /** Thrown by a service to answer with an error. */
 export class Refusal extends Error {
   readonly code: number;
+  /** What `why` says of it. A refusal that is a finding already, or no mistake, has none. */
+  readonly reason: string | undefined;
   /** The buffer that was at fault, if one was. */
   readonly buffer: { readonly address: number; readonly size: number } | undefined;
 
-  constructor(error: keyof typeof bpmpErrors, buffer?: Refusal["buffer"]) {
+  constructor(
+    error: keyof typeof bpmpErrors,
+    reason: string | undefined,
+    buffer?: Refusal["buffer"],
+  ) {
     super(error);
     this.code = bpmpErrors[error];
+    this.reason = reason;
     this.buffer = buffer;
   }
 }
@@ -27,18 +34,22 @@ export class Refusal extends Error {
 /** Answers one operation. It may set the reply's `err` and still carry a payload. */
 export type Handler<Q extends Members, R extends Members> = (
   request: Decoded<Q>,
-) => (Partial<Decoded<R>> & { readonly err?: number }) | void;
+) => (Partial<Decoded<R>> & { readonly err?: number; readonly reason?: string }) | void;
 
 /** A reply's error, and the length of its payload. */
 export interface Answer {
   readonly err: number;
   readonly length: number;
+  /** Why the request was refused, if `why` should tell. */
+  readonly reason?: string;
 }
 
 /** Turns a request into its reply, through whichever service has claimed the operation. */
 export class Dispatcher extends Component {
   /** Told of each request that was carried out. */
-  readonly listeners = new Listeners<[request: Uint8Array, err: number]>();
+  readonly listeners = new Listeners<
+    [request: Uint8Array, err: number, reason: string | undefined]
+  >();
   readonly #chip: BpmpChip;
   readonly #mrqs: ReadonlySet<number>;
   readonly #handlers = new Map<unknown, (request: Frame, reply: Frame) => Answer>();
@@ -56,7 +67,7 @@ export class Dispatcher extends Component {
     this.#handlers.set(op, (request, reply) => {
       const response = handler(op.request.decode(request.payload));
       if (response) op.response.encodeInto(reply.payload, response);
-      return { err: response?.err ?? 0, length: op.response.size };
+      return { err: response?.err ?? 0, length: op.response.size, reason: response?.reason };
     });
   }
 
@@ -75,7 +86,7 @@ export class Dispatcher extends Component {
   /** Carries a request out, and puts the payload in `reply`, which must be blank. */
   answer(request: Frame, reply: Frame): Answer {
     const answer = this.#answer(request, reply);
-    if (this.listeners.any) this.listeners.call(request.bytes, answer.err);
+    if (this.listeners.any) this.listeners.call(request.bytes, answer.err, answer.reason);
     return answer;
   }
 
@@ -88,12 +99,7 @@ export class Dispatcher extends Component {
       return { err: bpmpErrors.EBADMSG, length: 0 };
     }
     const handler = this.#handlers.get(operation);
-    if (!handler) {
-      if (nameOf(mrqCodes, code) && operationsOf(code).length === 0) {
-        this.report(rules.notModelled, { request: requestName(request) });
-      }
-      return { err: bpmpErrors[this.#mrqs.has(code) ? "EBADCMD" : "ENOHANDLER"], length: 0 };
-    }
+    if (!handler) return this.#unserved(frame);
     try {
       return handler(frame, reply);
     } catch (error) {
@@ -101,8 +107,20 @@ export class Dispatcher extends Component {
       if (error.buffer) {
         this.report(rules.badPointer, { request: operation!.name, ...error.buffer });
       }
-      return { err: error.code, length: 0 };
+      return { err: error.code, length: 0, reason: error.reason };
     }
+  }
+
+  #unserved({ bytes, code }: Frame): Answer {
+    if (this.#mrqs.has(code)) {
+      return { err: bpmpErrors.EBADCMD, length: 0, reason: "the MRQ has no such sub-command" };
+    }
+    const answer = { err: bpmpErrors.ENOHANDLER, length: 0 };
+    if (!nameOf(mrqCodes, code) || operationsOf(code).length > 0) {
+      return { ...answer, reason: `${this.#chip.name}'s firmware has no such MRQ` };
+    }
+    this.report(rules.notModelled, { request: requestName(bytes) });
+    return answer;
   }
 
   #crcProblem(request: Uint8Array, word: number, minimum: number): string | undefined {

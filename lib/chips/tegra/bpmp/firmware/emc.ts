@@ -31,7 +31,9 @@ export class EmcService extends Service {
     }));
     this.serve(bwmgrInt.queryAbi, ({ type }) => this.checkServed(bwmgrInt.queryAbi.mrq, type));
     this.serve(bwmgrInt.calcAndSet, ({ client, niso, iso, floor, unit }) => {
-      if (client < 1 || client > LAST_CLIENT || unit > floorUnits.kHz) throw new Refusal("EINVAL");
+      if (client < 1 || client > LAST_CLIENT || unit > floorUnits.kHz) {
+        throw new Refusal("EINVAL", "the client or the floor's unit is unknown");
+      }
       const demands = new Map(this.#state.demands).set(client, {
         share: rateFor(niso + iso),
         floor: unit === floorUnits.kHz ? floor * 1000 : rateFor(floor),
@@ -40,11 +42,16 @@ export class EmcService extends Service {
       const refused = rateFor(iso) > this.#state.cap;
       if (!refused) this.#apply(demands);
       const rate = BigInt(clocks.rate(context.chip.clocks.emc));
-      return { err: refused ? bpmpErrors.ENOTSUP : 0, rate };
+      if (!refused) return { rate };
+      return {
+        err: bpmpErrors.ENOTSUP,
+        reason: "isochronous traffic needs more than the cap",
+        rate,
+      };
     });
     this.serve(bwmgrInt.capSet, ({ rate }) => {
       const cap = rates.findLast((step) => step <= rate);
-      if (cap === undefined) throw new Refusal("ENOTSUP");
+      if (cap === undefined) throw new Refusal("ENOTSUP", "the cap is below the lowest rate");
       this.#state.cap = cap;
       this.#apply(this.#state.demands);
     });

@@ -22,6 +22,7 @@ import { IdentityService } from "./identity.ts";
 import { ModuleService } from "./modules.ts";
 import { PowerService } from "./power.ts";
 import type { Interceptor, MrqRequest } from "./request_channels.ts";
+import { Refusals } from "./refusals.ts";
 import { ResetService } from "./resets.ts";
 import type { Service, ServiceContext } from "./service.ts";
 import { ThermalService } from "./thermal.ts";
@@ -91,6 +92,7 @@ export class BpmpFirmware extends Device {
       new CpuService(context),
       new TraceService(context),
       new DebugService(context, debugFiles(chip, subjects)),
+      new Refusals(context),
     ];
   }
 

@@ -33,8 +33,10 @@ export class I2cService extends Service {
       this.bus.attach(address, device, { tenBit });
     }
     this.serve(i2c.xfer, ({ bus, size, data }) => {
-      if (bus !== busId) throw new Refusal("ENODEV");
-      if (size > I2C_REQUEST_ROOM) throw new Refusal("EINVAL");
+      if (bus !== busId) throw new Refusal("ENODEV", `the BPMP's I2C bus has the id ${busId}`);
+      if (size > I2C_REQUEST_ROOM) {
+        throw new Refusal("EINVAL", `a request holds at most ${I2C_REQUEST_ROOM} bytes`);
+      }
       const read = this.#transfer(parse(data.subarray(0, size)));
       return { size: read.length, data: Uint8Array.from(read) };
     });
@@ -54,9 +56,13 @@ export class I2cService extends Service {
         if (device) addressed.add(device);
         const acknowledged = device &&
           (flags.read || device.write(Uint8Array.from(bytes)) !== false);
-        if (!acknowledged && !flags.ignoreNak) throw new Refusal("ENXIO");
+        if (!acknowledged && !flags.ignoreNak) {
+          throw new Refusal("ENXIO", `nothing acknowledges at ${hex(address)}`);
+        }
         if (flags.read) read.push(...receive(device, message));
-        if (read.length > I2C_RESPONSE_ROOM) throw new Refusal("EINVAL");
+        if (read.length > I2C_RESPONSE_ROOM) {
+          throw new Refusal("EINVAL", `a reply holds at most ${I2C_RESPONSE_ROOM} bytes`);
+        }
         if (flags.stop) stop();
       }
     } finally {
@@ -70,12 +76,16 @@ export class I2cService extends Service {
 function parse(data: Uint8Array): Message[] {
   const messages: Message[] = [];
   for (let at = 0; at < data.length;) {
-    if (at + i2cMessage.size > data.length) throw new Refusal("EINVAL");
+    if (at + i2cMessage.size > data.length) {
+      throw new Refusal("EINVAL", "the last message's header is cut short");
+    }
     const { address, flags: word, length } = i2cMessage.decode(data.subarray(at));
     const flags = decodeFields(i2cFlags, word);
     const start = at + i2cMessage.size;
     at = flags.read ? start : start + length;
-    if (at > data.length || address > (flags.tenBit ? 0x3ff : 0x7f)) throw new Refusal("EINVAL");
+    if (at > data.length || address > (flags.tenBit ? 0x3ff : 0x7f)) {
+      throw new Refusal("EINVAL", "a message is cut short, or its address is too large");
+    }
     const bytes = [...data.subarray(start, at)];
     const last = messages.at(-1);
     // Without a start condition the device sees one longer message.
@@ -86,7 +96,9 @@ function parse(data: Uint8Array): Message[] {
     } else messages.push({ address, flags, length, bytes });
   }
   const toRead = messages.reduce((sum, { flags, length }) => sum + flags.read * length, 0);
-  if (toRead > I2C_RESPONSE_ROOM) throw new Refusal("EINVAL");
+  if (toRead > I2C_RESPONSE_ROOM) {
+    throw new Refusal("EINVAL", `a reply holds at most ${I2C_RESPONSE_ROOM} bytes`);
+  }
   return messages;
 }
 

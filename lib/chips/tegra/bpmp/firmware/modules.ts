@@ -29,19 +29,21 @@ export class ModuleService extends Service {
   constructor(context: ServiceContext) {
     super(context, "modules");
     this.serve(moduleLoad, ({ address, size }) => {
-      if (size === 0) throw new Refusal("EINVAL");
+      if (size === 0) throw new Refusal("EINVAL", "the image is empty");
       const handle = this.#place(size);
       this.#state.images.set(handle, this.readBuffer(address, size));
       return { handle };
     });
     this.serve(moduleUnload, ({ handle }) => {
-      if (!this.#state.images.delete(handle)) throw new Refusal("EINVAL");
+      if (!this.#state.images.delete(handle)) {
+        throw new Refusal("EINVAL", `there is no module ${handle}`);
+      }
     });
     this.serve(moduleMail, ({ handle, data }) => {
-      const image = known(this.#state.images, handle);
+      const image = known("module", this.#state.images, handle);
       const reply = this.#handlers.ask(data, { handle, image });
       if (reply) return checkReply(reply);
-      throw new Refusal("ENOHANDLER");
+      throw new Refusal("ENOHANDLER", "no script plays the module");
     });
   }
 
@@ -66,7 +68,9 @@ export class ModuleService extends Service {
       if (address + size <= start) break;
       address = start + Math.ceil(length / ALIGNMENT) * ALIGNMENT;
     }
-    if (address + size > AREA + ROOM) throw new Refusal("ENOMEM");
+    if (address + size > AREA + ROOM) {
+      throw new Refusal("ENOMEM", "the firmware has no room for the image");
+    }
     return address;
   }
 }

@@ -34,13 +34,16 @@ export class PowerService extends Service {
     this.serve(pg.queryAbi, ({ type }) => this.checkServed(pg.queryAbi.mrq, type));
     this.serve(pg.setState, ({ domain, state }) => this.setState(domain, state));
     this.serve(pg.getState, ({ domain }) => {
-      const { count, clocked } = known(this.#state.domains, domain);
+      const { count, clocked } = known("power domain", this.#state.domains, domain);
       return { state: domainStates[count === 0 ? "off" : clocked ? "running" : "on"] };
     });
-    this.serve(pg.getName, ({ domain }) => ({ name: known(this.#state.domains, domain).name }));
+    this.serve(
+      pg.getName,
+      ({ domain }) => ({ name: known("power domain", this.#state.domains, domain).name }),
+    );
     this.serve(pg.getMaxId, () => ({ maxId: highestId(context.chip.domains) }));
     this.serve(pgReadState, ({ domain }) => (
-      { logic: Number(known(this.#state.domains, domain).count > 0) }
+      { logic: Number(known("power domain", this.#state.domains, domain).count > 0) }
     ));
     this.serve(pgUpdateState, ({ domain, logic, clocks }) => this.#update(domain, logic, clocks));
   }
@@ -55,8 +58,8 @@ export class PowerService extends Service {
   /** @internal */
   setState(id: number, state: number): void {
     const highest = this.context.chip.name === "tegra186" ? domainStates.running : domainStates.on;
-    if (state > highest) throw new Refusal("EINVAL");
-    known(this.#state.domains, id).count = Number(state !== domainStates.off);
+    if (state > highest) throw new Refusal("EINVAL", `this chip has no state ${state}`);
+    known("power domain", this.#state.domains, id).count = Number(state !== domainStates.off);
     this.#setClocked(id, state === domainStates.running);
   }
 
@@ -68,12 +71,14 @@ export class PowerService extends Service {
   }
 
   #update(id: number, logic: number, clocks: number): void {
-    const domain = known(this.#state.domains, id);
+    const domain = known("power domain", this.#state.domains, id);
     // The ABI says that a clock word applies only with the same logic word. U-Boot powers a domain
     // on with "clocks off", so any other pair leaves the clocks alone and is not refused.
     const legal = (logic === switches.on || logic === switches.off) &&
       Object.values(switches).includes(clocks);
-    if (!legal) throw new Refusal("EINVAL");
+    if (!legal) {
+      throw new Refusal("EINVAL", "the logic word is 1 or 3, and the clock word 0, 1 or 3");
+    }
     domain.count = Math.max(0, domain.count + (logic === switches.on ? 1 : -1));
     if (clocks !== logic) return;
     if (clocks === switches.on) this.#setClocked(id, true);

@@ -46,7 +46,7 @@ export class ResetService extends Service {
 
   /** @internal */
   drive(id: number, asserted: boolean): void {
-    const line = known(this.#state.lines, id);
+    const line = known("reset", this.#state.lines, id);
     if (asserted && !line.asserted) line.count++;
     line.asserted = asserted;
   }

@@ -40,7 +40,8 @@ export abstract class Service extends Component {
 
   /** The sub-command that asks whether another of the same MRQ is supported. */
   protected checkServed(mrq: number, command: number): void {
-    if (!this.context.dispatcher.serves(mrq, command)) throw new Refusal("ENODEV");
+    // "No" is an answer to this question, and needs no reason.
+    if (!this.context.dispatcher.serves(mrq, command)) throw new Refusal("ENODEV", undefined);
   }
 
   protected checkBuffer(
@@ -49,7 +50,7 @@ export abstract class Service extends Component {
     error: "EFAULT" | "EINVAL" = "EFAULT",
   ): void {
     if (!this.context.bus.isRam(address, Math.max(size, 1))) {
-      throw new Refusal(error, { address, size });
+      throw new Refusal(error, undefined, { address, size });
     }
   }
 
@@ -72,8 +73,8 @@ export abstract class Service extends Component {
 }
 
 /** What an id in a request stands for. */
-export function known<T>(items: ReadonlyMap<number, T>, id: number): T {
+export function known<T>(what: string, items: ReadonlyMap<number, T>, id: number): T {
   const item = items.get(id);
-  if (item === undefined) throw new Refusal("EINVAL");
+  if (item === undefined) throw new Refusal("EINVAL", `there is no ${what} ${id}`);
   return item;
 }

@@ -42,7 +42,7 @@ export class ThermalService extends Service {
     this.serve(thermal.getThermtrip, ({ zone }) => this.#zone(zone) && { temperature: SHUTDOWN });
     this.serve(thermal.setTrip, ({ zone: id, low, high, enabled }) => {
       const zone = this.#zone(id);
-      if (enabled && low > high) throw new Refusal("EINVAL");
+      if (enabled && low > high) throw new Refusal("EINVAL", "the low trip is above the high one");
       zone.trip = enabled ? { low, high } : null;
       this.#check(zone);
     });
@@ -78,7 +78,10 @@ export class ThermalService extends Service {
   #zone(id: number): Zone {
     const zone = this.#state.zones.get(id);
     if (zone) return zone;
-    throw new Refusal(id <= highestId(this.context.chip.zones) ? "ENOENT" : "EINVAL");
+    if (id > highestId(this.context.chip.zones)) {
+      throw new Refusal("EINVAL", `there is no zone ${id}`);
+    }
+    throw new Refusal("ENOENT", `zone ${id} has no sensor`);
   }
 
   /** A trip fires once; the CPU arms the next. */

@@ -28,7 +28,9 @@ export class TraceService extends Service {
       });
     }
     this.serve(writeTrace, ({ address, size }) => {
-      if (address === 0 || size === 0) throw new Refusal("EINVAL");
+      if (address === 0 || size === 0) {
+        throw new Refusal("EINVAL", "the buffer's address or size is 0");
+      }
       this.checkBuffer(address, size, "EINVAL");
       const bytes = new TextEncoder().encode(state.unread.slice(0, size));
       this.writeBuffer(address, bytes);

@@ -27,11 +27,13 @@ export class UphyService extends Service {
     const state = this.#state;
     const { last, endpoints } = CONTROLLERS[context.chip.name];
     const endpoint = (controller: number): number => {
-      if (!endpoints.includes(controller)) throw new Refusal("EINVAL");
+      if (!endpoints.includes(controller)) {
+        throw new Refusal("EINVAL", `controller ${controller} cannot be an endpoint`);
+      }
       return controller;
     };
     this.serve(uphy.pcieControllerState, ({ controller, enable }) => {
-      if (controller > last) throw new Refusal("EINVAL");
+      if (controller > last) throw new Refusal("EINVAL", `there is no controller ${controller}`);
       state.enabled[enable ? "add" : "delete"](controller);
     });
     this.serve(uphy.pcieEpControllerPllInit, ({ controller }) => {
@@ -41,7 +43,9 @@ export class UphyService extends Service {
       state.plls.delete(endpoint(controller));
     });
     this.serve(uphy.pcieLaneMarginControl, ({ lane, enable, clear, x, y, blocks }) => {
-      if (x !== 0 && y !== 0) throw new Refusal("EINVAL");
+      if (x !== 0 && y !== 0) {
+        throw new Refusal("EINVAL", "a margin is taken in x or in y, not in both");
+      }
       const offset = (x | y) & OFFSET_MASK;
       const outside = Math.max(0, Math.min(offset, OFFSET_MASK - offset) - EYE);
       const before = clear ? 0 : state.errors.get(lane) ?? 0;

@@ -174,7 +174,10 @@ export class MessageManager extends Device {
     const direction = verb === "read" ? "rx" : "tx";
     const address = this.addresses.proxies + offset;
     const place = `${this.name}, queue ${queue} in proxy ${proxy}`;
-    if (queue >= layout.QUEUES || word < 0) {
+    if (queue >= layout.QUEUES) {
+      const unit = { device: this.name, unit: "queue", index: queue, count: layout.QUEUES };
+      this.report(busRules.noSuchUnit, { verb, address, ...unit }, from);
+    } else if (word < 0) {
       this.report(busRules.notModelled, { verb, address, place }, from);
     } else if (from.kind === "host" || proxy !== layout.farProxies[direction]) {
       this.report(rules.wrongProxy, { queue, proxy, verb }, from);

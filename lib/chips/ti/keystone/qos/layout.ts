@@ -34,7 +34,7 @@ export const BASE_ALIGNMENT = 32;
 /** Where each firmware signs its RAM. The version follows the magic number. */
 export const signatures = {
   "qos": { at: 0xff8 / 4, magic: 0x8002_0000, version: 0x0100_0008, timer: 4375 },
-  "qos-scheduler": { at: 0x1ff8 / 4, magic: 0x8010_0000, version: 0x0200_0000, timer: 17500 },
+  "qos-scheduler": { at: 0x1ff8 / 4, magic: 0x8010_0000, version: 0x0200_010d, timer: 17500 },
 } as const;
 
 // Clusters

@@ -40,6 +40,12 @@ export const rules = {
     message: refused,
     fix: "ask QUERY_CLOCK_FREQ first, widen the range, or choose another parent",
   }),
+  questionRefused: rule<Refusal>({
+    id: "sci/question-refused",
+    rule: "A client checks the ACK flag of each reply before it uses the answer.",
+    message: refused,
+    fix: "check the ids against `sci clocks`; a reply without bit 1 in its flags holds no answer",
+  }),
   wrongHost: rule<{ request: string; host: number; expected: number }>({
     id: "sci/wrong-host",
     rule: "A request carries the id of the host that sends it.",

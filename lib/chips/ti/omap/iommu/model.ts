@@ -14,6 +14,7 @@ import type { IommuFault, IommuInfo, IommuTlbEntry } from "./info.ts";
 import * as layout from "./layout.ts";
 import { cam, control, faults, type IommuFaultKind, lock, mmu } from "./layout.ts";
 import { type FaultDetails, rules } from "./rules.ts";
+import { StaleUses } from "./stale_uses.ts";
 import * as tables from "./tables.ts";
 import type { IommuMapping, IommuWalk, WordReader } from "./tables.ts";
 import { emptyTlb, MISS, MULTI_HIT, sizeOf, Tlb } from "./tlb.ts";
@@ -37,6 +38,7 @@ export class OmapIommu extends Device {
     /** What a stalled write has yet to write. */
     data: null as Uint8Array | null,
   });
+  readonly #staleUses = new StaleUses(this.machine, this.name);
   readonly #line = this.interrupt(0, { name: "fault" });
   readonly #retry = this.event("retry", () => this.#tryAgain());
   readonly #traceFault = this.tracePoint("fault", (address, bit) => {
@@ -66,8 +68,8 @@ export class OmapIommu extends Device {
         cntl: { onWrite: (value) => control.mmuEnable.get(value) || this.#release() },
         ttb: { onWrite: (value, { from }) => this.#checkRoot(value, from) },
         ldTlb: { onWrite: (value, { from }) => value & 1 && this.#load(from) },
-        gflush: { onWrite: (value) => value & 1 && this.#tlb.flushAll() },
-        flushEntry: { onWrite: (value) => value & 1 && this.#tlb.flush(this.#regs.cam) },
+        gflush: { onWrite: (value) => value & 1 && this.#flush() },
+        flushEntry: { onWrite: (value) => value & 1 && this.#flush(this.#regs.cam) },
         readCam: { value: () => this.#tlb.words.cam[lock.victim.get(this.#regs.lock)] ?? 0 },
         readRam: { value: () => this.#tlb.words.ram[lock.victim.get(this.#regs.lock)] ?? 0 },
       },
@@ -121,6 +123,7 @@ export class OmapIommu extends Device {
   reset(): void {
     for (const register of layout.CLEARED_BY_RESET) this.#regs[register] = 0;
     this.#tlb.clear();
+    this.#staleUses.flushed(undefined, []);
     this.#release();
     this.#update();
   }
@@ -260,12 +263,23 @@ export class OmapIommu extends Device {
   #hit(index: number, address: number, from: Initiator): number {
     const physical = this.#tlb.translate(index, address);
     if (!this.#tlb.isWalked(index) || this.#isUnchanged(index, address)) return physical;
+    const page = this.#tlb.pageOf(index);
     const now = this.walk(address);
-    if (now.physical !== physical) {
-      const walk = tables.describeWalk(now);
-      this.report(rules.staleEntry, { index, address, physical, walk }, from);
+    if (now.physical !== physical && !this.#staleUses.has(page)) {
+      this.#staleUses.add(page, { index, address, physical, walk: tables.describeWalk(now) }, from);
     }
     return physical;
+  }
+
+  /** Flushes the entries for an address, or all that are not preserved. */
+  #flush(address?: number): void {
+    const tlb = this.#tlb;
+    const dropped = address === undefined ? tlb.flushAll() : tlb.flush(address);
+    const fresh = dropped
+      .filter((index) =>
+        tlb.isWalked(index) && this.#isUnchanged(index, tlb.pageOf(index).address)
+      );
+    this.#staleUses.flushed(address, fresh.map((index) => tlb.pageOf(index)));
   }
 
   /** Whether the descriptors of an entry are as the walker read them. It does not allocate. */

@@ -1,5 +1,5 @@
 import { rule } from "../../../../engine/diagnostics/findings.ts";
-import { formatSize, hex } from "../../../../engine/support/format.ts";
+import { formatSize, formatTime, hex } from "../../../../engine/support/format.ts";
 import { faultWords, type IommuFaultKind } from "./layout.ts";
 
 export interface FaultDetails {
@@ -9,6 +9,16 @@ export interface FaultDetails {
   readonly kind: IommuFaultKind;
   /** The table walk, or what the TLB lacks or has twice. */
   readonly cause: string;
+}
+
+/** An access through a TLB entry that disagrees with the tables. */
+export interface StaleUse {
+  readonly index: number;
+  readonly address: number;
+  readonly physical: number;
+  readonly walk: string;
+  /** When the entry was flushed, if that was shortly before the tables changed. */
+  readonly flushedAt: number | undefined;
 }
 
 const fault = ({ master, verb, address, kind, cause }: FaultDetails): string =>
@@ -56,14 +66,22 @@ export const rules = {
     message: ({ master }) => `the clock of ${master} and its MMU is off, so it makes no access`,
     fix: ({ clkctrl }) => `set MODULEMODE (bits 1:0) at ${hex(clkctrl)} to 1`,
   }),
-  staleEntry: rule<{ index: number; address: number; physical: number; walk: string }>({
+  staleEntry: rule<StaleUse>({
     id: "iommu/stale-entry",
     rule: "A change to the tables is followed by a flush of the TLB.",
-    message: ({ index, address, physical, walk }) =>
+    message: ({ index, address, physical, walk, flushedAt }) =>
       `TLB entry ${index} still takes ${hex(address)} to ${hex(physical)}, ` +
-      `but the tables have changed: ${walk}`,
-    fix: "after changing a descriptor or TTB, write its address to CAM and 1 to FLUSH_ENTRY, " +
-      "or 1 to GFLUSH",
+      `but the tables have changed: ${walk}` +
+      (flushedAt === undefined
+        ? ""
+        : `; the flush at ${
+          formatTime(flushedAt)
+        } came too early, before the change, and the entry was filled again`),
+    fix: ({ flushedAt }) =>
+      flushedAt === undefined
+        ? "after changing a descriptor or TTB, write its address to CAM and 1 to FLUSH_ENTRY, " +
+          "or 1 to GFLUSH"
+        : "change the descriptor first and flush after it: until then, any access refills the TLB",
     subject: ({ index, physical }) => `${index} ${physical >>> 12}`,
   }),
   bypassed: rule<{ master: string; address: number; register: number; mask: number }>({

@@ -95,21 +95,32 @@ export class Tlb {
     this.words.second[index] = second ?? 0;
   }
 
-  /** Drops the entries for an address, preserved or not. */
-  flush(address: number): void {
-    for (let index = 0; index < this.size; index++) {
-      if (this.covers(index, address)) this.words.cam[index] &= ~cam.valid.mask;
-    }
+  /** The addresses that an entry is for. */
+  pageOf(index: number): { address: number; size: number } {
+    const size = sizeOf(this.words.cam[index]);
+    return { address: roundDown(this.words.cam[index], size), size };
   }
 
-  /** Drops every entry that is not preserved. */
-  flushAll(): void {
-    this.words.cam.forEach((tag, index, all) => {
-      if (!cam.preserved.get(tag)) all[index] &= ~cam.valid.mask;
-    });
+  /** Drops the entries for an address, preserved or not, and gives their indices. */
+  flush(address: number): number[] {
+    return this.#drop((index) => this.covers(index, address));
+  }
+
+  /** Drops every entry that is not preserved, and gives their indices. */
+  flushAll(): number[] {
+    return this.#drop((index) => !cam.preserved.get(this.words.cam[index]));
   }
 
   clear(): void {
     for (const words of Object.values(this.words)) words.fill(0);
+  }
+
+  #drop(isDropped: (index: number) => boolean): number[] {
+    const tags = this.words.cam;
+    const dropped = [...tags.keys()].filter((index) =>
+      cam.valid.get(tags[index]) && isDropped(index)
+    );
+    for (const index of dropped) tags[index] &= ~cam.valid.mask;
+    return dropped;
   }
 }

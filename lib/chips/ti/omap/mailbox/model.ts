@@ -79,6 +79,7 @@ export class OmapMailbox extends Device {
       ...this.layout === "omap2" ? this.#omap2Hooks() : this.#omap4Hooks(),
     };
     this.map(specs, { hooks, onChange: () => this.#updateInterrupts() });
+    this.#limitUsersAndFifos();
   }
 
   /** The line to a user, for the processor that plays it. */
@@ -125,6 +126,19 @@ export class OmapMailbox extends Device {
     for (let user = 0; user < this.#lines.length; user++) {
       for (const fifo of fifosIn(this.#pending(user), notFull)) this.#reportNotFull(user, fifo);
     }
+  }
+
+  #limitUsersAndFifos(): void {
+    const { address, size } = this.window();
+    const { users, fifos } = this.#size;
+    const { message, fifostatus, msgstatus } = layout.common;
+    for (const { offset } of [message, fifostatus, msgstatus]) {
+      const at = address + offset;
+      this.limitUnits("FIFO", { at, stride: 4, count: fifos, end: at + 4 * layout.MAX_FIFOS });
+    }
+    const first = this.layout === "omap2" ? layout.omap2.irqstatus : layout.omap4.irqstatusRaw;
+    const at = address + first.offset;
+    this.limitUnits("user", { at, stride: first.stride, count: users, end: address + size });
   }
 
   /** User n has the tree's interrupt n, unless a sub-mailbox pairs them otherwise. */

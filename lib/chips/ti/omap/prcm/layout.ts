@@ -60,6 +60,8 @@ export interface ClockSource {
   readonly rate: number;
   /** Whether it stops with the main oscillator. */
   readonly fromOscillator?: boolean;
+  /** Whether neither the tree nor a clock manager says what the timer counts. */
+  readonly guessed?: boolean;
 }
 
 /** The crystals of the chips' usual boards. */

@@ -1,7 +1,7 @@
 // The dual-mode timer. Offsets and bits are from Linux's timer-ti-dm.h and TI's register header for
 // the 1 ms timer, the revisions from Linux's ti-sysc.c.
 import type { TreeNode } from "../../../../formats/devicetree/node.ts";
-import { fields } from "../../../../engine/registers/fields.ts";
+import { type Field, fields } from "../../../../engine/registers/fields.ts";
 import {
   registers,
   type RegisterSpec,
@@ -99,6 +99,7 @@ export interface Variant {
   readonly layout: RegisterSpecs;
   /** The bit of TIOCP_CFG that resets it. */
   readonly softReset: number;
+  readonly idleMode: Field;
 }
 
 function variant(revision: 1 | 2, hasTick: boolean, id: Partial<RegisterSpec>): Variant {
@@ -110,8 +111,8 @@ function variant(revision: 1 | 2, hasTick: boolean, id: Partial<RegisterSpec>): 
     ...revision === 1 ? first : second,
     ...Object.fromEntries(functional),
   });
-  const softReset = (revision === 1 ? firstConfig : secondConfig).softReset.mask;
-  return { revision, tick: hasTick, layout, softReset };
+  const { softReset, idleMode } = revision === 1 ? firstConfig : secondConfig;
+  return { revision, tick: hasTick, layout, softReset: softReset.mask, idleMode };
 }
 
 const unsure = "which of the known revisions this timer has";
@@ -136,6 +137,9 @@ export function variantOf(node: TreeNode, compatible: string): Variant {
   return ticks ? SECOND_TICK : variants[compatible];
 }
 
+/** That of the BeagleBoard, by seL4's driver. The chip takes five others too. */
+const OMAP3_RATE = 13_000_000;
+
 /** The clocks that a timer can count. Without a clock manager it has one. */
 export function sourcesOf(node: TreeNode): readonly ClockSource[] {
   const selector = clockOf(node)?.selector;
@@ -143,5 +147,8 @@ export function sourcesOf(node: TreeNode): readonly ClockSource[] {
   const rate = node.tree.byPhandle(node.cell("clocks") ?? 0)?.cell("clock-frequency");
   if (rate) return [{ name: "fixed", rate }];
   if (node.has("ti,timer-secure")) return [SLOW_CLOCK];
-  return [{ name: "sys", rate: systemRates[chipOf(node) ?? "am335x"] }];
+  const chip = chipOf(node);
+  if (chip) return [{ name: "sys", rate: systemRates[chip] }];
+  const isOmap3 = node.tree.root.compatible.some((id) => /^ti,omap3($|[46])/.test(id));
+  return [{ name: "sys", rate: isOmap3 ? OMAP3_RATE : systemRates.am335x, guessed: true }];
 }

@@ -49,10 +49,7 @@ const newStatus = () => ({ enabled: 0, wakes: 0, captured: 0, ticks: 0, unseen: 
 
 /** A dual-mode timer. Its counter is computed from the time, so only interrupts cost anything. */
 export class DmTimer extends Device {
-  override readonly standIns: readonly string[] = [
-    "a posted write acts at once, and is pending for 2.5 cycles or until TWPS has shown it",
-    "the system clock has the rate of the chip's usual crystal",
-  ];
+  override readonly standIns: readonly string[];
   readonly #variant: Variant;
   readonly #address = this.window().address;
   readonly #clock: ModuleClock | undefined;
@@ -69,6 +66,8 @@ export class DmTimer extends Device {
     { until: new Float64Array(POSTED.length), values: new Uint32Array(POSTED.length) },
     "posted",
   );
+  /** The idle mode that a soft reset has cleared, until TIOCP_CFG is written again. */
+  readonly #idle = this.keep({ lostMode: 0 }, "idle");
   readonly #scratch = newCount();
   readonly #wakeListeners = new Listeners<[]>();
   readonly #due = this.event("due", () => this.#change(() => {}));
@@ -77,6 +76,10 @@ export class DmTimer extends Device {
     super(context);
     this.#variant = variantOf(this.node, context.compatible);
     this.#onlySource = sourcesOf(this.node)[0];
+    this.standIns = [
+      "a posted write acts at once, and is pending for 2.5 cycles or until TWPS has shown it",
+      this.#guess ?? "the system clock has the rate of the chip's usual crystal",
+    ];
     this.#clock = moduleClockOf(context, this.node);
     this.#clock?.listeners.add(() => this.#change(() => this.#followClock()));
     this.#followClock();
@@ -148,6 +151,7 @@ export class DmTimer extends Device {
         address: this.#at(key),
       });
     }
+    if (this.#status.wakes !== 0) this.#checkIdleMode();
     if (this.#pace.rate === 0) return this.report(rules.noClock, { reason: this.#whyNoClock() });
     if (!tclr.ar.get(control)) return;
     if (count.tcrr < tldr - 1) {
@@ -157,6 +161,21 @@ export class DmTimer extends Device {
     if (tclr.ce.get(control) && ticksToMatch(setup, count) === Infinity) {
       this.report(rules.matchOutOfRange, { tmar, tldr });
     }
+  }
+
+  override notes(): string[] {
+    return this.#guess && this.#now().running ? [`${this.name} runs, and ${this.#guess}`] : [];
+  }
+
+  get #guess(): string | undefined {
+    const { guessed, rate } = this.#onlySource;
+    if (!guessed) return undefined;
+    return `its rate of ${rate / 1e6} MHz is a guess; a fixed-clock in its clocks would set it`;
+  }
+
+  #checkIdleMode(): void {
+    const mode = this.#idle.lostMode;
+    if (mode !== 0) this.report(rules.idleModeLost, { mode, address: this.#at("tiocpCfg") });
   }
 
   #systemHooks(): Record<string, RegisterHooks> {
@@ -180,13 +199,14 @@ export class DmTimer extends Device {
     const raw = (): number => this.#now().flags;
     return {
       tiocpCfg: {
-        onWrite: (value) => {
-          if (value & this.#variant.softReset) this.#reset();
+        onWrite: (value, { previous }) => {
+          if (value & this.#variant.softReset) this.#reset(value | previous);
+          else this.#idle.lostMode = 0;
         },
       },
       tsicr: {
         onWrite: (value) => {
-          if (tsicr.sft.get(value)) this.#reset();
+          if (tsicr.sft.get(value)) this.#reset(this.#regs.tiocpCfg);
         },
       },
       tisr: { value: raw, onWrite: acknowledge },
@@ -323,7 +343,9 @@ export class DmTimer extends Device {
     }
   }
 
-  #reset(): void {
+  /** `config` is what software has put in TIOCP_CFG. */
+  #reset(config: number): void {
+    this.#idle.lostMode = this.#variant.idleMode.get(config) || this.#idle.lostMode;
     Object.assign(this.#setup, newSetup());
     Object.assign(this.#count, newCount());
     Object.assign(this.#status, newStatus());
@@ -409,7 +431,10 @@ export class DmTimer extends Device {
     ));
     this.#due.cancel();
     if (time !== Infinity) this.#due.after(time - this.machine.now);
-    if (count.flags & wakes) this.#wakeListeners.call();
+    if (count.flags & wakes) {
+      this.#checkIdleMode();
+      this.#wakeListeners.call();
+    }
     this.#line.set((count.flags & enabled) !== 0);
   }
 

@@ -49,6 +49,14 @@ export const rules = {
       `the ${verb} at ${hex(address)} is refused: this is a secure timer on a high-security device`,
     fix: "use a timer without ti,timer-secure unless CONTROL_STATUS says general purpose",
   }),
+  idleModeLost: rule<{ mode: number; address: number }>({
+    id: "timer/idle-mode-lost",
+    rule: "The idle mode is set after a soft reset, which clears it.",
+    message: ({ mode }) =>
+      `the timer is to wake the CPU, but a soft reset has undone idle mode ${mode} in TIOCP_CFG: ` +
+      "on the silicon the tick stops when the CPU first goes idle",
+    fix: ({ address }) => `reset first, and then write the idle mode to ${hex(address)}`,
+  }),
   noClock: rule<{ reason: string }>({
     id: "timer/no-clock",
     rule: "A timer counts only while its functional clock runs.",

@@ -233,9 +233,9 @@ describe("the real trees", () => {
     ]];
     for (const [compatible, size, pushed] of cases) {
       const overlay = `/dts-v1/; /plugin/; &qmss { compatible = "ti,${compatible}"; };
-        &{/soc/qmss@2a40000/qmgrs/qmgr0} {
+        &{/soc@0/qmss@2a40000/qmgrs/qmgr0} {
           reg-names = "peek", "status", "config", "region", "push", "pop"; };
-        &{/soc/qmss@2a40000/qmgrs/qmgr1} {
+        &{/soc@0/qmss@2a40000/qmgrs/qmgr1} {
           reg-names = "peek", "status", "config", "region", "push", "pop"; };`;
       const soc = await boot("k2hk", { bare: true, overlay: [new TextEncoder().encode(overlay)] });
       const nav = new Navigator(soc);

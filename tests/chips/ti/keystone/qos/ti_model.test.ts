@@ -78,7 +78,7 @@ describe("the weighted turns of groups", () => {
     const units = { weightUnit: "packets", throttleUnit: "packets" };
     const { offer, run } = await port({ ...units, throttle: 1, groups: [group, group] });
     for (const queue of [0, 8]) offer(queue, 4, 100);
-    expect(run(6)).toEqual([0, 0, 8, 8, 0, 0]);
+    expect(run(8)).toEqual([0, 0, 8, 8, 8, 8, 0, 0]);
   });
 
   it("go round in an idle hour at no cost", async () => {

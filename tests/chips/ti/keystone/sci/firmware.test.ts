@@ -262,3 +262,16 @@ describe("a qtest client that knows only the registers", () => {
   it("gets a version and its interrupt on k2g", () => expectVersion("k2g"));
   itWithRealBoards("gets them on the K2G EVM", () => expectVersion(realBoard("keystone-k2g-evm")));
 });
+
+describe("a question that TI-SCI refuses", () => {
+  it("is named by why, unless Linux asks it to find out what exists", async () => {
+    const { soc, ask } = await client();
+    ask("0401 02 01 02000000 e7030000 00");
+    expect(soc.why().causes).toEqual([]);
+    ask("0e01 02 02 02000000 e7030000 00");
+    expect(soc.findings).toEqual([]);
+    expect(soc.why().causes).toMatchObject([
+      { id: "sci/question-refused", message: expect.stringContaining("there is no device 999") },
+    ]);
+  });
+});

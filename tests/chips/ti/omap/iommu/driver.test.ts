@@ -145,6 +145,7 @@ describe("random maps, unmaps, flushes and accesses", () => {
       ipu.write32(address, ++mark);
       if (physical) expect(soc.bus.read32(physical)).toBe(mark);
       expect(soc.bus.read32(0x58882018)).toBe(status);
+      soc.advance(50_000);
       expect(ids(soc)).toEqual(status ? ["iommu/bus-error"] : stale ? ["iommu/stale-entry"] : []);
       soc.bus.write32(0x58882018, 0x1f);
       seen.add(status || stale);

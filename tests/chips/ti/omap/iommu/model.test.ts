@@ -141,12 +141,31 @@ describe("the IOMMU's TLB", () => {
       fill(L1, 0x91000002);
       expect(model.tlb()[0].stale).toBe(true);
       expect(master.read32(0x10)).toBe(1);
+      soc.advance(50_000);
       expect(ids(soc)).toEqual(["iommu/stale-entry"]);
+      expect(soc.findings[0].message).not.toContain("too early");
       soc.clearFindings();
       set(CAM, 0x5000);
       set(flush, 1);
       expect(master.read32(0x10)).toBe(2);
       expect(soc.findings).toEqual([]);
+    });
+
+    it(`lets an access fall between a change and its ${how}, but not the other way`, async () => {
+      for (const flushesFirst of [false, true]) {
+        const { soc, master, fill, set } = await rig();
+        fill(L1, 0x90000002);
+        master.read32(0);
+        const steps = [() => fill(L1, 0x91000002), () => [set(CAM, 0), set(flush, 1)]];
+        for (const step of flushesFirst ? steps.toReversed() : steps) {
+          step();
+          master.read32(0);
+          soc.advance(2_000);
+        }
+        soc.advance(1_000_000);
+        const told = soc.findings.map(({ message }) => /flush at .* too early/.test(message));
+        expect(told).toEqual(flushesFirst ? [true] : []);
+      }
     });
   }
 
@@ -156,7 +175,7 @@ describe("the IOMMU's TLB", () => {
     master.read32(0);
     set(TTB, 0x80010000);
     master.read32(0);
-    expect(ids(soc)).toEqual(["iommu/stale-entry"]);
+    expect(soc.why().causes).toMatchObject([{ id: "iommu/stale-entry" }]);
   });
 
   it("never replaces a locked entry, and flushes a preserved one only by address", async () => {

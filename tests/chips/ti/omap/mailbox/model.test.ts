@@ -50,7 +50,7 @@ describe("an OMAP mailbox's FIFO", () => {
     const { soc, read, write } = await bare();
     write(0x108, 0xffff_ffff);
     expect([read(0x108), read(0x60), read(0x138)]).toEqual([0xffff, 0, 0]);
-    expect(ids(soc)).toEqual(["bus/not-modelled", "bus/not-modelled"]);
+    expect(ids(soc)).toEqual(["bus/no-such-unit", "bus/no-such-unit"]);
   });
 
   it("is emptied by a soft reset, in either layout", async () => {

@@ -13,7 +13,7 @@ import { chipDevices, deviceId, deviceName, type SciId } from "../layout/k2g.ts"
 import * as layout from "../layout/messages.ts";
 import { header, messageName, messages, requestFlags } from "../layout/messages.ts";
 import { deviceUses, hostOf, logOf, REPLY_QUEUE, REQUEST_QUEUE } from "../layout/tree.ts";
-import { rules } from "../rules.ts";
+import { type Refusal, rules } from "../rules.ts";
 import { Clocks, type SciClockInfo } from "./clocks.ts";
 import { Devices, type SciDeviceInfo } from "./devices.ts";
 import { handlersFor, VERSION } from "./handlers.ts";
@@ -22,6 +22,7 @@ import { Nack } from "./nack.ts";
 
 /** Stand-in: from a request's arrival, or the end of the one before it, to its reply. */
 const SERVICE_TIME = 20 * MICROSECOND;
+const PROBES: readonly string[] = ["getDeviceState", "getNumClockParents", "queryClockFreq"];
 const NO_BODY = new Uint8Array(0);
 
 /** K2G's system controller: it serves TI-SCI requests from queue 0, and replies on queue 5. */
@@ -43,6 +44,8 @@ export class SciFirmware extends Device {
     .filter(({ node, cells }) => node.has("compatible") && chipDevices.has(cells[0]));
   readonly #log = logOf(this.node);
   readonly #state = this.keep({ stalled: false });
+  /** The last question that was refused, unless it was one by which Linux finds out what exists. */
+  readonly #asked = this.keep({ refused: null as Refusal | null }, "asked");
   readonly #serve = this.event("serve", () => this.#serveOne());
   readonly #traceRequest = this.tracePoint("request", (_, __, bytes) => describeRequest(bytes));
   readonly #traceReply = this.tracePoint("reply", (_, __, bytes) => describeReply(bytes), {
@@ -115,11 +118,13 @@ export class SciFirmware extends Device {
   override diagnose(): void {
     const count = this.#manager.count(REQUEST_QUEUE);
     if (this.#state.stalled && count > 0) this.report(rules.stalled, { count });
+    if (this.#asked.refused) this.report(rules.questionRefused, this.#asked.refused);
   }
 
   #start(why: string): void {
     this.#devices.reset(this.#host, this.#powered.map(({ cells }) => cells[0]));
     this.#clocks.reset();
+    this.#asked.refused = null;
     this.#note(`${VERSION.description}: ${why}`);
   }
 
@@ -167,6 +172,7 @@ export class SciFirmware extends Device {
       this.#note(`NACK ${typeName(head.type)}: ${refusal.reason}`);
       // Asking is how Linux finds out which devices, clocks and rates there are.
       if (!isQuestion(head.type)) this.report(error.rule, refusal);
+      else if (!PROBES.includes(name!)) this.#asked.refused = refusal;
       return undefined;
     }
   }
