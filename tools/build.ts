@@ -4,7 +4,7 @@ import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } f
 import { basename, join, normalize } from "node:path";
 import { fileURLToPath } from "node:url";
 import config from "../deno.json" with { type: "json" };
-import { buildTypes } from "./build_types.ts";
+import { buildTypes, typesAt } from "./build_types.ts";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 /** The families' entries in deno.json: `socsh/tegra` becomes dist/family-tegra.js. */
@@ -75,6 +75,10 @@ function buildEntryTypes(types: string): void {
   buildTypes(types, ["mod.ts", ...FAMILIES.map(({ path }) => path)]);
   for (const { name, path } of FAMILIES) {
     writeFileSync(join(types, `${name}.d.ts`), `export * from "./${path.replace(/ts$/, "js")}";\n`);
+  }
+  for (const name of ["mod", ...FAMILIES.map(({ name }) => name)]) {
+    const entry = join(types, `../${name}.js`);
+    writeFileSync(entry, typesAt(`./types/${name}.d.ts`) + readFileSync(entry, "utf8"));
   }
 }
 

@@ -1,7 +1,15 @@
 // Installs the last commit in each way that the README names, in a temporary folder, and uses it.
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { fileURLToPath, pathToFileURL } from "node:url";
 
@@ -56,6 +64,8 @@ function use(command, examples, extra) {
     existsSync(`${socsh("cflags").trim().replace(/^-I/, "").replaceAll("\\", "")}/socsh.h`),
   );
   socsh("run", "--strict", `${examples}/tour.ts`);
+  socsh("-c", "mrq ping 1; trace save ping.html");
+  assert.match(readFileSync(`${cwd}/ping.html`, "utf8"), /MRQ_PING[^]*page\/main\.js/);
   // For a socket socsh starts itself again. That process has loaded the devices when it refuses this.
   const { stderr } = spawnSync(
     command,
@@ -65,16 +75,50 @@ function use(command, examples, extra) {
   assert.match(stderr, /exists, and is no socket/);
 }
 
+/** The project that `socsh init` writes is checked, tested and run as it is. */
+function useInit(command, name, extra) {
+  const cwd = folder(name, {
+    "typed.ts": `import { boot } from "socsh";
+      import { BpmpDriver } from "socsh/tegra";
+      // @ts-expect-error: a challenge is a number
+      (await boot()).driver(BpmpDriver).ping("21");`,
+  });
+  run(cwd, [command, "init"], extra);
+  const { imports } = JSON.parse(readFileSync(`${cwd}/deno.json`, "utf8"));
+  const everyEntry = Object.keys(imports).map((entry) => `import "${entry}";\n`);
+  assert.ok(Object.hasOwn(imports, "socsh/keystone"));
+  writeFileSync(`${cwd}/entries.test.ts`, everyEntry.join(""));
+  run(cwd, [Deno.execPath(), "check"]);
+  assert.match(run(cwd, [Deno.execPath(), "test", "--no-prompt"]), /1 passed \| 0 failed/);
+  run(cwd, [command, "run", "--strict", "scenario.ts"], extra);
+}
+
 function installGlobally(name, source) {
   const prefix = folder(name);
   run(top, ["npm", "install", "-g", "--prefix", prefix, source]);
   use(`${prefix}/bin/socsh`, `${prefix}/lib/node_modules/socsh/scripts`, withoutDeno());
+  useInit(`${prefix}/bin/socsh`, `${name}-project`, withoutDeno());
 }
 
 const clone = `${top}/clone`;
 const tarball = () => `${clone}/${readdirSync(clone).find((name) => name.endsWith(".tgz"))}`;
 
 const checks = {
+  "the first command in a new clone is quiet, and fetches none of the tests' packages"() {
+    const cwd = `${top}/new-clone`;
+    const cache = folder("empty-cache");
+    run(top, ["git", "clone", "-q", ROOT, cwd]);
+    const { stdout, stderr } = spawnSync(Deno.execPath(), ["task", "socsh", "-c", "mrq ping 1"], {
+      cwd,
+      env: { ...env, DENO_DIR: cache },
+      encoding: "utf8",
+    });
+    assert.equal(stdout, "reply 0x00000002\n");
+    assert.match(stderr, /^Task socsh .{0,60}\n$/);
+    const fetched = readdirSync(`${cache}/npm`)
+      .flatMap((registry) => readdirSync(`${cache}/npm/${registry}`));
+    assert.ok(fetched.includes("commander") && !fetched.includes("vitest"), String(fetched));
+  },
   "npm pack, then npm install -g of the file"() {
     run(top, ["git", "clone", "-q", ROOT, clone]);
     run(clone, ["npm", "pack"]);
@@ -113,13 +157,16 @@ const checks = {
     // With --all, the stripped declarations must also agree with each other.
     run(cwd, [Deno.execPath(), "check", "--all", "device.ts"]);
     assert.equal(run(cwd, [Deno.execPath(), "run", "-R", "--check", "use.ts"]), "42\n");
+    const own = folder("own-copy", { "package.json": '{ "type": "module" }' });
+    run(own, ["npm", "install", tarball()]);
+    useInit(`${own}/node_modules/.bin/socsh`, "own-copy", withoutDeno());
   },
   "deno install -g from a clone"() {
     const root = folder("from-deno");
     run(clone, [Deno.execPath(), "task", "-q", "install"], { DENO_INSTALL_ROOT: root });
-    use(`${root}/bin/socsh`, `${clone}/scripts`, {
-      PATH: `${Deno.execPath().replace(/\/deno$/, "")}:${env.PATH}`,
-    });
+    const withDeno = { PATH: `${Deno.execPath().replace(/\/deno$/, "")}:${env.PATH}` };
+    use(`${root}/bin/socsh`, `${clone}/scripts`, withDeno);
+    useInit(`${root}/bin/socsh`, "from-deno-project", withDeno);
   },
 };
 

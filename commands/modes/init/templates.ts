@@ -36,5 +36,6 @@ Deno.test("the scenario breaks no rule of the hardware", async () => {
 export const EDITOR_SETTINGS = json({ "deno.enable": true });
 
 export function denoConfig(imports: Record<string, string>): string {
-  return json({ imports });
+  // Beside a package.json, Deno would otherwise ask the user to install @types/node.
+  return json({ nodeModulesDir: "none", imports });
 }
