@@ -7,6 +7,7 @@ import { realBoard, ROOT } from "../support/boards.ts";
 import { inFolder, SOCSH } from "../support/shell.ts";
 import { mebibytes, perSecond, rates, ratio, times } from "./measure.ts";
 import { packetDma, pushAndPop } from "./navigator.ts";
+import { traceWriters } from "./pictures.ts";
 import { qtestPeer } from "./qtest_peer.ts";
 import { readAndCheck } from "./trees.ts";
 
@@ -79,6 +80,21 @@ function largeTree() {
     "<= 12.5",
     large < 12.5 * real,
   );
+}
+
+async function pictures() {
+  const { vcd, perfetto, html } = await traceWriters(400_000);
+  for (const [name, time] of Object.entries({ Perfetto: perfetto, HTML: html })) {
+    const [ours, base] = [time, vcd].map((it) => `${it.toFixed(0)} ms`);
+    row(
+      `${name} against VCD, 400,000 entries`,
+      ours,
+      base,
+      ratio(time / vcd),
+      "<= 2",
+      time <= 2 * vcd,
+    );
+  }
 }
 
 function startUp(folder) {
@@ -158,5 +174,6 @@ await inFolder({ "empty.ts": "" }, async (folder) => {
   await navigator();
   await longRuns();
   largeTree();
+  await pictures();
 });
 console.log(columns(rows, [1, 2, 3]).join("\n"));
