@@ -1,10 +1,10 @@
 import { type Invocation, parseArguments } from "./arguments.ts";
 import { loadModesFor } from "./modes/index.ts";
 import { shellMode } from "./modes/shell.ts";
-import { exitStatusOf } from "./shell/failure.ts";
+import { exitStatusOf, inScript, rootCause } from "./shell/failure.ts";
 import { Output, standardStream } from "./shell/output.ts";
 import { settingsOf } from "./shell/settings.ts";
-import { catchStrays } from "./shell/stray.ts";
+import { catchStrays, onExitByScript } from "./shell/stray.ts";
 
 const out = standardStream(Deno.stdout);
 const err = standardStream(Deno.stderr);
@@ -14,11 +14,21 @@ async function run({ mode, operands, options, shared }: Invocation): Promise<num
   const output = new Output(out, err, shared.json ?? false);
   // Standard output is for JSON or for the protocol then, so scripts' own words go beside it.
   if (output.json || mode.name === "qtest") console.log = console.info = console.error;
+  const isWatched = mode === shellMode && !options.command && Deno.stdin.isTerminal();
+  if (!isWatched) onExitByScript(failExit);
   const settings = await settingsOf(shared);
   return await mode.run({ operands, options, settings, output, stdout: out });
 }
 
+/** A script must not pass by skipping the rest of a run, and with it the verdict. */
+function failExit(error: unknown): void {
+  messages.error(inScript(error, "js"));
+  Deno.exitCode ||= 1;
+}
+
 function fail(error: unknown): never {
+  // The reader has left, as `head` does. 141 is how a shell reports SIGPIPE.
+  if ((rootCause(error) as NodeJS.ErrnoException | undefined)?.code === "EPIPE") Deno.exit(141);
   messages.error(error);
   Deno.exit(exitStatusOf(error));
 }
@@ -31,7 +41,7 @@ async function main(): Promise<void> {
   const status = invocation ? await run(invocation) : 0;
   // One more turn, in which a stray rejection can still be seen.
   await new Promise((resolve) => setTimeout(resolve));
-  Deno.exit(status);
+  Deno.exit(status || Deno.exitCode);
 }
 
 main().catch(fail);

@@ -1,33 +1,33 @@
 import { resolve } from "node:path";
 import { QtestServer } from "../../lib/bridge/qtest.ts";
+import { reasonOf } from "../../lib/soc/files.ts";
 import { InputError } from "../library.ts";
+import { UsageError } from "../shell/failure.ts";
 import type { Stream } from "../shell/output.ts";
 import { Session } from "../shell/session.ts";
 import { mode } from "./mode.ts";
 
 const BUFFER_SIZE = 1 << 16;
 const SIGNALS = ["SIGINT", "SIGTERM"] as const;
-/** How a user's file finds `socsh`: by deno.json in a clone, and as bin/socsh has it when built. */
-const IMPORTS = import.meta.url.endsWith(".js")
-  ? [
-    "--no-config",
-    "--no-lock",
-    "--unstable-lazy-dynamic-imports",
-    "--import-map",
-    new URL("./imports.json", import.meta.url).href,
-  ]
-  : ["--node-modules-dir=none"];
 
-export default mode<{ socket: string }>({
+export default mode<{ socket: string; connect: string }>({
   name: "qtest",
   summary: "serve QEMU's qtest protocol, on a bare machine",
-  options: [{ flags: "--socket <path>", help: "listen on a Unix socket, not on standard input" }],
-  async run({ options: { socket }, settings, output, stdout }) {
-    const rerun = socket === undefined ? undefined : await rerunForSocket(socket);
+  options: [{ flags: "--socket <path>", help: "listen on a Unix socket, not on standard input" }, {
+    flags: "--connect <path>",
+    help: "connect to a client that listens on a Unix socket",
+  }],
+  async run({ options: { socket, connect }, settings, output, stdout }) {
+    if (socket !== undefined && connect !== undefined) {
+      throw new UsageError("--socket does not go with --connect");
+    }
+    const path = socket ?? connect;
+    const rerun = path === undefined ? undefined : await rerunForSocket(path);
     if (rerun !== undefined) return rerun;
     const session = await Session.start(output, { ...settings, bare: true });
-    if (socket === undefined) serveStandardStreams(session, stdout);
-    else await serveSocket(session, socket);
+    if (socket !== undefined) await serveSocket(session, socket);
+    else if (connect !== undefined) await serveListener(session, connect);
+    else serveStandardStreams(session, stdout);
     // A client that gives up has no other way to ask.
     for (const note of session.soc.why().notes) output.note(`note: ${note}`);
     session.verdict.judge();
@@ -43,9 +43,10 @@ function serveStandardStreams(session: Session, out: Stream): void {
   for (let length; (length = Deno.stdin.readSync(buffer));) {
     // Decoding as a stream is slow, and is only needed if a character may have been cut.
     const stream = buffer[length - 1] >= 0x80;
-    const reply = server.feed(decoder.decode(buffer.subarray(0, length), { stream }));
-    session.verdict.showFindings();
-    out.write(reply);
+    for (const part of server.answers(decoder.decode(buffer.subarray(0, length), { stream }))) {
+      session.verdict.showFindings();
+      out.write(part);
+    }
   }
   out.write(server.end());
 }
@@ -55,15 +56,16 @@ function serveStandardStreams(session: Session, out: Stream): void {
  * so now, this runs the same command again with leave for that one path, and gives its exit status.
  */
 async function rerunForSocket(path: string): Promise<number | undefined> {
+  const { joinParent, startAgain } = await import("./own_process.ts");
+  // Killed outright, the server leaves its socket's file, which the next one takes over.
+  joinParent();
   const host = `unix:${resolve(path)}`;
   if (Deno.permissions.querySync({ name: "net", host }).state === "granted") return undefined;
   // A comma would end the path within the flag.
   if (host.includes(",")) throw new InputError(`${path}: a socket's path cannot hold a comma`);
-  const permissions = ["-RWES", "--allow-run=cpp", `--allow-net=${host}`, "--no-prompt"];
-  const args = ["run", "-q", ...IMPORTS, ...permissions, Deno.mainModule, ...Deno.args];
-  const child = new Deno.Command(Deno.execPath(), { args }).spawn();
+  const child = startAgain("inherit", [`--allow-net=${host}`]);
   for (const signal of SIGNALS) Deno.addSignalListener(signal, () => child.kill(signal));
-  return (await child.status).code;
+  return await new Promise((resolve) => child.on("exit", (status) => resolve(status ?? 1)));
 }
 
 /** Serves one client after another, all on the same machine, until SIGINT or SIGTERM. */
@@ -84,20 +86,33 @@ async function serveSocket(session: Session, path: string): Promise<void> {
 
 async function serveClient(session: Session, client: Deno.Conn): Promise<void> {
   const server = new QtestServer(session.soc);
-  const answer = new TransformStream<string, string>({
-    transform(text, replies) {
-      replies.enqueue(server.feed(text));
-      session.verdict.showFindings();
-    },
-    flush: (replies) => replies.enqueue(server.end()),
-  });
-  await client.readable
-    .pipeThrough(new TextDecoderStream())
-    .pipeThrough(answer)
-    .pipeThrough(new TextEncoderStream())
-    .pipeTo(client.writable)
+  const decoder = new TextDecoder();
+  const buffer = new Uint8Array(BUFFER_SIZE);
+  const send = async (text: string): Promise<void> => {
+    session.verdict.showFindings();
+    const bytes = new TextEncoder().encode(text);
+    for (let at = 0; at < bytes.length;) at += await client.write(bytes.subarray(at));
+  };
+  try {
+    for (let length; (length = await client.read(buffer));) {
+      const text = decoder.decode(buffer.subarray(0, length), { stream: true });
+      for (const part of server.answers(text)) await send(part);
+    }
+    await send(server.end());
+  } catch {
     // A client that hangs up in mid-sentence is no reason to stop.
-    .catch(() => server.end());
+    server.end();
+  } finally {
+    client.close();
+  }
+}
+
+/** Serves a client that listens, as QEMU's libqtest does, until it hangs up. */
+async function serveListener(session: Session, path: string): Promise<void> {
+  const client = await Deno.connect({ transport: "unix", path: resolve(path) }).catch((error) => {
+    throw new InputError(`${path}: cannot connect: ${reasonOf(error)}`);
+  });
+  await serveClient(session, client);
 }
 
 /** Takes the place of a socket that a killed server left, but of nothing else. */
@@ -113,6 +128,6 @@ async function listen(path: string): Promise<Deno.Listener> {
   try {
     return Deno.listen({ transport: "unix", path });
   } catch (error) {
-    throw new InputError(`${path}: cannot listen there: ${(error as Error).message}`);
+    throw new InputError(`${path}: cannot listen there: ${reasonOf(error)}`);
   }
 }

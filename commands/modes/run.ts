@@ -1,77 +1,41 @@
-import { dirname, join } from "node:path";
+import { dirname } from "node:path";
 import { writeFile } from "../../lib/bridge/write_file.ts";
-import { InputError, kindOf, listFolder } from "../library.ts";
-import { exitStatusOf, explain, UsageError } from "../shell/failure.ts";
-import { isScript } from "../shell/scenario.ts";
-import type { Session } from "../shell/session.ts";
-import { junitReport, type Outcome } from "./junit.ts";
-import { mode, type ModeContext } from "./mode.ts";
-import { openRunnable } from "./run_file.ts";
+import { kindOf, MILLISECOND, SocError } from "../library.ts";
+import { UsageError } from "../shell/failure.ts";
+import { DURATION, parseQuantity } from "../shell/numbers.ts";
+import { junitReport } from "./junit.ts";
+import { mode } from "./mode.ts";
+import { joinParent } from "./own_process.ts";
+import { jobsFor, type RunOptions } from "./run/jobs.ts";
 
-export default mode<{ junit: string }>({
+const DAY = 86_400_000;
+
+export default mode<RunOptions>({
   name: "run",
   summary: "run .ts scenarios and .soc command files, or all in a folder, each on a fresh machine",
   operands: "<file...>",
-  options: [{ flags: "--junit <file>", help: "write the results as JUnit XML" }],
+  options: [
+    { flags: "--junit <file>", help: "write the results as JUnit XML" },
+    {
+      flags: "--watchdog <duration>",
+      help: "fail a file after this much real time (default: 600s, or 20s asleep; 0: never)",
+      parse(word) {
+        const milliseconds = Math.ceil(Number(parseQuantity(word, DURATION)) / MILLISECOND);
+        if (milliseconds >= 0 && milliseconds <= DAY) return milliseconds;
+        throw new SocError("it must be from 0 to 1d");
+      },
+    },
+  ],
   async run(context) {
-    const { operands, options, output } = context;
-    if (options.junit !== undefined && kindOf(dirname(options.junit)) !== "folder") {
-      throw new UsageError(`${options.junit}: its folder does not exist`);
+    if (joinParent()) return await (await import("./run/child.ts")).runJobs(context);
+    const { operands, options: { junit } } = context;
+    if (junit !== undefined && !kindOf(junit) && kindOf(dirname(junit)) !== "folder") {
+      throw new UsageError(`${junit}: its folder does not exist`);
     }
-    const outcomes: Outcome[] = [];
-    for (const operand of operands) {
-      const isFolder = kindOf(operand) === "folder";
-      const before = outcomes.length;
-      for (const file of isFolder ? filesIn(operand) : [operand]) {
-        const outcome = await runOne(file, isFolder, context);
-        if (outcome) outcomes.push(outcome);
-        if (outcome && !outcome.problem && (isFolder || operands.length > 1)) {
-          output.note(`ok: ${file}`);
-        }
-      }
-      if (outcomes.length > before) continue;
-      const error = new InputError(`${operand}: holds no scenario or .soc file`);
-      output.failure(error);
-      outcomes.push({
-        file: operand,
-        time: 0,
-        findings: [],
-        problem: { kind: "error", ...explain(error) },
-      });
-    }
-    if (options.junit !== undefined) writeFile(options.junit, junitReport(outcomes));
-    return Math.max(
-      ...outcomes.map(({ problem }) => !problem ? 0 : problem.kind === "error" ? 2 : 1),
-    );
+    const { supervise } = await import("./run/supervisor.ts");
+    const outcomes = await supervise(jobsFor(operands), context);
+    if (junit !== undefined) writeFile(junit, junitReport(outcomes));
+    const kinds = outcomes.map(({ problem }) => problem?.kind);
+    return kinds.includes("error") ? 2 : kinds.includes("failure") ? 1 : 0;
   },
 });
-
-function filesIn(folder: string): string[] {
-  const { files, folders } = listFolder(folder);
-  const visible = (names: string[]): string[] =>
-    names.filter((name) => !name.startsWith(".") && name !== "node_modules").sort().map((name) =>
-      join(folder, name)
-    );
-  const isRunnable = (file: string): boolean =>
-    /\.soc$/i.test(file) || (isScript(file) && !file.endsWith(".d.ts"));
-  return [...visible(files).filter(isRunnable), ...visible(folders).flatMap(filesIn)];
-}
-
-/** In a folder, a module that scenarios only import is passed over. */
-async function runOne(
-  file: string,
-  inFolder: boolean,
-  { settings, output }: ModeContext<unknown>,
-): Promise<Outcome | undefined> {
-  let session: Session | undefined;
-  let problem: Outcome["problem"];
-  try {
-    const runnable = await openRunnable(file);
-    if (inFolder && !runnable.isScenario) return undefined;
-    await runnable.run(settings, output, (started) => session = started);
-  } catch (error) {
-    output.failure(error);
-    problem = { kind: exitStatusOf(error) === 2 ? "error" : "failure", ...explain(error) };
-  }
-  return { file, time: session?.soc.now ?? 0, findings: session?.soc.findings ?? [], problem };
-}

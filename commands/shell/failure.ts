@@ -55,6 +55,13 @@ export function inScript(error: unknown, file: string): Located {
   return new Located(file, error);
 }
 
+/** Whether the innermost code on an error's stack, behind the runtime's own, is a user's. */
+export function isCalledByScript({ stack = "" }: Error): boolean {
+  const behindRuntime = stack.slice(stack.search(/\(?(ext|node):/));
+  const [, caller = ""] = /(eval at |file:\/\/\S+)/.exec(behindRuntime) ?? [];
+  return !OWN_CODE.some((own) => caller.startsWith(own));
+}
+
 function shortPath(path: string): string {
   const here = `${Deno.cwd()}/`;
   return path.startsWith(here) ? path.slice(here.length) : path;

@@ -26,11 +26,11 @@ export class Interpreter {
     }
   }
 
-  /** Runs a command file, up to the first command that fails. */
-  async runFile(file: string): Promise<void> {
+  /** Runs a command file, up to the first command that fails. `lines` are its own, if already read. */
+  async runFile(file: string, lines?: readonly string[]): Promise<void> {
     const { files, past } = this.#session;
     const runLines = async (): Promise<void> => {
-      for (const [index, line] of (await readCommandFile(file)).entries()) {
+      for (const [index, line] of (lines ?? await readCommandFile(file)).entries()) {
         await this.runLine(line).catch((error) => {
           const place = `${file}:${index + 1}`;
           const isLocated = error instanceof Located && error.message === place;

@@ -15,6 +15,11 @@ export class Past {
     this.timeline = new Timeline(traveller);
   }
 
+  /** For a run whose commands are all known beforehand: keeps a past only if they may go back. */
+  keepOnlyFor(lines: readonly string[]): void {
+    this.isKept = lines.some((line) => !/^\s*#/.test(line) && /undo|rewind|source/.test(line));
+  }
+
   /** Call it just before a command runs. */
   record(text: string, { effect }: Command, usesFile: boolean): void {
     // Commands that read one address again and again are no polling loop.

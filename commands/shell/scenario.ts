@@ -45,8 +45,11 @@ export async function runScenario(script: Script, file: string, soc: Soc): Promi
   try {
     const result = await script.default(soc);
     // A generator function would otherwise pass without running a line.
-    if (Object.prototype.toString.call(result) === "[object Generator]") {
+    const type = Object.prototype.toString.call(result);
+    if (type === "[object Generator]") {
       soc.wait(soc.spawn(() => result as Generator<number>, { name: file }));
+    } else if (type === "[object AsyncGenerator]") {
+      throw new InputError("a scenario may be async or a generator, but not both");
     }
   } catch (error) {
     throw inScript(error, file);

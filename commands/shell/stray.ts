@@ -1,25 +1,61 @@
-// A script's promises that nobody awaits, or that nothing will settle, are that script's failure.
+// A script can fail where nobody is catching: in a timer, in a promise that nobody awaits or that
+// nothing will settle, or by ending the process. Each of these is that script's failure.
 import { SocError } from "../library.ts";
-import { inScript } from "./failure.ts";
+import { inScript, isCalledByScript } from "./failure.ts";
 
 let blame: ((error: unknown) => void) | undefined;
+/** Set while somebody waits for the event loop to have nothing left to do. */
+let onIdle: (() => void) | undefined;
+let onExit: ((error: SocError) => void) | undefined;
 
 /** Sends such failures to the `guarded` call under way, or else to `otherwise`. */
 export function catchStrays(otherwise: (error: unknown) => void): void {
-  globalThis.onunhandledrejection = (event) => {
+  const report = (event: Event, error: unknown): void => {
     event.preventDefault();
-    (blame ?? otherwise)(inScript(event.reason, "a promise that nothing awaited"));
+    (blame ?? otherwise)(error);
   };
+  addEventListener("unhandledrejection", (event) => {
+    report(event, inScript(event.reason, "a promise that nothing awaited"));
+  });
+  addEventListener("error", (event) => report(event, inScript(event.error, "a callback")));
   addEventListener("beforeunload", (event) => {
+    if (!onIdle) return report(event, neverSettles());
     event.preventDefault();
-    const hint = "virtual time runs only in soc.advance(), soc.wait() and drivers' blocking calls";
-    (blame ?? otherwise)(
-      new SocError("a script awaits a promise that nothing will settle", { hint }),
-    );
+    setImmediate(onIdle);
   });
 }
 
+function neverSettles(): SocError {
+  return new SocError("a script awaits a promise that nothing will settle", {
+    hint: "virtual time runs in a blocking call, or for `await` of an operation or soc.delay()",
+  });
+}
+
+export function exitedEarly(status: number): SocError {
+  return new SocError(`the script ends the process, with status ${status}`, {
+    hint: "return to pass, and throw to fail",
+  });
+}
+
+/** Sets who is told, as the process ends, that a script has ended it. The last one set counts. */
+export function onExitByScript(listener: (error: SocError) => void): void {
+  if (!onExit) {
+    // `Deno.exit` sends this event itself, so its caller is still on the stack.
+    addEventListener("unload", () => {
+      const error = exitedEarly(Deno.exitCode);
+      if (isCalledByScript(error)) onExit!(error);
+    });
+  }
+  onExit = listener;
+}
+
+/** Fails the `guarded` call under way. */
+export function failGuarded(error: unknown): void {
+  blame?.(error);
+}
+
 export async function guarded<T>(action: () => Promise<T>): Promise<T> {
+  const outer = blame;
   const stray = new Promise<never>((_, reject) => blame = reject);
   try {
     const result = await Promise.race([action(), stray]);
@@ -27,6 +63,20 @@ export async function guarded<T>(action: () => Promise<T>): Promise<T> {
     await Promise.race([new Promise((resolve) => setImmediate(resolve)), stray]);
     return result;
   } finally {
-    blame = undefined;
+    blame = outer;
   }
+}
+
+/** Waits for the timers and promises that scripts have left. Tells whether they ended in time. */
+export function leftoversEnd(milliseconds: number): Promise<boolean> {
+  return new Promise((resolve) => {
+    const end = (isIdle: boolean): void => {
+      clearTimeout(timer);
+      if (onIdle === idle) onIdle = undefined;
+      resolve(isIdle);
+    };
+    const idle = onIdle = (): void => end(true);
+    const timer = setTimeout(() => end(false), milliseconds);
+    Deno.unrefTimer(timer);
+  });
 }

@@ -4,12 +4,20 @@ import type { Bus } from "../engine/bus/bus.ts";
 import { SocError } from "../engine/support/errors.ts";
 import { formatSize, printable } from "../engine/support/format.ts";
 import type { Interrupt } from "../engine/bus/interrupt.ts";
-import { MIB } from "../engine/support/units.ts";
+import { KIB, MIB } from "../engine/support/units.ts";
 import type { Soc } from "../soc/soc.ts";
 
 const MAX_BLOCK = 64 * MIB;
 /** Room for the largest block in hexadecimal. */
 const MAX_LINE = 2 * MAX_BLOCK + 256;
+/** Only a request that carries a block can be longer than this. */
+const LONG_LINE = 64 * KIB;
+const CARRIES_BLOCK = /^\s*(b64)?write\s+\S+\s+\S+\s+\S+\s*$/;
+/** One more than any request has. */
+const MAX_WORDS = 5;
+/** Answers are handed over once they are this long together. */
+const FULL_OUTPUT = MIB;
+const MAX_PORT = 0xffffn;
 
 const READL = /^readl 0x[\da-f]{1,11}$/;
 const DIGITS = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
@@ -20,6 +28,14 @@ interface Verb {
   /** Returns what follows `OK`. */
   readonly run: (words: string[]) => string | void;
 }
+
+const PORT_WRITER: Verb = {
+  usage: ["PORT", "VALUE"],
+  run([, port, value]) {
+    checkPort(port);
+    integer(value);
+  },
+};
 
 /**
  * Speaks qtest for a machine, over whatever carries text.
@@ -77,6 +93,12 @@ export class QtestServer {
         this.#bus.writeBytes(address(at), bytes);
       },
     },
+    inb: portReader(8),
+    inw: portReader(16),
+    inl: portReader(32),
+    outb: PORT_WRITER,
+    outw: PORT_WRITER,
+    outl: PORT_WRITER,
     endianness: { usage: [], run: () => this.#bus.byteOrder },
     clock_step: {
       usage: ["[NS]"],
@@ -89,14 +111,9 @@ export class QtestServer {
       usage: ["NS"],
       run: ([, ns]) => this.#advance(Math.max(0, Number(integer(ns)) - this.#soc.now)),
     },
-    irq_intercept_in: {
-      usage: ["PATH"],
-      run: () => {
-        this.#stopListening ??= this.#soc.onInterruptChange((line) => this.#announce(line));
-        // A line that is up already would otherwise never be heard of.
-        for (const line of this.#soc.interrupts) this.#announce(line);
-      },
-    },
+    irq_intercept_in: { usage: ["PATH"], run: () => this.#intercept() },
+    // The lines out of the devices are the lines into the host's controller.
+    irq_intercept_out: { usage: ["PATH", "[NAME]"], run: () => this.#intercept() },
     initiator: {
       usage: ["NAME"],
       run: ([, name]) => {
@@ -112,19 +129,21 @@ export class QtestServer {
 
   /** Takes text from the client, in pieces of any size, and returns what to send back. */
   feed(text: string): string {
+    let output = "";
+    for (const part of this.answers(text)) output += part;
+    return output;
+  }
+
+  /** `feed` in parts, for answers that may together be too large for memory or for one string. */
+  *answers(text: string): Generator<string> {
     let start = 0;
     for (let end; (end = text.indexOf("\n", start)) >= 0; start = end + 1) {
       this.#execute(this.#input + text.slice(start, end));
       this.#input = "";
+      if (this.#output.length >= FULL_OUTPUT) yield this.#takeOutput();
     }
-    this.#input += text.slice(start);
-    if (this.#input.length > MAX_LINE) {
-      this.#input = "";
-      this.#overlong = true;
-    }
-    const output = this.#output;
-    this.#output = "";
-    return output;
+    this.#hold(text.slice(start));
+    if (this.#output !== "") yield this.#takeOutput();
   }
 
   /** Runs a last line that has no newline, lets go of the machine, and returns what to send back. */
@@ -132,6 +151,29 @@ export class QtestServer {
     const output = this.feed("\n");
     this.#stopListening?.();
     return output;
+  }
+
+  #takeOutput(): string {
+    const output = this.#output;
+    this.#output = "";
+    return output;
+  }
+
+  /** Keeps the start of a line, unless it is already too long for what it asks. */
+  #hold(text: string): void {
+    if (this.#overlong) return;
+    const wasShort = this.#input.length <= LONG_LINE;
+    this.#input += text;
+    const { length } = this.#input;
+    this.#overlong = length > MAX_LINE ||
+      (wasShort && length > LONG_LINE && !CARRIES_BLOCK.test(this.#input.slice(0, LONG_LINE)));
+    if (this.#overlong) this.#input = "";
+  }
+
+  #intercept(): void {
+    this.#stopListening ??= this.#soc.onInterruptChange((line) => this.#announce(line));
+    // A line that is up already would otherwise never be heard of.
+    for (const line of this.#soc.interrupts) this.#announce(line);
   }
 
   #readl(address: number): void {
@@ -151,7 +193,7 @@ export class QtestServer {
       if (READL.test(line) && !this.#overlong) {
         return this.#readl(Number(line.slice("readl ".length)));
       }
-      const words = line.trim().split(/\s+/);
+      const words = line.trim().split(/\s+/, MAX_WORDS);
       if (words[0] === "" && !this.#overlong) return;
       const result = this.#verb(words).run(words);
       this.#output += result ? `OK ${result}\n` : "OK\n";
@@ -206,6 +248,22 @@ export class QtestServer {
     this.#raised[raised ? "add" : "delete"](number);
     this.#output += `IRQ ${raised ? "raise" : "lower"} ${number}\n`;
   }
+}
+
+/** No board has I/O ports. As where QEMU has none, a read gives all ones and a write is dropped. */
+function portReader(bits: number): Verb {
+  return {
+    usage: ["PORT"],
+    run([, port]) {
+      checkPort(port);
+      return `0x${(2 ** bits - 1).toString(16).padStart(4, "0")}`;
+    },
+  };
+}
+
+function checkPort(word: string): void {
+  const port = integer(word);
+  if (port < 0n || port > MAX_PORT) throw new SocError(`${word} is not a 16-bit port`);
 }
 
 /** A number as C's `strtoull` reads it with base 0. */

@@ -8,6 +8,8 @@ export interface PcapPacket {
   /** In nanoseconds. */
   readonly time: number;
   readonly data: Uint8Array;
+  /** What it was captured as, in words, unless that is an Ethernet frame. */
+  readonly link?: string;
 }
 
 const MICROSECONDS = 0xa1b2_c3d4;
@@ -15,6 +17,13 @@ const NANOSECONDS = 0xa1b2_3c4d;
 const FILE_HEADER = 24;
 const RECORD_HEADER = 16;
 const ETHERNET = 1;
+/** The other link types that `tcpdump` commonly writes. */
+const LINKS: Readonly<Record<number, string>> = {
+  0: "BSD loopback",
+  101: "raw IP",
+  113: "Linux cooked",
+  276: "Linux cooked",
+};
 const LONGEST = 0x40_0000;
 const SECTION = 0x0a0d_0d0a;
 const INTERFACE = 1;
@@ -27,6 +36,7 @@ const RESOLUTION_OPTION = 9;
 interface Stamped {
   readonly time: bigint;
   readonly data: Uint8Array;
+  readonly linkType: number;
 }
 
 /** A pcap file of Ethernet frames, with times in nanoseconds. */
@@ -56,10 +66,11 @@ export function readPcap(bytes: Uint8Array, source = "the capture"): PcapPacket[
   const file = new Reader(bytes, source);
   const packets = file.word(0) === SECTION ? readBlocks(file) : readRecords(file);
   let time = 0;
-  return packets.map(({ time: stamp, data }) => {
+  return packets.map(({ time: stamp, data, linkType }) => {
     time = Math.max(time, Number(stamp - packets[0].time));
     if (!Number.isSafeInteger(time)) throw file.error("spans more than 104 days");
-    return { time, data };
+    if (linkType === ETHERNET) return { time, data };
+    return { time, data, link: `${LINKS[linkType] ?? "another kind"} (link type ${linkType})` };
   });
 }
 
@@ -112,11 +123,12 @@ class Reader {
 function readRecords(file: Reader): Stamped[] {
   const unit = file.recognize(0, [MICROSECONDS, NANOSECONDS]) === MICROSECONDS ? 1000n : 1n;
   const packets: Stamped[] = [];
-  file.word(FILE_HEADER - 4);
+  // The upper half of this word describes the frames' checksums.
+  const linkType = file.word(FILE_HEADER - 4) & 0xffff;
   for (let at = FILE_HEADER; at < file.bytes.length;) {
     const time = BigInt(file.word(at)) * BigInt(SECOND) + BigInt(file.word(at + 4)) * unit;
     const data = file.copy(at + RECORD_HEADER, file.word(at + 8));
-    packets.push({ time, data });
+    packets.push({ time, data, linkType });
     at += RECORD_HEADER + data.length;
   }
   return packets;
@@ -124,28 +136,36 @@ function readRecords(file: Reader): Stamped[] {
 
 function readBlocks(file: Reader): Stamped[] {
   const packets: Stamped[] = [];
-  let rates: bigint[] = [];
+  let interfaces: { rate: bigint; linkType: number }[] = [];
   for (let at = 0, size; at < file.bytes.length; at += size) {
     if (file.word(at) === SECTION) {
       file.recognize(at + 8, [BYTE_ORDER]);
-      rates = [];
+      interfaces = [];
     }
     const type = file.word(at);
     size = file.word(at + 4);
     const damaged = (): InputError => file.error(`the block at ${hex(at)} is damaged`);
     if (size < 12 || size % 4 !== 0 || file.word(at + size - 4) !== size) throw damaged();
-    if (type === INTERFACE) rates.push(ticksPerSecond(file, at + 16, at + size - 4));
+    if (type === INTERFACE) {
+      const rate = ticksPerSecond(file, at + 16, at + size - 4);
+      interfaces.push({ rate, linkType: file.half(at + 8) });
+    }
     if (type === SIMPLE_PACKET) {
       if (size < 16) throw damaged();
       const data = file.copy(at + 12, Math.min(file.word(at + 8), size - 16));
-      packets.push({ time: packets.at(-1)?.time ?? 0n, data });
+      const linkType = interfaces[0]?.linkType ?? ETHERNET;
+      packets.push({ time: packets.at(-1)?.time ?? 0n, data, linkType });
     }
     if (type !== PACKET) continue;
-    const rate = rates[file.word(at + 8)];
+    const { rate, linkType } = interfaces[file.word(at + 8)] ?? {};
     const length = file.word(at + 20);
     if (rate === undefined || length > size - 32) throw damaged();
     const ticks = BigInt(file.word(at + 12)) << 32n | BigInt(file.word(at + 16));
-    packets.push({ time: ticks * BigInt(SECOND) / rate, data: file.copy(at + 28, length) });
+    packets.push({
+      time: ticks * BigInt(SECOND) / rate,
+      data: file.copy(at + 28, length),
+      linkType,
+    });
   }
   return packets;
 }

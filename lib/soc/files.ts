@@ -4,6 +4,7 @@ import { joinBytes } from "../formats/devicetree/bytes.ts";
 import { InputError } from "../engine/support/errors.ts";
 import { formatSize } from "../engine/support/format.ts";
 import { KIB } from "../engine/support/units.ts";
+import { isSystemPathError, SharedMemoryFile, standardStreamAt } from "./dev_files.ts";
 
 const CHUNK = 64 * KIB;
 /** The bits of a file's mode that tell its type, and two of their values. */
@@ -17,13 +18,20 @@ const REASONS: Readonly<Record<string, string>> = {
   ELOOP: "a loop of symbolic links",
 };
 
+/** The paths by which a shell hands over a pipe, and what each has given, as it does only once. */
+const INHERITED = /^\/(dev\/stdin|(dev|proc\/self)\/fd\/\d+)$/;
+const drained = new Map<string, Uint8Array>();
+
 /** Loading it takes Deno as long as booting a board, so the usual start gets by without. */
 export function nodeFs(): typeof import("node:fs") {
   return process.getBuiltinModule("node:fs");
 }
 
 function open(path: string): { readSync(into: Uint8Array): number | null; close(): void } {
-  if ("Deno" in globalThis) return Deno.openSync(path);
+  if ("Deno" in globalThis) {
+    if (standardStreamAt(path) !== 0) return Deno.openSync(path);
+    return { readSync: (into) => Deno.stdin.readSync(into), close: () => {} };
+  }
   const descriptor = nodeFs().openSync(path, "r");
   return {
     readSync: (into) => nodeFs().readSync(descriptor, into, 0, into.length, null),
@@ -37,32 +45,53 @@ export function pathOf(file: string | URL): string {
   throw new InputError(`${file}: not a file on this machine`);
 }
 
-function attempt<T>(path: string, action: () => T): T {
+/** Why a file could not be used, in a few words. */
+export function reasonOf(error: unknown): string {
+  const { code = "", message } = error as NodeJS.ErrnoException;
+  if (!isSystemPathError(error)) return REASONS[code] ?? message;
+  return "Deno keeps socsh out of /dev, /proc and /sys; use a copy or a pipe";
+}
+
+/** `inSharedMemory` does the same as `action`, for a path in /dev/shm. */
+function attempt<T>(
+  path: string,
+  action: () => T,
+  inSharedMemory?: (file: SharedMemoryFile) => T,
+): T {
   try {
     return action();
   } catch (cause) {
-    const { code = "", message } = cause as NodeJS.ErrnoException;
-    throw new InputError(`${path}: ${REASONS[code] ?? message}`, { cause });
+    const shared = inSharedMemory && SharedMemoryFile.behind(path, cause);
+    if (shared) return attempt(path, () => inSharedMemory(shared));
+    throw new InputError(`${path}: ${reasonOf(cause)}`, { cause });
   }
 }
 
 /** A file's bytes. It stops at `limit`, so that a huge file or an endless device costs little. */
 export function readFileNow(file: string | URL, limit: number): Uint8Array {
   const path = pathOf(file);
+  let bytes = attempt(path, () => readBeyond(path, limit), (shared) => shared.read(limit + 1));
+  if (INHERITED.test(path)) {
+    if (bytes.length > 0) drained.set(path, bytes);
+    bytes = drained.get(path) ?? bytes;
+  }
+  if (bytes.length <= limit) return bytes;
+  throw new InputError(`${path}: larger than the limit of ${formatSize(limit)}`);
+}
+
+/** Reads to the end, or to a little more than `limit`. */
+function readBeyond(path: string, limit: number): Uint8Array {
   const chunks: Uint8Array[] = [];
-  let size = 0;
-  const source = attempt(path, () => open(path));
+  const chunk = new Uint8Array(CHUNK);
+  const source = open(path);
   try {
-    for (const chunk = new Uint8Array(CHUNK); size <= limit;) {
-      const length = attempt(path, () => source.readSync(chunk));
-      if (!length) return joinBytes(chunks);
+    for (let size = 0, length; size <= limit && (length = source.readSync(chunk)); size += length) {
       chunks.push(chunk.slice(0, length));
-      size += length;
     }
+    return joinBytes(chunks);
   } finally {
     source.close();
   }
-  throw new InputError(`${path}: larger than the limit of ${formatSize(limit)}`);
 }
 
 /** `readFileNow` as a promise. */
@@ -72,26 +101,32 @@ export function readFile(file: string | URL, limit: number): Promise<Uint8Array>
 
 /** What is at a path, behind any symbolic link. Pipes and devices are `other`. */
 export function kindOf(path: string): "file" | "folder" | "other" | undefined {
+  if (standardStreamAt(path) !== undefined) return "other";
   try {
     const { mode } = ("Deno" in globalThis ? Deno : nodeFs()).statSync(path);
     return KINDS[mode! & FILE_TYPE] ?? "other";
-  } catch {
-    return undefined;
+  } catch (error) {
+    return SharedMemoryFile.behind(path, error)?.kind();
   }
 }
 
 /** A path without symbolic links, or the path itself if nothing is there. */
 export function realPath(path: string): string {
-  return kindOf(path) ? attempt(path, () => nodeFs().realpathSync(path)) : path;
+  const kind = kindOf(path);
+  if (kind === undefined || kind === "other") return path;
+  return attempt(path, () => nodeFs().realpathSync(path), (shared) => shared.path);
 }
 
 /** The folders in a folder, and as `files` all else, by name. Links are not followed. */
 export function listFolder(path: string): { files: string[]; folders: string[] } {
-  const entries = attempt(path, () => nodeFs().readdirSync(path, { withFileTypes: true }));
-  return {
-    files: entries.filter((entry) => !entry.isDirectory()).map(({ name }) => name),
-    folders: entries.filter((entry) => entry.isDirectory()).map(({ name }) => name),
+  const list = (): ReturnType<typeof listFolder> => {
+    const entries = nodeFs().readdirSync(path, { withFileTypes: true });
+    return {
+      files: entries.filter((entry) => !entry.isDirectory()).map(({ name }) => name),
+      folders: entries.filter((entry) => entry.isDirectory()).map(({ name }) => name),
+    };
   };
+  return attempt(path, list, (shared) => shared.list());
 }
 
 /** Runs `action` on a new folder, and removes it when the action, or its promise, has ended. */
@@ -113,8 +148,13 @@ export function withTemporaryFolder<T>(action: (folder: string) => T): T {
 function makeTemporaryFolder(): string {
   const prefix = "socsh-";
   return attempt("the temporary folder", () => {
-    if ("Deno" in globalThis) return Deno.makeTempDirSync({ prefix });
-    return nodeFs().mkdtempSync(join(process.getBuiltinModule("node:os").tmpdir(), prefix));
+    if (!("Deno" in globalThis)) {
+      return nodeFs().mkdtempSync(join(process.getBuiltinModule("node:os").tmpdir(), prefix));
+    }
+    // Deno would make a folder in a TMPDIR under /dev, and then refuse every use of it.
+    const isClosed = Deno.permissions.querySync({ name: "env" }).state === "granted" &&
+      /^\/dev\//.test(realPath(Deno.env.get("TMPDIR") ?? ""));
+    return Deno.makeTempDirSync({ prefix, dir: isClosed ? "/tmp" : undefined });
   });
 }
 

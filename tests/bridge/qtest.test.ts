@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync } from "node:fs";
-import { connect } from "node:net";
+import { connect, createServer } from "node:net";
 import { createInterface } from "node:readline";
 import { describe, expect, it } from "vitest";
 import { boot, QtestServer } from "socsh";
@@ -86,6 +86,30 @@ describe("socsh qtest", () => {
       expect([seen, existsSync(path)]).toEqual([PINGED, false]);
     }));
 
+  it("does not outlive a kill of the process that the user started", () =>
+    inFolder({}, async (folder) => {
+      const path = `${folder}/qtest.sock`;
+      for (let round = 0; round < 2; round++) {
+        const server = start("--board", "tegra194", "--socket", path);
+        server.stdout.resume();
+        expect(String(await once(server.stderr, "data"))).toContain("listening");
+        server.kill("SIGKILL");
+        // The pipes close only when every process that has them has ended.
+        await once(server, "close");
+      }
+    }));
+
+  it("connects to a client that listens", () =>
+    inFolder({}, async (folder) => {
+      const path = `${folder}/qtest.sock`;
+      const listener = createServer().listen(path);
+      const closed = once(start("--board", "tegra194", "--connect", path), "exit");
+      const [socket] = await once(listener, "connection");
+      const seen = await ping(socket, socket, 0x4004e000).finally(() => socket.destroy());
+      listener.close();
+      expect([seen, await closed]).toEqual([PINGED, [0, null]]);
+    }));
+
   it("answers OK to an access that hits nothing, with the finding on standard error", () => {
     const { stdout, stderr, status } = socsh(["qtest"], { input: "readl 0x10" });
     expect([stdout, status]).toEqual(["OK 0x0000000000000000\n", 0]);
@@ -94,6 +118,29 @@ describe("socsh qtest", () => {
 });
 
 describe("the qtest protocol", () => {
+  it("accepts the port accesses and the interception that libqtest sends", async () => {
+    const requests = [
+      "inb 0",
+      "inl 0xcfc",
+      "outw 0x80 1",
+      "irq_intercept_out /a gpio",
+      "inb 65536",
+    ];
+    expect(replies(await serve(), ...requests))
+      .toEqual(["OK 0x00ff", "OK 0xffffffff", "OK", "OK", "FAIL 65536 is not a 16-bit port"]);
+  });
+
+  it("hands large answers over one by one", async () => {
+    const parts = [...(await serve()).answers("read 0x80000000 0x100000\n".repeat(3))];
+    expect(parts.map(({ length }) => length)).toEqual([0x200006, 0x200006, 0x200006]);
+  });
+
+  it("does not keep a long line of short words", async () => {
+    const server = await serve();
+    for (let i = 0; i < 4; i++) server.feed("write 1 ".repeat(10_000));
+    expect(replies(server, "", "endianness")).toEqual(["FAIL the line is too long", "OK little"]);
+  });
+
   it("reads and writes in every width and encoding", async () => {
     expect(replies(
       await serve(),

@@ -247,9 +247,13 @@ export const commands = [
     },
     example: "dma flow 0 4010; dma capture; dma send 8 60; run 5us; dma save /tmp/loop.pcap; " +
       "dma replay /tmp/loop.pcap",
-    async run({ soc }, { file, flow, channel, gap, dma }) {
+    async run({ soc, output }, { file, flow, channel, gap, dma }) {
       const model = modelOf(soc).dma(dma);
       const packets = readPcap(await readFile(file, MAX_CAPTURE_BYTES), file);
+      const link = packets.find(({ link }) => link)?.link;
+      if (link) {
+        output.note(`note: ${file} was captured as ${link}, not as Ethernet; it goes in as it is`);
+      }
       const start = soc.now;
       const before = tally(soc, dma);
       packets.forEach(({ time, data }, i) => {

@@ -1,7 +1,8 @@
 // The system's C compiler and addr2line.
+import { resolve } from "node:path";
 import { InputError, SocError } from "../../engine/support/errors.ts";
 import { hex } from "../../engine/support/format.ts";
-import { withTemporaryFolder } from "../../soc/files.ts";
+import { realPath, withTemporaryFolder } from "../../soc/files.ts";
 import { nativeCflags } from "./api.ts";
 
 const DIAGNOSTICS_SHOWN = 20;
@@ -37,14 +38,15 @@ function stampOf(files: readonly string[]): string {
       const { mtime, size } = Deno.statSync(file);
       return `${mtime?.getTime()} ${size}`;
     } catch {
-      return "gone";
+      // It is gone, or in /dev/shm, where Deno does not look. Either way it counts as changed.
+      return crypto.randomUUID();
     }
   }).join();
 }
 
 /** A driver of one file, compiled again only if it or a header of its own has changed. */
 export function imageOfSource(file: string): Uint8Array {
-  const source = Deno.realPathSync(file);
+  const source = realPath(resolve(file));
   const earlier = built.get(source);
   if (earlier && earlier.stamp === stampOf(earlier.inputs)) return earlier.image;
   return withTemporaryFolder((folder) => {
