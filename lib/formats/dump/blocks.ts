@@ -1,7 +1,8 @@
 // Finds the dumps in a text, between prompts, commands and other lines of a log.
 import { stripVTControlCharacters } from "node:util";
 import { InputError } from "../../engine/support/errors.ts";
-import { addressedRow, bareRow, devmemRow, type Row } from "./row.ts";
+import { isTyped, kindOfLead, sameLead } from "./lead.ts";
+import { addressedRow, bareRow, devmemRow, hasCharacters, type Row, valueOf } from "./row.ts";
 
 export const TOOLS = ["xxd", "hexdump", "od", "md", "devmem", "gdb"] as const;
 
@@ -18,6 +19,10 @@ export interface Entry {
   readonly row?: Row;
   /** Whether a `*` follows, for repeats of the row up to the next address. */
   repeats?: boolean;
+  /** Whether it is the first that a command to dump memory has printed. */
+  readonly isAnswer?: boolean;
+  /** For the line that says where a dump ends, the last row. */
+  readonly ends?: Entry;
 }
 
 /** The rows of one shape that follow one command. */
@@ -30,32 +35,25 @@ export interface Block {
 const COMMAND =
   /(?:^|[\s>#$)/;|])(xxd|hexdump|hd|od|md|devmem2?|x(?=\/))((?:\.[bwlq]|\/\w+)?(?:\s.*|$))/;
 const TOOL_NAMES: Readonly<Record<string, string>> = { hd: "hexdump", devmem2: "devmem", x: "gdb" };
+const STYLES: Readonly<Record<Command["tool"], Row["style"]>> = {
+  xxd: "colon",
+  hexdump: "plain",
+  od: "plain",
+  md: "colon",
+  devmem: "0x",
+  gdb: "0x",
+};
+const DEVMEM_WRITE = /^\s+\S+\s+\w+\s+(0x)?[\da-f]+\s*$/i;
+const LONGEST_WORD = 32;
 const DEVMEM_OPTIONS = /^\s+(0x[\da-f]{1,16}|\d{1,15})(?:\s+([bhwl]|\d+))?\s*$/i;
 const DEVMEM2_WIDTHS: Readonly<Record<string, number>> = { b: 1, h: 2, w: 4, l: 8 };
-const STAR = /(?:^|[\]>:]\s*|\d\s+)\*$/;
-/** A shorter run of numbers may be any line of a log. */
-const CONVINCING_BYTES = 16;
 
-/** `given` is the command to assume, whatever the text shows. */
+/** All that looks like rows. `given` is the command to assume, whatever the text shows. */
 export function blocksIn(text: string, file: string, given?: Command): Block[] {
   const finder = new Finder(file, given);
   const lines = (text.includes("\x1b") ? stripVTControlCharacters(text) : text).split("\n");
   lines.forEach((line, i) => finder.read(line.trim(), i + 1));
-  const { blocks } = finder;
-  const hasAddresses = ({ first }: Block): boolean => first.address !== undefined;
-  const isClean = ({ entries }: Block): boolean => entries.some(({ row }) => row?.tail !== "junk");
-  const addressed = blocks.filter(hasAddresses).filter(isConvincing);
-  if (addressed.length > 0) return addressed;
-  const bare = blocks.filter((block) => !hasAddresses(block));
-  if (bare.some(isConvincing)) return bare;
-  const rest = blocks.filter(isClean);
-  return rest.every(hasAddresses) || !rest.some(hasAddresses) ? rest : [];
-}
-
-function isConvincing({ first, entries }: Block): boolean {
-  const size = entries.reduce((sum, { row }) => sum + (row?.bytes.length ?? 0), 0);
-  return size >= CONVINCING_BYTES || !entries.at(-1)!.row ||
-    entries.some(({ row }) => row!.gap > 0) || (first.style === "0x" && first.tail === "none");
+  return finder.blocks;
 }
 
 class Finder {
@@ -65,9 +63,10 @@ class Finder {
   #command: Command | undefined;
   /** By shape, so that a stray line of another shape does not cut a dump in two. */
   readonly #open = new Map<string, Block>();
-  #current: Block | undefined;
-  /** Whether the last line that was not blank belongs to `#current`. */
-  #adjacent = false;
+  /** The latest row that showed a sign of being part of a dump. */
+  #latest: { block: Block; entry: Entry } | undefined;
+  /** Whether the command has printed no row yet. */
+  #awaitsAnswer = false;
   #devmem: { address?: string; width?: number } = {};
 
   constructor(file: string, given: Command | undefined) {
@@ -77,26 +76,25 @@ class Finder {
 
   read(text: string, line: number): void {
     if (text === "") return;
-    const block = this.#current;
-    const last = block?.entries.at(-1);
+    const { block, entry: last } = this.#latest ?? {};
     const row = this.#rowIn(text, last?.row);
-    if (!row && last?.row && this.#adjacent && STAR.test(text)) {
-      last.repeats = true;
-      return;
-    }
-    this.#adjacent = true;
-    if (row?.address === undefined && last?.row?.style === "plain") {
-      const end = text.split(/[\s\]>]/).at(-1)!;
-      if (end.length === last.address!.length && /^[\da-f]+$/i.test(end) && !COMMAND.test(text)) {
-        block!.entries.push({ line, address: end });
-        return this.#open.clear();
+    if (last?.row && row?.address === undefined) {
+      // A `*`, or the offset at which the dump ends, is all that there is behind the rows' own lead.
+      const [word] = /[^\s\]>]*$/.exec(text.slice(-LONGEST_WORD))!;
+      const isOwn = sameLead(text.slice(0, -word.length), last.row.lead);
+      if (isOwn && word === "*") {
+        last.repeats = true;
+        return;
+      }
+      const isOffset = word.length === last.address?.length && /^[\da-f]+$/i.test(word);
+      if (isOwn && isOffset && last.row.style === "plain") {
+        block!.entries.push({ line, address: word, ends: last });
+        return this.#endBlocks();
       }
     }
     if (row) return this.#add(row, line);
-    this.#adjacent = false;
-    if (last?.row?.style === "colon" && text.includes(`${addressAfter(last.row)}: `)) {
-      throw damaged(this.#file, line);
-    }
+    const due = last?.row?.style === "colon" ? text.indexOf(`${addressAfter(last.row)}: `) : -1;
+    if (due >= 0 && sameLead(text.slice(0, due), last!.row!.lead)) throw damaged(this.#file, line);
     this.#noteCommand(text);
   }
 
@@ -106,7 +104,7 @@ class Finder {
     const isCommand = text.includes("devmem");
     const answer = !isCommand && devmemRow(text, this.#devmem.address, this.#devmem.width);
     if (answer) this.#devmem = {};
-    if (answer || isCommand) return answer || undefined;
+    if (answer || isCommand) return answer ? { ...answer, isAsked: true } : undefined;
     const isRun = previous?.style === "bare" ? previous.width === 1 : this.#tool === "xxd";
     const bare = row && row.style !== "plain" ? undefined : bareRow(text, isRun);
     if (!row || !bare || previous?.style === "plain") return row ?? bare;
@@ -119,7 +117,7 @@ class Finder {
   }
 
   #add(row: Row, line: number): void {
-    const { row: before, repeats } = this.#current?.entries.at(-1) ?? {};
+    const { row: before, repeats } = this.#latest?.entry ?? {};
     const isLastWord = before?.style === "colon" && row.bytes.length < before.width &&
       (repeats || row.address === addressAfter(before));
     const { style, address, width } = isLastWord ? before : row;
@@ -130,22 +128,57 @@ class Finder {
       this.blocks.push(block = { command, first: row, entries: [] });
       this.#open.set(shape, block);
     }
-    block.entries.push({ line, address: row.address, row });
-    this.#current = block;
+    const isAnswer = row.isAsked || (this.#awaitsAnswer && this.#answers(row));
+    const entry = { line, address: row.address, row, isAnswer };
+    block.entries.push(entry);
+    if (isAnswer) this.#awaitsAnswer = false;
+    // A stray row must not take the `*` or the end of the dump that it has broken into.
+    if (!before || isAnswer || !isStray(row, before)) this.#latest = { block, entry };
+  }
+
+  /** Whether a row can be the first that the command has printed. */
+  #answers({ style, lead, address }: Row): boolean {
+    const { tool, options } = this.#command!;
+    if (style !== STYLES[tool] || address === undefined || kindOfLead(lead) !== "none") {
+      return false;
+    }
+    // A file's offsets begin at 0. An address may have been given by a name or a sum.
+    const [, asked] = /^\S*\s+(?:0x)?([\da-f]{1,16})(?:\s|$)/i.exec(options) ?? [];
+    const start = valueOf(address, 16);
+    return start === 0 || asked === undefined || start === valueOf(asked, 16);
+  }
+
+  #endBlocks(): void {
+    this.#open.clear();
+    this.#latest = undefined;
   }
 
   #noteCommand(text: string): void {
     const [, name, options] = COMMAND.exec(text) ?? [];
-    if (!name) return;
+    const dumps = name !== undefined && !(name === "devmem" && DEVMEM_WRITE.test(options));
+    if (!dumps && isTyped(text)) {
+      this.#awaitsAnswer = false;
+      this.#devmem = {};
+    }
+    if (!dumps) return;
     this.#command = { tool: (TOOL_NAMES[name] ?? name) as Command["tool"], options };
-    this.#open.clear();
-    this.#current = undefined;
+    this.#endBlocks();
+    this.#awaitsAnswer = true;
     const [, address, width] = name.startsWith("devmem") && DEVMEM_OPTIONS.exec(options) || [];
     this.#devmem = {
       address: address && BigInt(address).toString(16),
       width: DEVMEM2_WIDTHS[width],
     };
   }
+}
+
+/** Whether a row is unlike the one before it, and has no characters to speak for it. */
+function isStray(row: Row, before: Row): boolean {
+  if (hasCharacters(row)) return false;
+  if (row.tail === "junk" || !sameLead(row.lead, before.lead)) return true;
+  const isShorter = row.bytes.length < before.bytes.length;
+  return isShorter && (row.style !== before.style || row.width !== before.width ||
+    (row.tail === "none" && hasCharacters(before)));
 }
 
 function addressAfter({ address = "0", bytes }: Row): string {

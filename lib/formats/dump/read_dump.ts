@@ -6,10 +6,14 @@ import { asText } from "../../engine/support/text.ts";
 import { type Block, blocksIn, damaged, type Entry, TOOLS } from "./blocks.ts";
 import { orderOf } from "./byte_order.ts";
 import { Dump, MAX_DUMP_BYTES, type Piece } from "./dump.ts";
-import { swapped } from "./row.ts";
+import { swapped, valueOf } from "./row.ts";
+import { sift } from "./sift.ts";
 
 /** The tools whose dumps can be read, and `binary` for raw memory. */
 export const dumpFormats = ["binary", ...TOOLS] as const;
+
+const LINES_NAMED = 8;
+const SHORTEST_FULL_ROW = 16;
 
 /** What to say about a dump that does not show it. */
 export interface DumpOptions {
@@ -38,13 +42,14 @@ export function readDump(
     return new Dump(file, [{ address: 0, bytes }]);
   }
 
-  const blocks = blocksIn(text ?? "", file, format && { tool: format, options: "" });
+  const candidates = blocksIn(text ?? "", file, format && { tool: format, options: "" });
+  const { blocks, doubted } = sift(candidates, file);
   if (blocks.length === 0) {
     throw new InputError(`${file}: no line of it is a row of a dump in hexadecimal`, {
       hint: `socsh reads the output of ${TOOLS.join(", ")}; for raw memory, say --format binary`,
     });
   }
-  const notes: string[] = [];
+  const notes = doubted.length > 0 ? [leftOut(doubted, file)] : [];
   const budget = { bytes: MAX_DUMP_BYTES };
   let end = 0;
   const pieces = blocks.flatMap((block) => {
@@ -53,12 +58,31 @@ export function readDump(
     const spans = layOut(block, file, end);
     const { order, note } = orderOf(block, file, options);
     if (note) notes.push(note);
+    notes.push(...lostRows(spans, file));
     end = spans.at(-1)!.address + spans.at(-1)!.length;
     return spans.map((span) =>
       fill(span, order === "little" ? block.first.width : 1, file, budget)
     );
   });
   return new Dump(file, pieces, notes);
+}
+
+function leftOut(lines: readonly number[], file: string): string {
+  const others = lines.slice(1, LINES_NAMED).join(", ") +
+    (lines.length > LINES_NAMED ? ", ..." : "");
+  return `${file}:${lines[0]}: this line looks like a row, but continues no dump, and is left out` +
+    (others && `; so ${lines.length > 2 ? "are lines" : "is line"} ${others}`);
+}
+
+/** Addresses may jump from one dump to the next, but hardly by just one row. */
+function lostRows(spans: readonly Span[], file: string): string[] {
+  return spans.slice(1).flatMap(({ entry, address }, i) => {
+    const { address: start, length } = spans[i];
+    if (length < SHORTEST_FULL_ROW || address !== start + 2 * length) return [];
+    return `${file}:${entry.line}: the row at ${
+      hex(start + length)
+    } seems to be lost before this line`;
+  }).slice(0, 1);
 }
 
 /** What is mostly printable is text. A serial line leaves a stray NUL here and there. */
@@ -108,9 +132,9 @@ function spansIn(
   file: string,
   start: number,
 ): Span[] | { line: number; error: InputError } {
-  // The top of a kernel's virtual address is all ones, and would not fit a number.
-  const addresses = entries.map(({ address }) => parseInt(address?.slice(-12) ?? "", base));
-  const hasOffsets = first.style === "plain" || (first.style === "colon" && addresses[0] === 0);
+  const addresses = entries.map(({ address }) => valueOf(address ?? "", base));
+  const hasOffsets = !first.isAbsolute &&
+    (first.style === "plain" || (first.style === "colon" && addresses[0] === 0));
   const spans: Span[] = [];
   let end = start;
   for (const [i, entry] of entries.entries()) {

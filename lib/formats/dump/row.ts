@@ -5,9 +5,14 @@
 //   0x      0x3004e000 <sym>:  0x00000001            GDB, devmem, scripts
 //   bare    01 00 00 00                              no address
 import type { ByteOrder } from "../../engine/bus/initiator.ts";
+import { isTyped, kindOfLead } from "./lead.ts";
 
 export interface Row {
   readonly style: "colon" | "plain" | "0x" | "bare";
+  /** What stands before it on its line. */
+  readonly lead: string;
+  /** Whether its address is written with `0x`, as no offset is. */
+  readonly isAbsolute?: boolean;
   /** Its digits. Only the rows together tell their base. */
   readonly address: string | undefined;
   /** The bytes in each word. */
@@ -18,6 +23,8 @@ export interface Row {
   readonly tail: "none" | "text" | "bars" | "junk";
   /** The blanks before the tail. */
   readonly gap: number;
+  /** Set for the value that `devmem` was asked for. */
+  readonly isAsked?: boolean;
   /** The byte order of the words, if the characters give it away. */
   readonly order?: ByteOrder;
 }
@@ -33,6 +40,8 @@ const OCTAL_WIDTHS: Readonly<Record<number, number>> = { 3: 1, 6: 2, 11: 4, 22: 
 /** How far into a line a row may begin, behind time stamps and the like. */
 const LONGEST_PREFIX = 200;
 const LONGEST_ROW = 2048;
+/** Fewer characters may match their bytes by chance. */
+const CONVINCING_CHARACTERS = 4;
 
 /** A row with an address, behind whatever a log has put before it. */
 export function addressedRow(line: string): Row | undefined {
@@ -46,9 +55,16 @@ export function addressedRow(line: string): Row | undefined {
     const isList = prefix && !colon && words.length > 1 && !line.trimEnd().endsWith("|");
     if (words.length === 0 || isList) continue;
     const style = words[0].prefixed ? "0x" : colon ? "colon" : "plain";
-    const row = rowOf(style, address, words, line);
+    const lead = line.slice(0, index);
+    const row = rowOf(style, lead, address, words, line);
+    // Behind other words, only a colon or characters tell a row from the arguments of a command.
+    const isArguments = kindOfLead(lead) === "words" && row?.tail !== "bars" &&
+      (colon !== ":" || isTyped(lead));
+    if (!row || isArguments) continue;
     // A prefix may look like an address, but hardly like one with a colon and words after it.
-    if (row && (row.tail !== "junk" || (colon && address.length >= 8))) return row;
+    if (row.tail !== "junk" || (colon && address.length >= 8)) {
+      return prefix ? { ...row, isAbsolute: true } : row;
+    }
     damaged ??= row;
   }
   return damaged;
@@ -62,7 +78,7 @@ export function bareRow(line: string, afterRun: boolean): Row | undefined {
   const [{ digits, prefixed, end }] = words;
   const isRun = !prefixed && end === text.length && digits.length % 2 === 0;
   if (isRun && (afterRun || digits.length > 16)) return valueRow(undefined, digits, 1, "bare");
-  const row = rowOf(prefixed ? "0x" : "bare", undefined, words, text);
+  const row = rowOf(prefixed ? "0x" : "bare", "", undefined, words, text);
   return row?.tail === "none" ? row : undefined;
 }
 
@@ -73,13 +89,24 @@ export function devmemRow(line: string, asked?: string, width = 4): Row | undefi
     width = digits.length > 2 * width ? 8 : width;
     return valueRow(address, digits.padStart(2 * width, "0"), width);
   }
-  const value = asked && /(?:^|\s)0x([\da-f]{2,16})$/i.exec(line)?.[1];
-  return value && value.length in HEX_WIDTHS ? valueRow(asked, value, value.length / 2) : undefined;
+  const [, lead, value] = asked && /^(.*\s|)0x([\da-f]{2,16})$/i.exec(line) || [];
+  const isAnswer = value?.length in HEX_WIDTHS && kindOfLead(lead) === "none";
+  return isAnswer ? valueRow(asked, value, value.length / 2) : undefined;
+}
+
+/** Whether the characters beside a row's words prove it to be one. */
+export function hasCharacters({ tail, gap, bytes }: Row): boolean {
+  return tail === "bars" || (gap > 0 && bytes.length >= CONVINCING_CHARACTERS);
+}
+
+/** The top of a kernel's virtual address is all ones, and would not fit a number. */
+export function valueOf(address: string, base: number): number {
+  return parseInt(address.slice(-12), base);
 }
 
 function valueRow(address: Row["address"], digits: string, width: number, style?: "bare"): Row {
   const bytes = bytesOf(digits);
-  return { style: style ?? "0x", address, width, bytes, tail: "none", gap: 0 };
+  return { style: style ?? "0x", lead: "", address, width, bytes, tail: "none", gap: 0 };
 }
 
 interface Word {
@@ -103,6 +130,7 @@ function wordsIn(line: string, at: number): Word[] {
 
 function rowOf(
   style: Row["style"],
+  lead: string,
   address: string | undefined,
   words: readonly Word[],
   line: string,
@@ -132,7 +160,7 @@ function rowOf(
     if (!big && !little) return undefined;
     const order = big === little ? undefined : big ? "big" : "little";
     const tail = bars?.[1] === undefined ? "text" : "bars";
-    return { style, address, width, bytes, tail, gap: rest.search(/\S/), order };
+    return { style, lead, address, width, bytes, tail, gap: rest.search(/\S/), order };
   };
   const rest = line.slice(words.at(-1)!.end);
   const row = rest && confirmed(bytes, rest, false);
@@ -150,7 +178,15 @@ function rowOf(
       if (row) return row;
     }
   }
-  return { style, address, width, bytes, tail: tailOf(rest.trim(), style, bytes.length), gap: 0 };
+  return {
+    style,
+    lead,
+    address,
+    width,
+    bytes,
+    tail: tailOf(rest.trim(), style, bytes.length),
+    gap: 0,
+  };
 }
 
 /** Characters that do not match may be stale, in a dump that someone has edited. */
