@@ -129,5 +129,7 @@ export {
   type LoadSnapshotOptions,
   saveSnapshot,
 } from "./lib/bridge/snapshot_file.ts";
+export { bootGuest, guestOf } from "./lib/bridge/qemu/api.ts";
+export type { Guest, GuestFile, GuestOptions, GuestState } from "./lib/bridge/qemu/api.ts";
 export { loadDriver, nativeCflags } from "./lib/bridge/native/api.ts";
 export type { NativeArgument, NativeDriver, NativeOptions } from "./lib/bridge/native/api.ts";

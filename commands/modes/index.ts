@@ -7,6 +7,7 @@ const loaders: Readonly<Record<string, () => Promise<{ readonly default: Mode }>
   init: () => import("./init/mode.ts"),
   qtest: () => import("./qtest.ts"),
   native: () => import("./native.ts"),
+  boot: () => import("./boot.ts"),
   cflags: () => import("./cflags.ts"),
   check: () => import("./check.ts"),
   decode: () => import("./decode.ts"),

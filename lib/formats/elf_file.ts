@@ -1,7 +1,17 @@
 import { cString } from "../engine/registers/wire.ts";
 import { InputError } from "../engine/support/errors.ts";
 import { hex } from "../engine/support/format.ts";
-import { elf32, elf64, machines, MAGIC, PT_LOAD, SHT_SYMTAB, symbolTypes } from "./elf_layout.ts";
+import {
+  elf32,
+  elf64,
+  machines,
+  MAGIC,
+  PT_LOAD,
+  SHF_ALLOC,
+  SHT_NOTE,
+  SHT_SYMTAB,
+  symbolTypes,
+} from "./elf_layout.ts";
 import { type ProgramSymbol, SymbolTable } from "./symbols.ts";
 
 type Layout = typeof elf32 | typeof elf64;
@@ -91,6 +101,13 @@ export class ElfFile {
     const found = sections.find((section) => stringAt(names, section.name) === name);
     if (!found) return undefined;
     return { address: BigInt(found.address), bytes: this.#part(name, found.offset, found.size) };
+  }
+
+  /** Where each section of code or data begins in memory. Headers and notes are neither. */
+  contentAddresses(): bigint[] {
+    return this.#sections()
+      .filter(({ type, flags, size }) => size > 0 && type !== SHT_NOTE && Number(flags) & SHF_ALLOC)
+      .map(({ address }) => BigInt(address));
   }
 
   /** The functions, objects and labels. A stripped file has none. */

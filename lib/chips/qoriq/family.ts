@@ -30,5 +30,6 @@ export const qoriq = {
     if (cpus.some((name) => /^PowerPC,8\d\d(@|$)/.test(name))) return POWERQUICC;
     return cpus.some((name) => name.startsWith("PowerPC,")) ? POWERPC : undefined;
   },
+  hostCpus: () => import("./host_cpus.ts"),
   decoders: () => import("./qman/decode.ts"),
 } satisfies Family;

@@ -10,6 +10,7 @@ export const tegra = {
     tegra234: () => import("./boards/tegra234.dts", { with: { type: "text" } }),
   },
   blocks: [{ compatible: /^nvidia,/, load: () => import("./bindings.ts") }],
+  hostCpus: () => import("./host_cpus.ts"),
   decoders: () => import("./decoders.ts"),
   faults: tegraFaults,
 } satisfies Family;

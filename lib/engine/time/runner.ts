@@ -86,10 +86,14 @@ export class Runner {
    * A new operation with a time-out. One that the caller chose is a plan, and time runs up to it;
    * the default is only a guard, and does not hide a stall.
    */
-  operation<T>(what: string | (() => string), { timeout }: WaitOptions = {}): Pending<T> {
+  operation<T>(
+    what: string | (() => string),
+    { timeout }: WaitOptions = {},
+    guard = DEFAULT_TIMEOUT,
+  ): Pending<T> {
     const operation = new Pending<T>(what);
     operation.onUnseen = this.#noteUnseen;
-    const limit = timeout ?? DEFAULT_TIMEOUT;
+    const limit = timeout ?? guard;
     const expire = (): void => operation.reject(this.#timedOut(operation, limit));
     return this.#track(operation, this.#bounded(limit), expire, timeout === undefined);
   }

@@ -20,5 +20,6 @@ export const keystone = {
     { compatible: /^ti,da830-uart/, load: () => import("./uart_bindings.ts") },
   ],
   chipOf: ({ root }) => root.compatible.includes("ti,keystone") ? CHIP : undefined,
+  hostCpus: () => import("./host_cpus.ts"),
   decoders: () => import("./decode.ts"),
 } satisfies Family;

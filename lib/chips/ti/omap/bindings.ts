@@ -4,6 +4,7 @@ import { checkBank } from "../../../interfaces/hwlock/check.ts";
 import { registerBindings } from "../../../platform/registry.ts";
 import { COMPATIBLE as CONTROL } from "./control/layout.ts";
 import { OmapControl } from "./control/model.ts";
+import { Crossbar, isUsableCrossbar } from "./crossbar/model.ts";
 import { checkIommu } from "./iommu/check.ts";
 import { OmapIommuDriver } from "./iommu/driver.ts";
 import { compatibles as iommus } from "./iommu/layout.ts";
@@ -97,6 +98,7 @@ registerBindings([
     driver: OmapRemoteProcessor,
     check: checkOmapCore,
   },
+  { kind: "crossbar", compatible: ["ti,irq-crossbar"], model: Crossbar, accepts: isUsableCrossbar },
   uart8250Binding({
     "ti,omap3-uart": omapUart,
     "ti,omap4-uart": omapUart,

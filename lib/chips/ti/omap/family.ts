@@ -7,6 +7,10 @@ export const omap = {
     dra7: () => import("./boards/dra7.dts", { with: { type: "text" } }),
     am335x: () => import("./boards/am335x.dts", { with: { type: "text" } }),
   },
-  blocks: [{ compatible: /^ti,(am[346]|dm81|dra7|omap)/, load: () => import("./bindings.ts") }],
+  blocks: [{
+    compatible: /^ti,(am[346]|irq-crossbar|dm81|dra7|omap)/,
+    load: () => import("./bindings.ts"),
+  }],
+  hostCpus: () => import("./host_cpus.ts"),
   decoders: () => import("./iommu/decode.ts"),
 } satisfies Family;

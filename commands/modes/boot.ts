@@ -1,0 +1,57 @@
+import { SocError } from "../library.ts";
+import { DURATION, INTEGER, parseQuantity } from "../shell/numbers.ts";
+import { mode } from "./mode.ts";
+
+export interface BootModeOptions {
+  at: number;
+  initrd: string;
+  append: string;
+  symbols: string;
+  gdb: string;
+  saveTree: string;
+  timeout: number;
+  before: string[];
+  after: string[];
+}
+
+function address(word: string): number {
+  const value = parseQuantity(word, INTEGER);
+  if (value < 2n ** 48n) return Number(value);
+  throw new SocError("an address is below 2^48");
+}
+
+function timeout(word: string): number {
+  const value = parseQuantity(word, DURATION);
+  if (value > 0 && value <= Number.MAX_SAFE_INTEGER) return Number(value);
+  throw new SocError("it must be from 1ns to 104d");
+}
+
+export default mode<BootModeOptions>({
+  name: "boot",
+  summary: "run a kernel, a boot loader or a bare-metal program on the host's CPU, with QEMU",
+  operands: "<image>",
+  options: [
+    { flags: "--at <address>", help: "load raw bytes here, and start them", parse: address },
+    { flags: "--initrd <file>", help: "give the kernel this initial RAM disk" },
+    { flags: "--append <words>", help: "add to the kernel's command line" },
+    { flags: "--symbols <file>", help: "name functions by this vmlinux or System.map" },
+    { flags: "--gdb <socket>", help: "wait for GDB on this Unix socket" },
+    { flags: "--save-tree <file>", help: "write the device tree that the guest gets, as a DTB" },
+    {
+      flags: "--timeout <duration>",
+      help: "stop the guest after this much virtual time (default: 60s; none at a terminal)",
+      parse: timeout,
+    },
+    {
+      flags: "--before <commands>",
+      help: "run shell commands before it starts, such as `fault`",
+      repeats: true,
+    },
+    {
+      flags: "--after <commands>",
+      help: "run shell commands once it has ended, well or badly, such as `trace`",
+      repeats: true,
+    },
+  ],
+  run: async (context) => await (await import("./boot_guest.ts")).bootAndRun(context),
+});
