@@ -4,10 +4,11 @@ import { existsSync } from "node:fs";
 import { boot } from "socsh";
 import { columns } from "../../commands/shell/style.ts";
 import { realBoard, ROOT } from "../support/boards.ts";
+import { CHROMIUM } from "../support/browser.ts";
 import { inFolder, SOCSH } from "../support/shell.ts";
 import { mebibytes, perSecond, rates, ratio, times } from "./measure.ts";
 import { packetDma, pushAndPop } from "./navigator.ts";
-import { traceWriters } from "./pictures.ts";
+import { pagingTimes, writingTimes } from "./pictures.ts";
 import { qtestPeer } from "./qtest_peer.ts";
 import { readAndCheck } from "./trees.ts";
 
@@ -83,18 +84,16 @@ function largeTree() {
 }
 
 async function pictures() {
-  const { vcd, perfetto, html } = await traceWriters(400_000);
-  for (const [name, time] of Object.entries({ Perfetto: perfetto, HTML: html })) {
-    const [ours, base] = [time, vcd].map((it) => `${it.toFixed(0)} ms`);
-    row(
-      `${name} against VCD, 400,000 entries`,
-      ours,
-      base,
-      ratio(time / vcd),
-      "<= 2",
-      time <= 2 * vcd,
-    );
-  }
+  const atMostTwice = (work, [ours, base]) => {
+    const [a, b] = [ours, base].map((time) => `${time.toFixed(0)} ms`);
+    row(work, a, b, ratio(ours / base), "<= 2", ours <= 2 * base);
+  };
+  atMostTwice(
+    "Perfetto against VCD, 400,000 entries",
+    await writingTimes(400_000, ["perfetto", "vcd"]),
+  );
+  if (!CHROMIUM) return;
+  atMostTwice("Page Down, 100,000 entries against 1,000", await pagingTimes([100_000, 1_000]));
 }
 
 function startUp(folder) {

@@ -1,21 +1,44 @@
-import { boot, formatTrace } from "socsh";
+import { formatTrace } from "socsh";
+import { pings } from "../bridge/pictures/samples.ts";
+import { launchBrowser } from "../support/browser.ts";
 
-const ROUNDS = 5;
-const FORMATS = ["vcd", "perfetto", "html"];
+const ENTRIES_PER_PING = 8;
 
-/** By format, the median milliseconds that it takes to write a trace of so many new entries. */
-export async function traceWriters(entries) {
-  const soc = await boot("tegra186");
-  soc.trace.capacity = entries;
-  const timeOf = (format) => {
-    // New entries each time, since the trace keeps the words of those that have been read.
-    soc.trace.clear();
-    for (let challenge = 0; soc.trace.dropped === 0; challenge++) soc.bpmp.ping(challenge);
+/** The median milliseconds of some rounds of `work`, each on what `prepare` returns. */
+async function medianTime(rounds, prepare, work) {
+  const times = [];
+  for (let round = 0; round < rounds; round++) {
+    const prepared = await prepare();
     const start = performance.now();
-    formatTrace(soc, format);
-    return performance.now() - start;
-  };
-  const rounds = Array.from({ length: ROUNDS }, () => FORMATS.map(timeOf));
-  const medianOf = (i) => rounds.map((round) => round[i]).sort((a, b) => a - b)[ROUNDS >> 1];
-  return Object.fromEntries(FORMATS.map((format, i) => [format, medianOf(i)]));
+    await work(prepared);
+    times.push(performance.now() - start);
+  }
+  return times.sort((a, b) => a - b)[rounds >> 1];
+}
+
+/** How long it takes to write a trace in each format. A trace is read once, as by `trace save`. */
+export async function writingTimes(entries, formats) {
+  const newMachine = () => pings(entries / ENTRIES_PER_PING);
+  const times = [];
+  for (const format of formats) {
+    times.push(await medianTime(5, newMachine, (soc) => formatTrace(soc, format)));
+  }
+  return times;
+}
+
+/** How long the page takes from Page Down to the next frame, for traces of each length. */
+export async function pagingTimes(lengths) {
+  const browser = await launchBrowser();
+  const times = [];
+  for (const entries of lengths) {
+    const page = await browser.newPage();
+    await page.setContent(formatTrace(await pings(entries / ENTRIES_PER_PING), "html"));
+    const pageDown = async () => {
+      await page.keyboard.press("PageDown");
+      await page.evaluate("new Promise(requestAnimationFrame)");
+    };
+    times.push(await medianTime(21, () => {}, pageDown));
+  }
+  await browser.close();
+  return times;
 }

@@ -34,7 +34,8 @@ export function pictureOf(
   const why = soc?.internals.findings.preview(() => soc.why()) ?? NO_DIAGNOSIS;
   const cards = [
     ...findingCards(rows, why.causes, soc?.findings ?? [], now),
-    ...[...why.waits, ...why.faults, ...why.notes].map((text) =>
+    ...why.faults.map((text) => faultCard(rows, oneLine(text), now)),
+    ...[...why.waits, ...why.notes].map((text) =>
       closingCard(rows, "why", { text: oneLine(text), advice: "" }, now)
     ),
   ];
@@ -120,6 +121,14 @@ function leadOf(rows: readonly Row[], finding: number): number | undefined {
     if (rows[row].device === rows[finding].device && rows[row].kind !== "finding") return row;
   }
   return undefined;
+}
+
+/** `why` and the trace both begin with "fault N" when they speak of an injected fault. */
+function faultCard(rows: Row[], text: string, now: number): Card {
+  const start = `${/^fault \d+/.exec(text)?.[0]}:`;
+  const row = rows.findLastIndex((it) => it.kind === "fault" && it.text.startsWith(start));
+  if (row < 0) return closingCard(rows, "why", { text, advice: "" }, now);
+  return { kind: "cause", text, advice: "", time: rows[row].time, count: 1, where: "", row };
 }
 
 type Words = Pick<Row, "text" | "advice">;

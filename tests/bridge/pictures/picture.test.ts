@@ -56,6 +56,15 @@ describe("a picture of a machine", () => {
     expect(rows.at(-1).text).toMatch(/^[^\n]*the host waits for the reply$/);
   });
 
+  it("links an injected fault to the moment at which it struck", async () => {
+    const soc = await boot("tegra186");
+    soc.faults.dropDoorbell("bpmp");
+    expect(() => soc.bpmp.ping(1)).toThrow();
+    const { cards, rows } = picture(soc);
+    expect(cards).toMatchObject([{ kind: "cause", time: 0, row: 2 }]);
+    expect(rows[2].text).toBe("fault 1: drop a ring of the bpmp doorbell");
+  });
+
   it("follows the fill of a queue, a mailbox and a vring", async () => {
     const keystone = await shell({ board: "k2hk" });
     await keystone.run("source scripts/navigator_dma.ts");

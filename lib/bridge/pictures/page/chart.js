@@ -73,7 +73,10 @@ export function drawRows(layout, top, bottom, chosen) {
     }
     const shapes = isNote(row) ? drawNote(layout, row, y, height) : drawEntry(layout, row, middle);
     drawn.push(element("g", { class: `row ${styleOf(row.kind)}` }, shapes));
-    if (shown[place] === chosen) drawn.push(element("rect", { class: "chosen", y, width, height }));
+    if (shown[place] === chosen) {
+      drawn.push(element("rect", { class: "chosen", y, width, height }));
+      drawn.push(element("rect", { class: "cursor", y, width: 4, height }));
+    }
   }
   return drawn;
 }

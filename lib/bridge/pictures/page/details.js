@@ -7,6 +7,7 @@ import { countText, lastUpTo, timeText } from "./numbers.js";
 
 const FIELD = /([\w.]+)=("[^"]*"|\[[^\]]*\]|[^\s),]+)/g;
 const REGISTER = /^(\S+) (?:->|<-) (0x[\da-f]+)/;
+const ENDPOINTS = /^(\d+) → (\d+) /;
 const BYTES = /\[((?:[\da-f]{2} ?)+)/;
 const BYTES_IN_LINE = 8;
 
@@ -38,7 +39,13 @@ export function drawDetails({ rows, waves }, index) {
  */
 function fieldsIn(text) {
   const register = REGISTER.exec(text);
-  return [...register ? [register] : [], ...text.matchAll(FIELD)].map(([, name, value]) => {
+  const endpoints = ENDPOINTS.exec(text);
+  const fields = [
+    ...register ? [register.slice(1)] : [],
+    ...endpoints ? [["source", endpoints[1]], ["destination", endpoints[2]]] : [],
+    ...[...text.matchAll(FIELD)].map((field) => field.slice(1)),
+  ];
+  return fields.map(([name, value]) => {
     if (/^0x[\da-f]+$/.test(value)) return [name, value, String(BigInt(value))];
     return [name, value, /^\d+$/.test(value) ? `0x${BigInt(value).toString(16)}` : ""];
   });

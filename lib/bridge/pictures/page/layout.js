@@ -12,6 +12,7 @@ export const CHARACTER_WIDTH = 7.3;
 export const GUTTER = 112;
 const MARGIN = 16;
 const LANE_GAP = { least: 96, most: 300 };
+const LABEL_INSET = 12;
 const LABEL_ROOM = 330;
 const NARROWEST_FILE = 760;
 /** Shorter pauses, in nanoseconds, are the ordinary latencies of hardware. */
@@ -35,7 +36,7 @@ export function isNote({ kind }) {
 export function layOut(rows, shown, room, rowHeight) {
   const visible = shown.map((index) => rows[index]);
   const processors = processorsIn(rows);
-  const lanes = placeLanes(visible, processors, room);
+  const lanes = placeLanes(rows, partiesIn(visible), processors, room);
   const duration = (visible.at(-1)?.time ?? 0) - (visible[0]?.time ?? 0);
   const layout = {
     rows,
@@ -86,11 +87,16 @@ export function pauseBefore({ rows, shown, longPause }, place) {
 }
 
 /**
+ * A label starts beside its arrow's left end or its dot. One that would run out of sight moves left.
  * @param {Layout} layout
  * @param {Row} row
  */
-export function labelLeft({ lanes }, { from, to }) {
-  return Math.min(lanes.get(from) ?? 0, lanes.get(to) ?? 0) + 12;
+export function labelLeft({ lanes, noteRight }, { from, to, text }) {
+  const left = Math.min(lanes.get(from) ?? 0, lanes.get(to) ?? 0);
+  const width = Math.ceil(widthOf(text));
+  if (left + LABEL_INSET + width <= noteRight) return left + LABEL_INSET;
+  const moved = from === to ? left - LABEL_INSET - width : Math.max(noteRight, left) - width;
+  return moved >= GUTTER ? moved : left + LABEL_INSET;
 }
 
 /**
@@ -128,16 +134,22 @@ function processorsIn(rows) {
   return processors;
 }
 
+/** @param {readonly Row[]} rows */
+function partiesIn(rows) {
+  const parties = new Set(["host"]);
+  for (const { from, to } of rows) parties.add(from).add(to);
+  return parties;
+}
+
 /**
  * The host comes first and the other processors last, with the devices between them.
- * @param {readonly Row[]} rows
+ * @param {readonly Row[]} rows All of them, so that a filter does not shuffle the lanes.
+ * @param {Set<string>} wanted
  * @param {Set<string>} processors
  * @param {number} room
  */
-function placeLanes(rows, processors, room) {
-  const parties = new Set(["host"]);
-  for (const { from, to } of rows) parties.add(from).add(to);
-  const others = [...parties].slice(1);
+function placeLanes(rows, wanted, processors, room) {
+  const others = [...partiesIn(rows)].filter((party) => party !== "host" && wanted.has(party));
   others.sort((a, b) => Number(processors.has(a)) - Number(processors.has(b)));
 
   let x = GUTTER + 2 * MARGIN;
