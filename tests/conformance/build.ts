@@ -24,7 +24,9 @@ const SYSTEM = /^(linux\/(errno|limits)|asm\/errno|[^/]*)\.h$/;
 
 const OPTIONS = ["64BIT", "PM_SLEEP", "SMP"];
 
-const FLAGS = "-shared -fPIC -g -std=gnu11 -fno-strict-aliasing -fno-strict-overflow " +
+const FLAGS =
+  "-shared -fPIC -g -std=gnu11 -D__KERNEL__ -fno-strict-aliasing -fno-strict-overflow " +
+  "-Wno-address-of-packed-member " +
   "-Werror=implicit-function-declaration -Werror=incompatible-pointer-types -Werror=int-conversion";
 
 /** Returns the path of a shared object with a suite's drivers, in a new folder below `parent`. */
@@ -42,7 +44,8 @@ export function buildKernel(suite: Suite, linux: string, parent: string): string
   execFileSync("cc", [
     ...FLAGS.split(" "),
     ...[...OPTIONS, ...suite.options ?? []].map((option) => `-DCONFIG_${option}`),
-    ...nativeCflags(),
+    // The stand-in is not written to be preempted between its calls of socsh.
+    ...nativeCflags().filter((flag) => !flag.startsWith("-fsanitize-coverage")),
     ...forced.flatMap((file) => ["-include", join(HERE, file)]),
     ...["-I", folder, "-o", output],
     ...files.filter((file) => file.endsWith(".c")),

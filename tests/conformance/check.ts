@@ -102,7 +102,7 @@ export async function run(check: Check, linux: string, image: string): Promise<s
       const kernel = new Kernel(soc, await loadDriver(soc, image), linux);
       const problems: string[] = [];
       try {
-        kernel.call("boot", trees.get(board)!);
+        kernel.call("boot", trees.get(board)!, Number(soc.bus.byteOrder === "big"));
         check.run(kernel, board);
       } catch (error) {
         const place = /conformance\/suites\/(\w+\.ts:\d+)/.exec((error as Error).stack ?? "");

@@ -18,7 +18,9 @@ async function* results(linux: string, folder: string): AsyncGenerator<Result> {
       image ??= buildKernel(suite, linux, folder);
       const problems = await run(check, linux, image);
       const chips = new Set(
-        check.boards.map((board) => /(keystone-)?([^-]+)/.exec(nameOf(board))![2]),
+        check.boards.map((board) =>
+          /(keystone-|fsl-|qcom-|socfpga_)?([^-_]+)/.exec(nameOf(board))![2]
+        ),
       );
       const passed = problems.length === 0;
       const detail = passed ? `${check.shows} (${[...chips].join(", ")})` : problems.join("\n  ");

@@ -13,7 +13,7 @@ export interface Suite<B extends Board = Board> {
   readonly own: readonly string[];
   /** Headers to take from Linux, such as `linux/genalloc.h`, besides those that build.ts lists. */
   readonly realHeaders?: readonly string[];
-  /** The options that are set, without `CONFIG_`. `NAME=0` is for C code that asks about one. */
+  /** The options that are set, without `CONFIG_`. */
   readonly options?: readonly string[];
   readonly checks: readonly Check<B>[];
 }

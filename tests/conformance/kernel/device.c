@@ -12,8 +12,9 @@ int platform_driver_register(struct platform_driver *driver)
 	return 0;
 }
 
-void boot(const void *dtb)
+void boot(const void *dtb, bool big_endian)
 {
+	cpu_is_big_endian = big_endian;
 	unflatten(dtb);
 	for (int i = 0; i < initcall_count; i++)
 		WARN_ON(initcalls[i]());
@@ -93,22 +94,22 @@ void *devm_ioremap_resource(struct device *dev, const struct resource *window)
 	return window ? io_pointer(window->start) : ERR_PTR(-EINVAL);
 }
 
-struct resource *window_by_phandle(NODE, const char *list, int index)
+void *of_iomap(NODE, int index)
 {
-	return window_of(&of_find_device_by_node(of_parse_phandle(node, list, index))->dev, 0);
+	struct resource window;
+
+	return of_address_to_resource(node, index, &window) ? NULL : io_pointer(window.start);
 }
 
-void *gen_pool_dma_alloc(struct gen_pool *pool, size_t size, dma_addr_t *address)
+struct gen_pool *of_gen_pool_get(NODE, const char *list, int index)
 {
-	return size <= pool->size ? io_pointer(*address = pool->start) : NULL;
-}
+	struct gen_pool *pool = gen_pool_create(0, -1);
+	struct resource window;
 
-void regmap_update_bits(struct regmap *map, unsigned offset, u32 mask, u32 value)
-{
-	u32 old = socsh_read32(map->start + offset);
-
-	if ((old ^ value) & mask)
-		socsh_write32(map->start + offset, old ^ ((old ^ value) & mask));
+	if (of_address_to_resource(of_parse_phandle(node, list, index), 0, &window))
+		return NULL;
+	gen_pool_add(pool, (unsigned long)io_pointer(window.start), resource_size(&window), -1);
+	return pool;
 }
 
 int request_firmware_direct(const struct firmware **file, const char *name, struct device *dev)

@@ -1,6 +1,13 @@
 /* The device tree, and the platform devices that are made from it. */
 #pragma once
 
+struct property {
+	const char *name;
+	void *value;
+	int length;
+	struct property *next;
+};
+
 struct device_node {
 	/* Without and with the unit address. */
 	const char *name, *full_name;
@@ -18,10 +25,11 @@ struct of_phandle_args {
 struct of_device_id {
 	const char *compatible;
 	const void *data;
+	const char *type;
 };
 
-struct resource { resource_size_t start, size; };
-#define resource_size(resource) ((resource)->size)
+struct resource { resource_size_t start, end; };
+#define resource_size(resource) ((resource)->end + 1 - (resource)->start)
 
 #define NODE const struct device_node *node
 extern struct device_node *of_root;
@@ -29,21 +37,44 @@ void unflatten(const void *dtb);
 struct device_node *of_find_node_by_path(const char *path);
 struct device_node *of_find_node_by_phandle(phandle wanted);
 struct device_node *of_find_matching_node(NODE, const struct of_device_id *table);
+struct device_node *of_find_node_by_name(NODE, const char *name);
+struct device_node *of_find_node_with_property(NODE, const char *name);
+#define of_find_node_like(node, ...) \
+	of_find_matching_node(node, (struct of_device_id[]){ { __VA_ARGS__ }, {} })
+#define of_find_compatible_node(node, kind, id) of_find_node_like(node, .compatible = id)
+#define of_find_node_by_type(node, kind) of_find_node_like(node, .type = kind)
+#define of_find_matching_node_and_match(node, table, match) ({ \
+	struct device_node *found = of_find_matching_node(node, table); \
+	*(match) = found ? of_match_node(table, found) : NULL; \
+	found; \
+})
 const struct of_device_id *of_match_node(const struct of_device_id *table, NODE);
 struct device_node *of_get_child_by_name(NODE, const char *name);
 struct device_node *of_get_next_available_child(NODE, struct device_node *previous);
 int of_get_available_child_count(NODE);
 bool of_device_is_available(NODE);
 #define for_each_child_of_node(node, each) for (each = (node)->child; each; each = each->sibling)
+#define for_each_available_child_of_node(node, each) \
+	for (each = NULL; (each = of_get_next_available_child(node, each));)
+#define for_each_node_with_property(each, name) \
+	for (each = NULL; (each = of_find_node_with_property(each, name));)
+#define for_each_of_cpu_node(each) for (each = NULL; (each = of_find_node_by_type(each, "cpu"));)
 #define of_node_get(node) (node)
 #define of_node_put(...) NOTHING
 
+const void *of_get_property(NODE, const char *name, int *length);
+int of_add_property(struct device_node *node, struct property *property);
 bool of_property_present(NODE, const char *name);
 int of_property_count_elems_of_size(NODE, const char *name, int size);
 int of_property_read_u32_index(NODE, const char *name, u32 index, u32 *value);
 int of_property_read_variable_u32_array(NODE, const char *name, u32 *values, int least, int most);
+int of_property_read_variable_u8_array(NODE, const char *name, u8 *values, int least, int most);
+int of_property_read_u64(NODE, const char *name, u64 *value);
 int of_property_read_string(NODE, const char *name, const char **text);
 int of_property_match_string(NODE, const char *name, const char *text);
+#define of_property_count_u32_elems(node, name) of_property_count_elems_of_size(node, name, 4)
+#define of_property_read_string_index(node, name, index, text) \
+	((index) ? UNSUPPORTED : of_property_read_string(node, name, text))
 #define of_property_read_bool of_property_present
 #define of_property_read_u32(node, name, value) \
 	of_property_read_u32_index(node, name, 0, (u32 *)value)
@@ -61,11 +92,17 @@ struct device_node *of_parse_phandle(NODE, const char *list, int index);
 	of_reference(node, list, cells, 0, __VA_ARGS__)
 #define of_parse_phandle_with_fixed_args(node, list, ...) \
 	of_reference(node, list, NULL, __VA_ARGS__)
+#define of_count_phandle_with_args(node, list, cells) \
+	((cells) ? UNSUPPORTED : of_property_count_u32_elems(node, list))
 
+#define OF_BAD_ADDR ((u64)-1)
+u64 of_translate_address(NODE, const __be32 *cells);
 int of_address_to_resource(NODE, int index, struct resource *window);
+void *of_iomap(NODE, int index);
 int of_irq_parse_one(NODE, int index, struct of_phandle_args *specifier);
 unsigned irq_create_of_mapping(const struct of_phandle_args *specifier);
 int of_irq_get(NODE, int index);
+#define irq_of_parse_and_map(node, index) max(of_irq_get(node, index), 0)
 #define of_irq_get_byname(node, name) \
 	of_irq_get(node, of_property_match_string(node, "interrupt-names", name))
 
@@ -137,12 +174,17 @@ struct platform_driver {
 int platform_driver_register(struct platform_driver *driver);
 #define platform_driver_unregister(...) NOTHING
 #define of_platform_default_populate(...) 0
+#define of_platform_populate(...) 0
+#define devm_of_platform_populate(...) 0
+#define platform_device_put(...) NOTHING
 #define to_platform_device(inner) container_of(inner, struct platform_device, dev)
 #define platform_get_drvdata(pdev) dev_get_drvdata(&(pdev)->dev)
 #define platform_set_drvdata(pdev, data) (platform_get_drvdata(pdev) = (data))
 #define platform_get_irq(pdev, index) of_irq_get((pdev)->dev.of_node, index)
 #define platform_get_irq_byname_optional(pdev, name) of_irq_get_byname((pdev)->dev.of_node, name)
 #define platform_get_resource(pdev, type, index) window_of(&(pdev)->dev, index)
+#define platform_get_resource_byname(pdev, type, name) platform_get_resource(pdev, type, \
+	of_property_match_string((pdev)->dev.of_node, "reg-names", name))
 struct platform_device *of_find_device_by_node(struct device_node *node);
 struct device *device_at(const char *path);
 struct resource *window_of(struct device *dev, int index);
@@ -152,14 +194,19 @@ void note_initcall(int (*call)(void));
 #define core_initcall(call) \
 	static __attribute__((constructor)) void note(void) { note_initcall(call); }
 #define postcore_initcall core_initcall
+#define arch_initcall core_initcall
 #define subsys_initcall core_initcall
 #define module_exit(...)
-#define module_platform_driver(driver) \
-	static int init(void) { return platform_driver_register(&driver); } core_initcall(init)
+#define module_driver(driver, add, ...) \
+	static int init(void) { return add(&driver); } core_initcall(init)
+#define module_platform_driver(driver) module_driver(driver, platform_driver_register)
+#define KBUILD_MODNAME __FILE_NAME__
 #define builtin_platform_driver module_platform_driver
 
 /* No device is ever removed, so what is tied to one needs no releasing. */
 #define devm_kzalloc(dev, ...) kzalloc(__VA_ARGS__)
+#define devm_kmalloc devm_kzalloc
+#define devm_kstrdup(dev, ...) kstrdup(__VA_ARGS__)
 #define devm_kcalloc(dev, ...) kcalloc(__VA_ARGS__)
 #define devm_kstrdup_const(dev, text, flags) (text)
 #define devm_kfree(dev, pointer) kfree(pointer)
@@ -169,6 +216,7 @@ void note_initcall(int (*call)(void));
 #define devres_release(...) UNSUPPORTED
 #define devm_request_irq(dev, ...) request_irq(__VA_ARGS__)
 #define devm_memremap(dev, address, size, flags) socsh_map(address, size)
+#define devm_ioremap(dev, ...) ioremap(__VA_ARGS__)
 #define devm_iounmap(...) NOTHING
 void *devm_ioremap_resource(struct device *dev, const struct resource *window);
 #define devm_platform_ioremap_resource(pdev, index) \
@@ -177,14 +225,23 @@ void *devm_ioremap_resource(struct device *dev, const struct resource *window);
 	of_property_match_string((pdev)->dev.of_node, "reg-names", name))
 
 /* A pool of SRAM, and a system controller, are just their node's first window. */
-#define gen_pool resource
-#define regmap resource
-struct resource *window_by_phandle(NODE, const char *list, int index);
-#define of_gen_pool_get window_by_phandle
-void *gen_pool_dma_alloc(struct gen_pool *pool, size_t size, dma_addr_t *address);
-#define gen_pool_free(...) NOTHING
-#define syscon_regmap_lookup_by_phandle(node, list) window_by_phandle(node, list, 0)
-void regmap_update_bits(struct regmap *map, unsigned offset, u32 mask, u32 value);
+struct gen_pool *of_gen_pool_get(NODE, const char *list, int index);
+#define syscon_regmap_lookup_by_phandle(node, list) \
+	regmap_of_registers(of_iomap(of_parse_phandle(node, list, 0), 0))
+
+/* Clocks are on. One that a node names is its provider's node, and has a rate if that is fixed. */
+struct clk { struct device_node node; };
+struct clk_bulk_data;
+#define of_clk_get_by_name(node, name) \
+	((struct clk *)of_parse_phandle(node, "clocks", \
+		of_property_match_string(node, "clock-names", name)))
+#define clk_get_rate(clock) \
+	be32_to_cpup((u32 *)of_get_property(&(clock)->node, "clock-frequency", NULL))
+#define devm_clk_get_enabled(...) NULL
+#define devm_clk_bulk_get_all_enable(...) 0
+#define clk_prepare_enable(...) 0
+#define clk_disable_unprepare(...) NOTHING
+#define clk_put(...) NOTHING
 
 /* Any file is found, and is blank: no model runs a firmware's instructions. */
 struct firmware {
@@ -192,4 +249,5 @@ struct firmware {
 	size_t size;
 };
 int request_firmware_direct(const struct firmware **file, const char *name, struct device *dev);
+#define request_firmware request_firmware_direct
 #define release_firmware(...) NOTHING

@@ -8,17 +8,22 @@
 #include <socsh.h>
 #include <stdbool.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
-typedef uint8_t u8;
-typedef uint16_t u16;
-typedef uint32_t u32, __le32, phandle, gfp_t, slab_flags_t;
-typedef unsigned long long u64, dma_addr_t, phys_addr_t, resource_size_t;
+typedef uint8_t u8, __u8;
+typedef uint16_t u16, __be16;
+typedef int32_t s32;
+typedef uint32_t u32, __le32, __be32, phandle, gfp_t, slab_flags_t;
+typedef unsigned long long u64, __be64, dma_addr_t, phys_addr_t, resource_size_t;
 typedef long long ktime_t;
 
 #define EPROBE_DEFER 517
 #define ENOTSUPP 524
 #define U8_MAX UINT8_MAX
+#define U32_MAX UINT32_MAX
+#define U64_MAX UINT64_MAX
 #define S64_MAX INT64_MAX
 
 /* Annotations and bookkeeping that mean nothing here. */
@@ -29,7 +34,8 @@ typedef long long ktime_t;
 #define __exit
 #define __must_check
 #define __maybe_unused
-#define ____cacheline_aligned
+#define __read_mostly
+#define __always_unused
 #define EXPORT_SYMBOL(...)
 #define EXPORT_SYMBOL_GPL(...)
 #define MODULE_ALIAS(...)
@@ -49,11 +55,19 @@ typedef long long ktime_t;
 struct lock_class_key {};
 struct module;
 
-/* Language. An option that C code asks about, not the preprocessor, is defined by its suite. */
+/* Language. */
 #define __packed __attribute__((packed))
+#define __aligned(unit) __attribute__((aligned(unit)))
+#define ____cacheline_aligned __aligned(64)
+#define fallthrough __attribute__((fallthrough))
 #define likely(condition) (condition)
 #define unlikely(condition) (condition)
-#define IS_ENABLED(option) option
+/* An option that is set is 1, which pastes into a macro that moves the arguments along by one. */
+#define IS_ENABLED(option) IS_ONE(option)
+#define IS_ONE(value) SECOND_OF(SHIFT_IF_##value 1, 0)
+#define SHIFT_IF_1 0,
+#define SECOND_OF(...) PICK_SECOND(__VA_ARGS__)
+#define PICK_SECOND(first, second, ...) second
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof(*(array)))
 #define container_of(inner, outer, field) ((outer *)((char *)(inner) - offsetof(outer, field)))
 #define struct_size(head, tail, count) (sizeof(*(head)) + (count) * sizeof(*(head)->tail))
@@ -61,49 +75,53 @@ struct module;
 #define max(a, b) ((a) > (b) ? (a) : (b))
 #define min_t(type, a, b) min((type)(a), (type)(b))
 #define ALIGN(value, unit) (((value) + (unit) - 1) / (unit) * (unit))
+#define DIV_ROUND_UP(value, unit) (ALIGN(value, unit) / (unit))
 #define IS_ALIGNED(value, unit) ((value) % (unit) == 0)
 #define BUILD_BUG_ON(bad) _Static_assert(!(bad), #bad)
 #define __free(kind)
 #define guard(kind) (void)
 #define scoped_guard(kind, lock) for (int once = 1; once; once = 0)
 #define _AC(number, suffix) number##suffix
-#define be32_to_cpu __builtin_bswap32
+#define simple_strtoul strtoul
 #define scnprintf snprintf
 #define strscpy(to, from, size) snprintf(to, size, "%.*s", (int)(size) - 1, (const char *)(from))
 
-/* Bits. No driver here has a bitmap of more than one word. */
-#define BITS_PER_LONG 64
-#define BITS_TO_LONGS(bits) (ALIGN(bits, 64) / 64)
-#define BIT(n) (1UL << (n))
-#define GENMASK(high, low) ((2UL << (high)) - BIT(low))
-#define __ffs __builtin_ctzl
-#define hweight_long __builtin_popcountl
-#define ilog2(n) (63 - __builtin_clzl(n))
-#define order_base_2(n) (ilog2((n) - 1) + 1)
-#define set_bit(n, word) (*(word) |= BIT(n))
-#define clear_bit(n, word) (*(word) &= ~BIT(n))
-#define find_first_zero_bit(word, size) min((unsigned)__ffs(~*(word)), size)
-#define for_each_set_bit(n, word, size) for (n = 0; n < (size); n++) if (*(word) & BIT(n))
+#include "bits.h"
 
 /* The log. A check fails on any warning or error that it does not expect. */
-void printk(const char *level, const char *who, const char *format, ...);
-#define KERN_DEBUG "debug"
-#define dev_printk(level, dev, ...) printk(level, dev_name(dev), __VA_ARGS__)
-#define dev_info(...) dev_printk("info", __VA_ARGS__)
-#define dev_warn(...) dev_printk("warning", __VA_ARGS__)
-#define dev_err(...) dev_printk("error", __VA_ARGS__)
+void log_line(const char *level, const char *who, const char *format, ...);
+#define KERN_DEBUG "debug: "
+#define KERN_INFO "info: "
+#define KERN_WARNING "warning: "
+#define KERN_ERR "error: "
+#define printk(...) log_line("", NULL, __VA_ARGS__)
+#define dev_printk(level, dev, ...) log_line(level, dev_name(dev), __VA_ARGS__)
+#define dev_info(...) dev_printk(KERN_INFO, __VA_ARGS__)
+#define dev_warn(...) dev_printk(KERN_WARNING, __VA_ARGS__)
+#define dev_err(...) dev_printk(KERN_ERR, __VA_ARGS__)
 #define dev_crit dev_err
+#define dev_err_ratelimited dev_err
 #define dev_WARN dev_warn
 #define dev_err_probe(dev, error, ...) (dev_err(dev, __VA_ARGS__), error)
 #define dev_dbg(...) NOTHING
 #define dev_vdbg(...) NOTHING
 #define pr_debug(...) NOTHING
-#define pr_err(...) printk("error", __func__, __VA_ARGS__)
-#define WARN_ON(bad) ((bad) ? (printk("warning", __func__, "%s", #bad), true) : false)
+#define pr_info(...) log_line(KERN_INFO, __func__, __VA_ARGS__)
+#define pr_warn(...) log_line(KERN_WARNING, __func__, __VA_ARGS__)
+#define pr_err(...) log_line(KERN_ERR, __func__, __VA_ARGS__)
+#define pr_crit pr_err
+#define pr_emerg pr_err
+#define WARN(bad, ...) ((bad) ? (pr_warn(__VA_ARGS__), true) : false)
+#define WARN_ON(bad) WARN(bad, "%s", #bad)
+#define WARN_ON_ONCE WARN_ON
+#define panic(...) (pr_err(__VA_ARGS__), abort())
+#define BUG_ON(bad) ((bad) ? panic("%s", #bad) : NOTHING)
 #define UNSUPPORTED (pr_err("the stand-in lacks this service"), 0)
 
 /* Memory order. A load that must not be cached may be a poll, so it lets devices go on. */
 #define mb socsh_barrier
+#define wmb mb
+#define dma_wmb mb
 #define smp_mb mb
 #define smp_rmb mb
 #define smp_wmb mb
@@ -121,37 +139,22 @@ struct hlist_head { struct hlist_node *first; };
 #include <linux/list.h>
 #include <linux/sizes.h>
 
-/* Registers. A mapping is the physical address with a mark, so that a plain access crashes. */
-#define IO_MARK BIT(60)
-#define io_pointer(address) ((void *)((address) | IO_MARK))
-#define io_address(pointer) ((uintptr_t)(pointer) ^ IO_MARK)
-#define readb(pointer) socsh_read8(io_address(pointer))
-#define readw(pointer) socsh_read16(io_address(pointer))
-#define readl(pointer) socsh_read32(io_address(pointer))
-#define readq(pointer) socsh_read64(io_address(pointer))
-#define writeb(value, pointer) socsh_write8(io_address(pointer), value)
-#define writew(value, pointer) socsh_write16(io_address(pointer), value)
-#define writel(value, pointer) socsh_write32(io_address(pointer), value)
-#define writeq(value, pointer) socsh_write64(io_address(pointer), value)
-#define readl_relaxed readl
-#define writel_relaxed writel
-#define __raw_readl readl
-#define __raw_writel writel
-void memcpy_toio(void *to, const void *from, size_t size);
-void memcpy_fromio(void *to, const void *from, size_t size);
-#define memset_io(...) ((void)UNSUPPORTED)
-
 /* Memory. All of it is the board's, zeroed, coherent and never used twice. */
 enum { GFP_KERNEL, GFP_ATOMIC, GFP_DMA, GFP_DMA32, SLAB_HWCACHE_ALIGN, MEMREMAP_WC };
 #define SMP_CACHE_BYTES 64
-#define PAGE_ALIGN(size) ALIGN(size, 4096)
+#define PAGE_SIZE 4096UL
+#define PAGE_ALIGN(size) ALIGN(size, PAGE_SIZE)
+#define get_order(size) order_base_2(PAGE_ALIGN(size) / PAGE_SIZE)
 void *allocate(size_t size, dma_addr_t *address);
 phys_addr_t virt_to_phys(const void *pointer);
 void *phys_to_virt(phys_addr_t address);
 char *kasprintf(gfp_t flags, const char *format, ...);
 #define kzalloc(size, flags) allocate(size, NULL)
+#define kmalloc kzalloc
+#define kmalloc_array kcalloc
 #define kcalloc(count, size, flags) allocate((count) * (size), NULL)
 #define kstrndup(text, size, flags) kasprintf(flags, "%.*s", (int)(size), text)
+#define kstrdup(text, flags) kasprintf(flags, "%s", text)
 #define kfree(pointer) ((void)(pointer))
 #define alloc_pages_exact kzalloc
 #define free_pages_exact(...) NOTHING
@@ -166,6 +169,7 @@ char *kasprintf(gfp_t flags, const char *format, ...);
 #define dma_free_coherent(...) NOTHING
 #define dma_map_single(dev, pointer, ...) virt_to_phys(pointer)
 #define dma_map_page(dev, page, offset, ...) (virt_to_phys(page) + (offset))
+#define dma_set_mask(...) 0
 #define dma_mapping_error(...) false
 #define dma_unmap_single(...) mb()
 #define dma_unmap_page(...) mb()
@@ -190,48 +194,28 @@ enum dma_transfer_direction { DMA_MEM_TO_DEV = 1, DMA_DEV_TO_MEM, DMA_TRANS_NONE
 #define time_after(a, b) ((a) > (b))
 #define ndelay socsh_delay_ns
 #define udelay(us) ndelay((us) * 1000ULL)
-#define readl_poll_timeout_atomic(pointer, value, done, pause_us, limit_us) ({ \
-	ktime_t limit = ktime_add_us(ktime_get(), limit_us); \
-	while (value = readl(pointer), !(done) && ktime_get() < limit) \
-		udelay(pause_us); \
-	(done) ? 0 : -ETIMEDOUT; \
-})
+#define usleep_range(least, most) udelay(least)
+void msleep(unsigned ms);
 
-/* The mailbox core needs a timer only for controllers that are polled, and none of these is. */
-enum hrtimer_restart { HRTIMER_NORESTART, HRTIMER_RESTART };
-struct hrtimer { enum hrtimer_restart (*function)(struct hrtimer *); };
-#define hrtimer_init(...) UNSUPPORTED
-#define hrtimer_start(...) UNSUPPORTED
-#define hrtimer_cancel(...) UNSUPPORTED
-#define hrtimer_is_queued(...) UNSUPPORTED
-#define hrtimer_forward_now(...) UNSUPPORTED
-
-/* Interrupts. Their numbers are the tree's plus IRQ_BASE, as 0 means none. */
-#define IRQ_BASE 32
-typedef enum { IRQ_NONE, IRQ_HANDLED } irqreturn_t;
-typedef irqreturn_t (*irq_handler_t)(int irq, void *cookie);
-enum { IRQF_SHARED = 1, IRQF_ONESHOT = 2, IRQF_NO_SUSPEND = 4 };
-int request_irq(unsigned irq, irq_handler_t handler, long flags, const char *name, void *cookie);
-void free_irq(unsigned irq, void *cookie);
-void disable_irq(unsigned irq);
-void enable_irq(unsigned irq);
-#define disable_irq_nosync disable_irq
-#define request_threaded_irq(irq, quick, ...) (quick ? -ENOSYS : request_irq(irq, __VA_ARGS__))
-#define irq_set_affinity_hint(...) 0
-bool irqs_disabled(void);
-int hold_irqs(void);
-void local_irq_restore(int saved);
-#define local_irq_save(saved) ((saved) = hold_irqs())
+#include "io.h"
+#include "irq.h"
 
 /* Locks. With one CPU, a lock that is found taken would never be released. */
-typedef struct { bool taken; } spinlock_t;
+typedef struct { bool taken; } spinlock_t, raw_spinlock_t;
 struct mutex { bool taken; };
 #define DEFINE_MUTEX(name) struct mutex name
+#define DEFINE_SPINLOCK(name) spinlock_t name
+#define DEFINE_RAW_SPINLOCK DEFINE_SPINLOCK
 #define spin_lock(lock) (WARN_ON((lock)->taken), (lock)->taken = true)
 #define spin_unlock(lock) ((lock)->taken = false)
 #define spin_lock_init spin_unlock
 #define spin_lock_irqsave(lock, saved) (local_irq_save(saved), spin_lock(lock))
 #define spin_unlock_irqrestore(lock, saved) (spin_unlock(lock), local_irq_restore(saved))
+#define raw_spin_lock_init spin_lock_init
+#define raw_spin_lock_irqsave spin_lock_irqsave
+#define raw_spin_unlock_irqrestore spin_unlock_irqrestore
+#define raw_spin_lock_irq(lock) (hold_irqs(), spin_lock(lock))
+#define raw_spin_unlock_irq(lock) spin_unlock_irqrestore(lock, false)
 #define mutex_init spin_lock_init
 #define mutex_lock spin_lock
 #define mutex_unlock spin_unlock
@@ -257,19 +241,11 @@ typedef int atomic_t;
 #define per_cpu_ptr(pointer, cpu) (pointer)
 #define this_cpu_inc(counter) ((counter)++)
 #define for_each_possible_cpu(cpu) for (cpu = 0; cpu < 1; cpu++)
-#define cpumask_size() 1
-#define cpumask_set_cpu(...) NOTHING
+typedef struct cpumask { unsigned long bits; } cpumask_t;
+#define cpumask_size() sizeof(cpumask_t)
+#define cpumask_set_cpu(cpu, mask) set_bit(cpu, &(mask)->bits)
 
-/* Waits. `take` sleeps until a count is above 0 and lowers it; it gives the jiffies left, or 0. */
-unsigned long take(unsigned *count, unsigned long timeout);
-struct completion { unsigned count; };
-struct semaphore { unsigned count; };
-#define sema_init(semaphore, initial) ((semaphore)->count = (initial))
-#define up(semaphore) ((semaphore)->count++)
-#define down_timeout(semaphore, timeout) (take(&(semaphore)->count, timeout) ? 0 : -ETIME)
-#define init_completion(completion) sema_init(completion, 0)
-#define complete up
-#define wait_for_completion_timeout(completion, timeout) take(&(completion)->count, timeout)
+#include "wait.h"
 
 /* There is no debugfs. */
 struct seq_file;

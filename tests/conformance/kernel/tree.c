@@ -1,11 +1,5 @@
 /* Reads the DTB anew, so that a mistake in socsh's reader cannot hide behind the same one here. */
 
-struct property {
-	const char *name, *value;
-	int size;
-	struct property *next;
-};
-
 struct device_node *of_root;
 
 static u32 cell(const void *cells, int index) { return be32_to_cpu(((const u32 *)cells)[index]); }
@@ -30,10 +24,10 @@ void unflatten(const void *dtb)
 		} else if (token == PROPERTY) {
 			struct property *new = kzalloc(sizeof(*new), 0);
 
-			*new = (struct property){ names + cell(at, 1), at + 8, cell(at, 0) };
+			*new = (struct property){ names + cell(at, 1), (void *)at + 8, cell(at, 0) };
 			new->next = open->properties;
 			open->properties = new;
-			at += 8 + ALIGN(new->size, 4);
+			at += 8 + ALIGN(new->length, 4);
 		} else if (token == END_NODE) {
 			open = open->parent;
 		}
@@ -49,11 +43,27 @@ static const struct property *find(NODE, const char *name)
 	return property;
 }
 
+const void *of_get_property(NODE, const char *name, int *length)
+{
+	const struct property *property = find(node, name);
+
+	if (property && length)
+		*length = property->length;
+	return property ? property->value : NULL;
+}
+
+int of_add_property(struct device_node *node, struct property *property)
+{
+	property->next = node->properties;
+	node->properties = property;
+	return 0;
+}
+
 bool of_property_present(NODE, const char *name) { return find(node, name); }
 
 int of_property_count_elems_of_size(NODE, const char *name, int size)
 {
-	return find(node, name) ? find(node, name)->size / size : -EINVAL;
+	return find(node, name) ? find(node, name)->length / size : -EINVAL;
 }
 
 int of_property_read_u32_index(NODE, const char *name, u32 index, u32 *value)
@@ -79,6 +89,26 @@ int of_property_read_variable_u32_array(NODE, const char *name, u32 *values, int
 	return count;
 }
 
+int of_property_read_variable_u8_array(NODE, const char *name, u8 *values, int least, int most)
+{
+	int count = of_property_count_elems_of_size(node, name, 1);
+
+	if (count < least || count > most)
+		return count < 0 ? count : -EOVERFLOW;
+	memcpy(values, find(node, name)->value, count);
+	return count;
+}
+
+int of_property_read_u64(NODE, const char *name, u64 *value)
+{
+	u32 cells[2];
+	int error = of_property_read_u32_array(node, name, cells, 2);
+
+	if (!error)
+		*value = (u64)cells[0] << 32 | cells[1];
+	return error;
+}
+
 int of_property_read_string(NODE, const char *name, const char **text)
 {
 	return find(node, name) ? (*text = find(node, name)->value, 0) : -EINVAL;
@@ -88,7 +118,7 @@ int of_property_match_string(NODE, const char *name, const char *text)
 {
 	const struct property *list = find(node, name);
 
-	for (int at = 0, index = 0; list && at < list->size; index++) {
+	for (int at = 0, index = 0; list && at < list->length; index++) {
 		if (!strcmp(list->value + at, text))
 			return index;
 		at += strlen(list->value + at) + 1;
@@ -129,8 +159,10 @@ const struct of_device_id *of_match_node(const struct of_device_id *table, NODE)
 	const struct of_device_id *best = NULL;
 	unsigned best_place = INT_MAX;
 
-	for (; table->compatible; table++) {
-		unsigned place = of_property_match_string(node, "compatible", table->compatible);
+	for (; table->compatible || table->type; table++) {
+		unsigned place = table->compatible ?
+			of_property_match_string(node, "compatible", table->compatible) :
+			of_property_match_string(node, "device_type", table->type);
 
 		if (place < best_place)
 			best = table, best_place = place;
@@ -143,6 +175,24 @@ struct device_node *of_find_matching_node(NODE, const struct of_device_id *table
 	struct device_node *next = node ? node->next_in_tree : of_root;
 
 	while (next && !of_match_node(table, next))
+		next = next->next_in_tree;
+	return next;
+}
+
+struct device_node *of_find_node_with_property(NODE, const char *name)
+{
+	struct device_node *next = node ? node->next_in_tree : of_root;
+
+	while (next && !find(next, name))
+		next = next->next_in_tree;
+	return next;
+}
+
+struct device_node *of_find_node_by_name(NODE, const char *name)
+{
+	struct device_node *next = node ? node->next_in_tree : of_root;
+
+	while (next && strcmp(next->name, name))
 		next = next->next_in_tree;
 	return next;
 }
@@ -231,9 +281,9 @@ static int translate(const struct device_node *bus, resource_size_t *address)
 
 	if (!bus->parent)
 		return 0;
-	if (ranges && !ranges->size)
+	if (ranges && !ranges->length)
 		return translate(bus->parent, address);
-	for (int at = 0; ranges && 4 * at < ranges->size;) {
+	for (int at = 0; ranges && 4 * at < ranges->length;) {
 		u64 inside = next_number(ranges, &at, bus, "#address-cells");
 		u64 outside = next_number(ranges, &at, bus->parent, "#address-cells");
 
@@ -245,15 +295,29 @@ static int translate(const struct device_node *bus, resource_size_t *address)
 	return -EINVAL;
 }
 
+u64 of_translate_address(NODE, const __be32 *cells)
+{
+	int at = 0;
+	u64 address = next_number(&(struct property){ .value = (void *)cells }, &at, node->parent,
+				  "#address-cells");
+
+	return translate(node->parent, &address) ? OF_BAD_ADDR : address;
+}
+
 int of_address_to_resource(NODE, int index, struct resource *window)
 {
 	const struct property *reg = find(node, "reg");
 
-	for (int at = 0; reg && 4 * at < reg->size;) {
-		window->start = next_number(reg, &at, node->parent, "#address-cells");
-		window->size = next_number(reg, &at, node->parent, "#size-cells");
-		if (index-- == 0)
-			return translate(node->parent, &window->start);
+	for (int at = 0; reg && 4 * at < reg->length;) {
+		u64 start = next_number(reg, &at, node->parent, "#address-cells");
+		u64 size = next_number(reg, &at, node->parent, "#size-cells");
+
+		if (index-- != 0)
+			continue;
+		if (translate(node->parent, &start))
+			break;
+		*window = (struct resource){ start, start + size - 1 };
+		return 0;
 	}
 	return -EINVAL;
 }
@@ -269,12 +333,6 @@ int of_irq_parse_one(NODE, int index, struct of_phandle_args *specifier)
 	if (index < 0)
 		return -EINVAL;
 	return take_cells(node, "interrupts", index * specifier->args_count, specifier);
-}
-
-/* Three cells are a GIC's: the kind, the number and the trigger. */
-unsigned irq_create_of_mapping(const struct of_phandle_args *specifier)
-{
-	return IRQ_BASE + specifier->args[specifier->args_count == 3];
 }
 
 int of_irq_get(NODE, int index)
