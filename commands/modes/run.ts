@@ -16,6 +16,7 @@ export default mode<RunOptions>({
   operands: "<file...>",
   options: [
     { flags: "--junit <file>", help: "write the results as JUnit XML" },
+    { flags: "--report <folder>", help: "write a page of the trace for each file that fails" },
     {
       flags: "--watchdog <duration>",
       help: "fail a file after this much real time (default: 600s, or 20s asleep; 0: never)",
@@ -28,12 +29,14 @@ export default mode<RunOptions>({
   ],
   async run(context) {
     if (joinParent()) return await (await import("./run/child.ts")).runJobs(context);
-    const { operands, options: { junit } } = context;
+    const { operands, options: { junit, report } } = context;
     if (junit !== undefined && !kindOf(junit) && kindOf(dirname(junit)) !== "folder") {
       throw new UsageError(`${junit}: its folder does not exist`);
     }
     const { supervise } = await import("./run/supervisor.ts");
-    const outcomes = await supervise(jobsFor(operands), context);
+    let jobs = jobsFor(operands);
+    if (report !== undefined) jobs = (await import("./run/report.ts")).withPages(jobs, report);
+    const outcomes = await supervise(jobs, context);
     if (junit !== undefined) writeFile(junit, junitReport(outcomes));
     const kinds = outcomes.map(({ problem }) => problem?.kind);
     return kinds.includes("error") ? 2 : kinds.includes("failure") ? 1 : 0;

@@ -40,14 +40,21 @@ function send(line: string): void {
   nodeFs().writeFileSync(ANSWERS, `${line}\n`);
 }
 
-async function runJob({ file, folder }: Job, context: ModeContext<RunOptions>): Promise<Answer> {
+async function runJob(job: Job, context: ModeContext<RunOptions>): Promise<Answer> {
   const { settings, output, operands, options } = context;
+  const { file, folder } = job;
+  const report = job.page === undefined ? undefined : await import("./report.ts");
   let session: Session | undefined;
+  const onBoot = (started: Session): void => {
+    session = started;
+    report?.keepLongTrace(started.soc);
+  };
   const outcome = (problem?: Outcome["problem"]): Outcome => (
     { file, time: session?.soc.now ?? 0, findings: session?.soc.findings ?? [], problem }
   );
   const failure = (error: unknown): Outcome => {
     output.failure(error);
+    report?.writePage(job, session?.soc, error, output);
     return outcome(problemOf(error));
   };
   onExitByScript((error) => {
@@ -65,7 +72,7 @@ async function runJob({ file, folder }: Job, context: ModeContext<RunOptions>): 
     const runnable = await guarded(() => openRunnable(file))
       .catch((error) => Promise.reject(inFile(error, file)));
     if (folder !== undefined && !runnable.isScenario) return { isLast: !await leftoversEnd(0) };
-    await runnable.run(settings, output, (started) => session = started, settle);
+    await runnable.run(settings, output, onBoot, settle);
     if (folder !== undefined || operands.length > 1) output.note(`ok: ${file}`);
     return { outcome: outcome(), isLast };
   } catch (error) {

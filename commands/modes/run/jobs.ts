@@ -8,6 +8,7 @@ import type { Outcome } from "../junit.ts";
 
 export interface RunOptions {
   readonly junit: string;
+  readonly report: string;
   /** In milliseconds of real time; 0 for none. */
   readonly watchdog: number;
 }
@@ -16,6 +17,8 @@ export interface Job {
   readonly file: string;
   /** The folder on the command line that it was found in, if any. It may then be only a helper. */
   readonly folder?: string;
+  /** Where its page goes if it fails, under --report. */
+  readonly page?: string;
 }
 
 /** What the child says of each job. */

@@ -28,8 +28,10 @@ export async function supervise(
     const { answers, ending } = await runChild(jobs.slice(outcomes.length), context);
     outcomes.push(...answers.map(({ outcome }) => outcome));
     if (answers.at(-1)?.isLast || outcomes.length === jobs.length) continue;
-    const { file } = jobs[outcomes.length];
-    outcomes.push(failed(file, new SocError(`${file}: ${ending.message}`, { hint: ending.hint })));
+    const job = jobs[outcomes.length];
+    const error = new SocError(`${job.file}: ${ending.message}`, { hint: ending.hint });
+    outcomes.push(failed(job.file, error));
+    if (job.page) (await import("./report.ts")).writePage(job, undefined, error, output);
   }
   const empty = operands.filter((operand) =>
     kindOf(operand) === "folder" && !jobs.some(({ folder }, i) => folder === operand && outcomes[i])
