@@ -65,6 +65,8 @@ export const lazyGroups: readonly LazyGroup[] = [
   {
     title: "The shell",
     files: [
+      { words: ["let", "echo", "repeat"], load: () => import("./shell/combine.ts") },
+      { words: ["expect"], load: () => import("./shell/expect.ts") },
       { words: ["source", "try", "js"], load: () => import("./shell/script.ts") },
       { words: ["help", "exit", "quit"], load: () => import("./shell/help.ts") },
     ],

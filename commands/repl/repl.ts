@@ -1,39 +1,37 @@
 import process from "node:process";
-import { createInterface } from "node:readline";
+import { emitKeypressEvents } from "node:readline";
 import { formatTime, printable } from "../library.ts";
 import { Interrupted, rootCause } from "../shell/failure.ts";
+import { isUnfinished } from "../shell/line.ts";
 import type { Session } from "../shell/session.ts";
 import { complete } from "./completion.ts";
-import { History, HISTORY_SIZE } from "./history.ts";
+import { type Editor, type Entered, LineEditor } from "./editor.ts";
+import { greeting } from "./greeting.ts";
+import { History } from "./history.ts";
 import { Keyboard } from "./keyboard.ts";
+import { PlainEditor } from "./plain_editor.ts";
+
+const MORE = "... ";
+
+const interrupted = (): Interrupted => new Interrupted("interrupted");
 
 export async function runRepl(session: Session): Promise<void> {
-  const { output } = session;
   await session.loadAllCommands();
   const keyboard = await Keyboard.open();
-  const history = new History((problem) => output.note(problem));
-  // With its results going to a file, the shell still talks to its user.
-  const screen = Deno.stdout.isTerminal() ? process.stdout : process.stderr;
-  const editor = createInterface({
-    input: keyboard.stream,
-    output: screen,
-    terminal: true,
-    history: history.load(),
-    historySize: HISTORY_SIZE,
-    completer: (line: string) => complete(session, line),
-  });
-  editor.on("SIGINT", () => {
-    editor.write("", { ctrl: true, name: "e" });
-    screen.write("^C\n");
-    Object.assign(editor, { line: "", cursor: 0, prevRows: 0 });
-    editor.prompt();
-  });
-  keyboard.onRedraw = () => editor.prompt(true);
-  const interrupted = (): Interrupted => new Interrupted("interrupted");
+  const repl = new Repl(session, keyboard);
   session.checkpoint = () => {
     if (keyboard.interrupted) throw interrupted();
   };
-  // A script's stray promise must not take the shell and its machine down.
+  session.lendTerminal = (run) => keyboard.lend(run);
+  reportStrays(session);
+  session.output.note(greeting(session));
+  await repl.run();
+  session.checkpoint = () => {};
+  await keyboard.close();
+}
+
+/** A script's stray promise must not take the shell and its machine down. */
+function reportStrays({ output }: Session): void {
   globalThis.onunhandledrejection = (event) => {
     event.preventDefault();
     if (!(rootCause(event.reason) instanceof Interrupted)) output.error(event.reason);
@@ -42,29 +40,71 @@ export async function runRepl(session: Session): Promise<void> {
     event.preventDefault();
     output.error(event.error);
   });
-  const prompt = (): void => {
-    const { board, bare } = session.soc;
-    editor.setPrompt(`${output.style.strong(printable(board))}${bare ? " (bare)" : ""}> `);
-    editor.prompt();
-    keyboard.listen();
-  };
+}
 
-  output.note("socsh: `help` lists the commands, Tab completes, Ctrl-D leaves");
-  prompt();
-  for await (const line of editor) {
-    history.add(line);
+class Repl {
+  readonly #session: Session;
+  readonly #keyboard: Keyboard;
+  readonly #history: History;
+  readonly #editor: Editor;
+  /** With its results going to a file, the shell still talks to its user. */
+  readonly #screen = Deno.stdout.isTerminal() ? process.stdout : process.stderr;
+  /** The lines so far of a command that has several. */
+  #begun: string[] = [];
+  #onEntered: (entered: Entered) => void = () => {};
+
+  constructor(session: Session, keyboard: Keyboard) {
+    this.#session = session;
+    this.#keyboard = keyboard;
+    this.#history = new History((problem) => session.output.note(problem));
+    this.#editor = new (Deno.env.get("TERM") === "dumb" ? PlainEditor : LineEditor)({
+      screen: this.#screen,
+      history: this.#history.load(),
+      complete: (line) => complete(session, [...this.#begun, line].join("\n")),
+      onEntered: (entered) => this.#onEntered(entered),
+    });
+    emitKeypressEvents(keyboard.stream);
+    keyboard.stream.on("keypress", (text, key) => this.#editor.press(text, key));
+    keyboard.stream.on("end", () => this.#onEntered("end"));
+    keyboard.onRedraw = () => this.#editor.redraw();
+  }
+
+  async run(): Promise<void> {
+    while (!this.#session.ended) {
+      const entered = await this.#read();
+      if (entered === "end") {
+        this.#screen.write("\n");
+        return;
+      }
+      if (entered === "cancelled") {
+        this.#begun = [];
+        continue;
+      }
+      this.#history.add(entered.line);
+      this.#begun.push(entered.line);
+      if (!isUnfinished(this.#begun.join("\n"))) await this.#execute(this.#begun.splice(0).join("\n"));
+    }
+  }
+
+  #read(): Promise<Entered> {
+    const { soc: { board, bare }, output: { style } } = this.#session;
+    const prompt = `${style.strong(printable(board))}${bare ? " (bare)" : ""}> `;
+    return new Promise((resolve) => {
+      this.#onEntered = resolve;
+      this.#editor.prompt(this.#begun.length > 0 ? MORE : prompt);
+      this.#keyboard.listen();
+    });
+  }
+
+  async #execute(line: string): Promise<void> {
+    const session = this.#session;
     try {
-      session.interruption = keyboard.busy().then(() => Promise.reject(interrupted()));
+      session.interruption = this.#keyboard.busy().then(() => Promise.reject(interrupted()));
       await session.runLine(line);
     } catch (error) {
       if (rootCause(error) instanceof Interrupted) {
-        output.note(`interrupted at ${formatTime(session.soc.now)}; the machine is kept`);
-      } else output.failure(error);
+        session.output.note(`interrupted at ${formatTime(session.soc.now)}; the machine is kept`);
+      } else session.output.failure(error);
     }
-    if (session.ended) break;
-    prompt();
   }
-  if (!session.ended) screen.write("\n");
-  session.checkpoint = () => {};
-  await keyboard.close();
 }

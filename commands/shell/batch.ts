@@ -1,6 +1,7 @@
 // Commands that nobody watches. Each run returns the exit status.
 import { decodeText, InputError } from "../library.ts";
 import { exitStatusOf, Located } from "./failure.ts";
+import { isUnfinished, wholeLines } from "./line.ts";
 import { MAX_SCRIPT_BYTES } from "./scenario.ts";
 import type { Session } from "./session.ts";
 
@@ -8,7 +9,9 @@ import type { Session } from "./session.ts";
 export async function runCommands(session: Session, commands: readonly string[]): Promise<number> {
   session.past.isKept = commands.some((text) => /undo|rewind|source/.test(text));
   try {
-    for (const line of commands.flatMap((text) => text.split("\n"))) await session.runLine(line);
+    for (const text of commands) {
+      for (const [, line] of wholeLines(text.split("\n"))) await session.runLine(line);
+    }
   } catch (error) {
     session.output.failure(error);
     return exitStatusOf(error);
@@ -20,9 +23,7 @@ export async function runCommands(session: Session, commands: readonly string[])
 /** Commands from a pipe. Each runs as soon as its line is whole, and a failure ends only its line. */
 export async function runStandardInput(session: Session): Promise<number> {
   let status = 0;
-  let number = 0;
-  for await (const line of inputLines()) {
-    number++;
+  for await (const [number, line] of wholeInputLines()) {
     try {
       await session.runLine(line);
     } catch (error) {
@@ -33,6 +34,19 @@ export async function runStandardInput(session: Session): Promise<number> {
   }
   await session.finish();
   return status;
+}
+
+async function* wholeInputLines(): AsyncGenerator<[number, string]> {
+  let number = 1;
+  let lines: string[] = [];
+  for await (const line of inputLines()) {
+    lines.push(line);
+    if (isUnfinished(lines.join("\n"))) continue;
+    yield [number, lines.join("\n")];
+    number += lines.length;
+    lines = [];
+  }
+  if (lines.length > 0) yield [number, lines.join("\n")];
 }
 
 async function* inputLines(): AsyncGenerator<string> {

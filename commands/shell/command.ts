@@ -13,6 +13,8 @@ export interface Argument<T> {
   readonly type: Type<unknown>;
   /** `text` takes the rest of the command as it was typed. */
   readonly takes: "one" | "optional" | "many" | "text";
+  /** For `text`: whether there may be none. */
+  readonly mayBeEmpty?: boolean;
   /** Carries the value's type only. */
   readonly value?: T;
 }
@@ -32,7 +34,7 @@ export const optional = <T>(type: Type<T>): Argument<T | undefined> => ({
   takes: "optional",
 });
 export const many = <T>(type: Type<T>): Argument<T[]> => ({ type, takes: "many" });
-export const rest = (type: Type<string>): Argument<string> => ({ type, takes: "text" });
+export const rest = (type: Type<string>, { mayBeEmpty = false } = {}): Argument<string> => ({ type, takes: "text", mayBeEmpty });
 export const flag = (help: string): Option<boolean> => ({ help });
 
 export function option<T>(placeholder: string, type: Type<T>, help: string): Option<T | undefined> {
@@ -78,9 +80,10 @@ export interface Command<
   /**
    * For `undo` and `rewind`, which run earlier commands again. They cannot do so past a user's
    * `code`, nor into a `jump` in time. A `setting` belongs to the shell and is not taken back, nor
-   * is `travel`, which is themselves; and `none` is not even part of the history.
+   * is `travel`, which is themselves; and `none` is not even part of the history. A `shell`
+   * command works on variables and other commands, and leaves `$_` to those.
    */
-  readonly effect?: "code" | "jump" | "setting" | "travel" | "none";
+  readonly effect?: "code" | "jump" | "setting" | "travel" | "none" | "shell";
   /** Calls the library, and returns the data that `--json` prints. */
   run(session: Session, values: Values<A> & Values<O>): R | Promise<R>;
   /** The data for people. A command that changes something confirms it here, in a line. */
@@ -122,8 +125,8 @@ export function usageOf({ words, args = {}, options = {} }: Command): string {
   const shapes = { one: "$", optional: "[$]", many: "[$...]", text: "$" };
   return [
     words,
-    ...Object.entries(args).map(([name, { takes }]) =>
-      shapes[takes].replace("$", name.toUpperCase())
+    ...Object.entries(args).map(([name, { takes, mayBeEmpty }]) =>
+      shapes[mayBeEmpty ? "optional" : takes].replace("$", name.toUpperCase())
     ),
     ...Object.entries(options).map(([name, option]) => `[${optionUsage(name, option)}]`),
   ].join(" ");

@@ -43,6 +43,12 @@ export function explain(error: unknown): { message: string; hint?: string } {
   };
 }
 
+/** A failure as `--json` prints it. */
+export function failureData(error: unknown): { error: string; hint: string | null } {
+  const { message, hint = null } = explain(error);
+  return { error: message, hint };
+}
+
 /** Marks an error with the innermost line of a script that it passed through. */
 export function inScript(error: unknown, file: string): Located {
   const stack = error instanceof Error ? error.stack ?? "" : "";

@@ -1,16 +1,28 @@
 import { formatTime, SocError, Stopped } from "../library.ts";
+import type { Command } from "./command.ts";
 import { readCommandFile } from "./command_file.ts";
-import { Interrupted, Located, rootCause } from "./failure.ts";
-import { splitCommands } from "./line.ts";
-import { parseCommand } from "./parser.ts";
+import { failureData, Interrupted, Located, rootCause } from "./failure.ts";
+import { splitCommands, splitRedirection, wholeLines, withoutPrompt } from "./line.ts";
+import { parseCommand, verbatimCommand } from "./parser.ts";
 import type { Session } from "./session.ts";
 import type { Outcome } from "./transcript.ts";
+import { Variables } from "./variables.ts";
+
+/** How a command has ended, if it did not fail. */
+export interface Step {
+  readonly result: unknown;
+  /** Whether a breakpoint stopped it. */
+  readonly stopped: boolean;
+}
 
 /** Runs a session's commands: from a line, from a file, or again for an undo. */
 export class Interpreter {
   readonly #session: Session;
   /** How many commands are under way. Only the outermost was typed, and goes in the history. */
   #depth = 0;
+  #stops = 0;
+  /** The variables that a `repeat` or a `source` began with, by its time and text, for a rewind. */
+  readonly #variablesAt = new Map<string, Variables>();
 
   constructor(session: Session) {
     this.#session = session;
@@ -18,21 +30,26 @@ export class Interpreter {
 
   /** Runs the commands of a line, up to the first that fails. */
   async runLine(line: string): Promise<void> {
-    for (const text of splitCommands(line)) {
+    for (const text of splitCommands(withoutPrompt(line))) {
       if (this.#session.ended) return;
       this.#session.checkpoint();
-      const [, tried] = /^try\s+(.+)/s.exec(text) ?? [];
-      await (tried === undefined ? this.#run(text) : this.#try(tried));
+      await this.runStep(text);
     }
+  }
+
+  /** Runs one command. Without `print` its result is only returned. */
+  async runStep(text: string, { print = true } = {}): Promise<Step> {
+    const [, tried] = /^try\s+(.+)/s.exec(text) ?? [];
+    return await (tried === undefined ? this.#runRedirected(text, print) : this.#try(tried, print));
   }
 
   /** Runs a command file, up to the first command that fails. `lines` are its own, if already read. */
   async runFile(file: string, lines?: readonly string[]): Promise<void> {
     const { files, past } = this.#session;
     const runLines = async (): Promise<void> => {
-      for (const [index, line] of (lines ?? await readCommandFile(file)).entries()) {
+      for (const [number, line] of wholeLines(lines ?? await readCommandFile(file))) {
         await this.runLine(line).catch((error) => {
-          const place = `${file}:${index + 1}`;
+          const place = `${file}:${number}`;
           const isLocated = error instanceof Located && error.message === place;
           throw isLocated ? error : new Located(place, error);
         });
@@ -41,83 +58,123 @@ export class Interpreter {
     await files.within(file, () => past.nested(runLines));
   }
 
-  /** Runs a command again, unseen and past any breakpoint. */
+  /** Runs the steps of the command `text` so that `undo` takes them back together. */
+  async asOneStep(text: string, steps: () => Promise<void>): Promise<void> {
+    const { past, output } = this.#session;
+    if (past.isKept && !output.muted) past.timeline.record(text);
+    this.#keepVariablesFor(text);
+    try {
+      await past.nested(steps);
+    } finally {
+      past.timeline.cut();
+    }
+  }
+
+  /** Runs a command again, unseen and past any breakpoint. It changes no variable. */
   async replay(text: string): Promise<void> {
     const session = this.#session;
-    const { output, breakpoints, verdict } = session;
+    const { output, breakpoints, verdict, variables, soc } = session;
     const mute = (muted: boolean): void => {
       output.muted = breakpoints.muted = verdict.muted = muted;
     };
     const { command, values } = await parseCommand(session, text);
     const wasMuted = output.muted;
     mute(true);
+    session.variables = new Variables(this.#variablesAt.get(`${soc.now} ${text}`) ?? variables);
     this.#depth++;
-    session.soc.trace.endRun();
+    soc.trace.endRun();
     try {
       await command.run(session, values);
     } finally {
       this.#depth--;
+      session.variables = variables;
       mute(wasMuted);
     }
   }
 
   /** For a command that shows by itself what stopped it. Returns the reason. */
   noteStop(stop: Stopped): string {
+    this.#stops++;
     this.#session.past.timeline.cut();
     this.#session.breakpoints.settle();
     return stop.message;
   }
 
-  async #try(text: string): Promise<void> {
-    const { transcript, output } = this.#session;
+  #keepVariablesFor(text: string): void {
+    const { soc, variables, past } = this.#session;
+    if (past.isKept) this.#variablesAt.set(`${soc.now} ${text}`, new Variables(variables));
+  }
+
+  async #try(text: string, print: boolean): Promise<Step> {
+    const { transcript, output, variables } = this.#session;
     const recorded = transcript.lines.length;
     try {
-      await this.#run(text);
+      return await this.runStep(text, { print });
     } catch (error) {
       if (rootCause(error) instanceof Interrupted) throw error;
       const isUnrecorded = this.#depth === 0 && transcript.lines.length === recorded;
       if (isUnrecorded) transcript.add(text, "failed");
-      output.failure(error);
+      if (print) output.failure(error);
+      else output.error(error);
+      variables.setLast(failureData(error));
+      return { result: failureData(error), stopped: false };
     }
   }
 
-  async #run(text: string): Promise<void> {
+  async #runRedirected(typed: string, print: boolean): Promise<Step> {
+    const [text, tail] = splitRedirection(typed);
+    if (tail === undefined) return await this.#run(text, typed, print);
+    const { redirected } = await import("./redirection.ts");
+    return await redirected(this.#session, tail, () => this.#run(text, typed, print));
+  }
+
+  /** `typed` is `text` with its redirection. The history keeps that, and the timeline its values. */
+  async #run(text: string, typed: string, print: boolean): Promise<Step> {
     const session = this.#session;
     const { output, files, past, verdict } = session;
+    const expanded = await verbatimCommand(text) ? text : session.variables.expand(text);
     files.takeUse();
-    const { command, values } = await parseCommand(session, text);
+    const { command, values } = await parseCommand(session, expanded);
+    const { effect } = command;
     const fileUse = files.takeUse();
     // A file that is sourced again for a rewind does only what it did to the machine.
-    if (output.muted && (command.effect === "setting" || fileUse === "write")) return;
-    const isTyped = this.#depth === 0 && command.effect !== "none";
-    past.record(text, command, fileUse !== undefined);
+    if (output.muted && (effect === "setting" || fileUse === "write")) {
+      return { result: null, stopped: false };
+    }
+    const isTyped = this.#depth === 0 && effect !== "none";
+    if (effect !== "shell") past.record(expanded, command, fileUse !== undefined);
+    if (effect === "code") this.#keepVariablesFor(expanded);
     this.#depth++;
     session.soc.trace.endRun();
+    const stops = this.#stops;
     let outcome: Outcome = "ok";
+    let result: unknown;
     try {
-      const result = await verdict.showingFindings(() => {
+      result = await verdict.showingFindings(() => {
         const running = command.run(session, values);
         return session.interruption ? Promise.race([running, session.interruption]) : running;
       });
-      output.result(result, command.show);
+      if (print) output.result(result, command.show);
     } catch (error) {
       const cause = rootCause(error);
       past.timeline.cut();
       outcome = cause instanceof Interrupted ? "interrupted" : "failed";
-      if (!(cause instanceof Stopped)) throw error;
-      this.#showStop(cause, command.effect === "code");
+      if (!(cause instanceof Stopped)) throw await reworded(error, session, command, text);
+      result = this.#showStop(cause, effect === "code", print);
       outcome = "ok";
     } finally {
-      if (isTyped) session.transcript.add(text, outcome);
+      if (isTyped) session.transcript.add(typed, outcome);
       this.#depth--;
       const hit = session.breakpoints.settle();
       if (hit) output.note(hit);
     }
+    if (effect !== "shell") session.variables.setLast(result);
     verdict.showFindings();
+    return { result, stopped: this.#stops > stops };
   }
 
   /** A stop is a command's result, but a script's failure: it would pass with its checks not run. */
-  #showStop(cause: Stopped, inScript: boolean): void {
+  #showStop(cause: Stopped, inScript: boolean, print: boolean): unknown {
     const { soc, output } = this.#session;
     const stop = { stopped: this.noteStop(cause), now: soc.now };
     const show = ({ stopped, now }: typeof stop): string =>
@@ -127,7 +184,13 @@ export class Interpreter {
         hint: "the rest of the script is not run; what was under way goes on with `run`",
       });
     }
-    output.result(stop, show);
+    if (print) output.result(stop, show);
     output.note("(`run` finishes the call under way, but not the rest of the command)");
+    return stop;
   }
+}
+
+async function reworded(error: unknown, session: Session, command: Command, text: string): Promise<unknown> {
+  const { inUsersTerms } = await import("./users_terms.ts");
+  return inUsersTerms(error, session, command, text);
 }

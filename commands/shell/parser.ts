@@ -46,19 +46,27 @@ export interface Parsed {
   readonly values: Record<string, unknown>;
 }
 
+/** The command of a text, if it takes the rest as it was typed and deals with variables itself. */
+export async function verbatimCommand(text: string): Promise<Command | undefined> {
+  const [first] = text.split(/\s/, 1);
+  return (await loadCommands(first)).find(({ words, args = {} }) =>
+    words === first && Object.values(args)[0]?.takes === "text"
+  );
+}
+
 /** Reads a command whole, so that a mistake anywhere in it is found before anything is done. */
 export async function parseCommand(session: Session, text: string): Promise<Parsed> {
   const [first] = text.split(/\s/, 1);
-  const verbatim = matchCommand(await loadCommands(first), [first])?.command;
-  const [textName] =
-    Object.entries(verbatim?.args ?? {}).find(([, { takes }]) => takes === "text") ?? [];
-  if (verbatim && textName) {
+  const verbatim = await verbatimCommand(text);
+  if (verbatim) {
+    const [[name, { mayBeEmpty }]] = Object.entries(verbatim.args!);
     const value = text.slice(first.length).trim();
-    if (value === "") throw misuse(verbatim, `${first} needs ${textName.toUpperCase()}`);
-    return { command: verbatim, values: { [textName]: value } };
+    if (value === "--help") return await parseCommand(session, `help ${first}`);
+    if (value !== "" || mayBeEmpty) return { command: verbatim, values: { [name]: value } };
+    throw misuse(verbatim, `${first} needs ${name.toUpperCase()}`, `for example: ${verbatim.example}`);
   }
   const words = splitWords(text);
-  const commands = await loadCommands(words[0]);
+  const commands = await loadCommands(words[0] ?? "");
   const match = matchCommand(commands, words);
   if (words.length > 1 && words.at(-1) === "--help") {
     return await parseCommand(session, `help ${match?.length === 2 ? match.command.words : first}`);

@@ -9,6 +9,7 @@ import { Past } from "./past.ts";
 import type { Settings } from "./settings.ts";
 import { Target } from "./target.ts";
 import { Transcript } from "./transcript.ts";
+import { Variables } from "./variables.ts";
 import { Verdict } from "./verdict.ts";
 
 /** The parts of a shell, wired together. Every command is given this. */
@@ -21,6 +22,7 @@ export class Session {
   readonly breakpoints: Breakpoints;
   readonly transcript: Transcript;
   readonly verdict: Verdict;
+  variables: Variables = new Variables();
   /** For Tab, which cannot wait for commands to load. `loadAllCommands` fills it. */
   commands: readonly Command[] = [];
   /** Set by `exit`. */
@@ -29,6 +31,8 @@ export class Session {
   checkpoint: () => void = () => {};
   /** Rejects to give up a command that awaits something. */
   interruption: Promise<never> | undefined;
+  /** Runs a program that reads the keyboard itself. */
+  lendTerminal: <T>(run: () => Promise<T>) => Promise<T> = (run) => run();
 
   private constructor(output: Output, settings: Settings) {
     this.output = output;

@@ -1,3 +1,5 @@
+import { breakWords, GAP, narrowColumns, widthOf } from "./fit.ts";
+
 export { counted } from "../library.ts";
 
 type Paint = (text: string) => string;
@@ -18,26 +20,46 @@ export function styleFor(colour: boolean): Style {
   };
 }
 
-function widthOf(text: string): number {
-  return (text.includes("\x1b") ? text.replace(/\p{Cc}\[\d+m/gu, "") : text).length;
+/** What a table leaves free, since its command may indent it. */
+const INDENT = 2;
+/** The width of the terminal for which a result is being shown. A pipe has none. */
+let room: number | undefined;
+
+/** Runs a `show` function, whose tables then fit `width`. */
+export function fitting<T>(width: number | undefined, show: () => T): T {
+  room = width;
+  try {
+    return show();
+  } finally {
+    room = undefined;
+  }
 }
 
-/** Lines rows up in columns. Those whose numbers are in `right` are aligned to the right. */
+/**
+ * Lines rows up in columns. Those whose numbers are in `right` are aligned to the right. If the
+ * terminal is too narrow, a cell goes on in its own column of the next line.
+ */
 export function columns(
   rows: readonly (readonly string[])[],
   right: readonly number[] = [],
 ): string[] {
-  const widths: number[] = [];
+  const natural: number[] = [];
   rows = rows.map((row) => row.map((cell) => cell.replaceAll("\n", "\\n")));
   for (const row of rows) {
-    row.forEach((cell, i) => widths[i] = Math.max(widths[i] ?? 0, widthOf(cell)));
+    row.forEach((cell, i) => natural[i] = Math.max(natural[i] ?? 0, widthOf(cell)));
   }
-  return rows.map((row) =>
-    row.map((cell, i) => {
-      const padding = " ".repeat(widths[i] - widthOf(cell));
-      return right.includes(i) ? padding + cell : cell + padding;
-    }).join("  ").trimEnd()
-  );
+  const widths = room === undefined ? natural : narrowColumns(rows, natural, room - INDENT);
+  const aligned = (cell: string, i: number): string => {
+    const padding = " ".repeat(Math.max(0, widths[i] - widthOf(cell)));
+    return right.includes(i) ? padding + cell : cell + padding;
+  };
+  return rows.flatMap((row) => {
+    const cells = row.map((cell, i) => breakWords(cell, widths[i]));
+    return Array.from(
+      { length: Math.max(1, ...cells.map(({ length }) => length)) },
+      (_, line) => cells.map((lines, i) => aligned(lines[line] ?? "", i)).join(GAP).trimEnd(),
+    );
+  });
 }
 
 /** Columns under headings. */

@@ -16,7 +16,8 @@ export class Transcript {
 
   /** A command that failed may have moved the machine all the same. */
   add(text: string, outcome: Outcome): void {
-    this.lines.push({ ok: "", failed: "try ", interrupted: "# interrupted: " }[outcome] + text);
+    const prefix = { ok: "", failed: "try ", interrupted: "# interrupted: " }[outcome];
+    this.lines.push(prefix + (outcome === "interrupted" ? text.replaceAll("\n", "\n# ") : text));
     this.exact &&= outcome !== "interrupted";
   }
 }

@@ -75,7 +75,7 @@ export const newFile: Type<string> = {
   parse: (word, session) => session.files.locate(expandHome(word), "write"),
 };
 
-function expandHome(path: string): string {
+export function expandHome(path: string): string {
   return path.replace(/^~(?=\/)/, () => Deno.env.get("HOME") ?? "~");
 }
 

@@ -1,29 +1,28 @@
 import { type Command, command, many, optionUsage, usageOf } from "../../shell/command.ts";
-import { firstWords, loadGroups } from "../../shell/command_table.ts";
-import { familyOf, unknownCommand } from "../../shell/parser.ts";
-import { columns, type Style } from "../../shell/style.ts";
+import { appliesTo, firstWords, loadGroups } from "../../shell/command_table.ts";
+import { firstWordOf } from "../../shell/grammar.ts";
+import { unknownCommand } from "../../shell/parser.ts";
+import type { Style } from "../../shell/style.ts";
 import { named } from "../../shell/types.ts";
+import { type Entry, exampleLine, index, listing, overview, page } from "./help_pages.ts";
 
-/** The room for a command's second words in the overview. */
-const LINE = 68;
+/** A command, and the title that it stands under. */
+type Listed = Command & { readonly title: string };
 
-interface Entry {
-  readonly group: string;
-  readonly command: string;
-  readonly usage: string;
-  readonly summary: string;
-  readonly details: string | null;
-  readonly options: readonly { usage: string; help: string }[];
-  readonly example: string;
-  readonly board: string | null;
+interface Help {
+  readonly topic: string | null;
+  readonly kind: "board" | "all" | "command" | "title" | "search";
+  readonly board: string;
+  readonly commands: readonly Entry[];
 }
 
-function entryOf(group: string, declared: Command): Entry {
-  const { words, summary, details = null, options = {}, example, board = null } = declared;
+function entryOf(listed: Listed): Entry {
+  const { title, words, summary, details = null, options = {}, example } = listed;
+  const { board = null, sameAs = null, about = null } = listed;
   return {
-    group,
+    group: title,
     command: words,
-    usage: usageOf(declared),
+    usage: usageOf(listed),
     summary,
     details,
     options: Object.entries(options).map(([name, option]) => (
@@ -31,62 +30,75 @@ function entryOf(group: string, declared: Command): Entry {
     )),
     example,
     board,
+    sameAs,
+    about,
   };
 }
 
-/** One line for each first word, so that it all fits a screen. */
-function overview(entries: readonly Entry[], style: Style): string[] {
-  const families = [...Map.groupBy(entries, ({ command }) => command.split(" ")[0])];
-  const lines = columns(families.map(([first, [head, ...others]]) => {
-    const seconds = [head, ...others].flatMap(({ command }) => command.split(" ").slice(1));
-    const own = head.command === first ? head.summary : "";
-    const all = seconds.join(", ");
-    const more = all.length > LINE ? `${all.slice(0, all.lastIndexOf(", ", LINE - 5))}, ...` : all;
-    return [`  ${style.name(first)}`, own ? `${own} ${style.dim(more)}` : more];
-  }));
+/** Whether each term begins a word of the command's help. */
+function mentions(listed: Listed, terms: readonly string[]): boolean {
+  const { words, summary, details, about, options = {} } = listed;
+  const text = [words, summary, details, about, ...Object.keys(options)].join(" ").toLowerCase();
+  const stems = terms.map((term) => RegExp.escape(term.replace(/(?<=...[^s])s$/, "")));
+  return stems.every((stem) => new RegExp(`(?<!\\w)${stem}`).test(text));
+}
+
+/** What a topic means: the first of these readings that has any commands. */
+function readings(
+  all: readonly Listed[],
+  topic: string,
+  applies: (command: Command) => boolean,
+): [Help["kind"], readonly Listed[]][] {
+  const found = all.filter((it) => !it.sameAs && mentions(it, topic.split(" ")));
   return [
-    ...families.flatMap(([, [{ group }]], i) =>
-      group === families[i - 1]?.[1][0].group ? lines[i] : [style.strong(group), lines[i]]
-    ),
-    "",
-    "`help COMMAND` gives details and an example. Tab completes; Ctrl-D leaves.",
+    ["board", topic === "" ? all.filter(applies) : []],
+    ["all", topic === "all" ? all : []],
+    ["command", all.filter((it) => it.words === topic || firstWordOf(it) === topic)],
+    ["title", all.filter(({ title }) => [topic, `the ${topic}`].includes(title.toLowerCase()))],
+    ["search", [...found.filter(applies), ...found.filter((it) => !applies(it))]],
   ];
 }
 
-function page(entry: Entry, style: Style): string[] {
-  const { usage, summary, details, options, example, board } = entry;
+function showCommand(topic: string, entries: readonly Entry[], style: Style): string[] {
+  const own = entries.find(({ command }) => command === topic);
+  const others = entries.filter((entry) => entry !== own && !(own && entry.sameAs === topic));
+  if (own) return [...page(own, style), ...listing(others, style)];
+  const [{ about }] = others;
+  const acting = others.find(({ command, sameAs }) => !sameAs && !/ (list|show)$/.test(command));
+  const sample = acting ?? others[0];
   return [
-    style.strong(usage),
-    ...`${summary} ${details ?? ""}`.trim().match(/\S.{0,76}(?=\s|$)|\S+/g)!.map((line) =>
-      `  ${line}`
-    ),
-    ...columns(options.map(({ usage, help }) => [`    ${usage}`, help])),
-    `  ${style.dim(board ? `Example, on ${board}:` : "Example:")} ${example}`,
+    style.strong(topic) + (about ? `: ${about}` : ""),
+    ...listing(others, style),
+    exampleLine(sample, style),
+    `Each has its options and an example under its name, as in \`help ${sample.command}\`.`,
   ];
+}
+
+function show({ topic, kind, board, commands }: Help, style: Style): string[] {
+  if (kind === "board") return overview(board, commands, style);
+  if (kind === "all" || kind === "title") return index(commands, style);
+  if (kind === "command") return showCommand(topic!, commands, style);
+  return [`Commands that mention "${topic}", this board's first:`, ...listing(commands, style)];
 }
 
 export const commands = [
   command({
     words: "help",
-    summary: "List the commands, or explain one.",
+    summary: "List this board's commands, explain one, or search them.",
+    details: "COMMAND is a command or its first word; or `all`, for those of every board; or a " +
+      "title from `help all`, such as tegra; or any other words, to search for.",
     args: { command: many(named(() => firstWords)) },
     example: "help ring show",
-    async run(_session, { command: words }) {
-      const groups = await loadGroups();
-      const commands = groups.flatMap(({ commands }) => commands);
-      const topic = words.join(" ");
-      const chosen = commands.filter(({ words }) => topic === "" || words === topic)
-        .concat(familyOf(commands, topic));
-      if (chosen.length === 0) throw unknownCommand(commands, words);
-      const entries = groups.flatMap(({ title, commands }) =>
-        commands.filter((it) => chosen.includes(it)).map((it) => entryOf(title, it))
-      );
-      return { topic: topic || null, commands: entries };
+    async run({ soc }, { command: words }): Promise<Help> {
+      const all = (await loadGroups())
+        .flatMap(({ title, commands }) => commands.map((it) => ({ ...it, title })));
+      const topic = words.join(" ").toLowerCase();
+      const reading = readings(all, topic, appliesTo(soc)).find(([, some]) => some.length > 0);
+      if (!reading) throw await unknownCommand(all, words);
+      const [kind, chosen] = reading;
+      return { topic: topic || null, kind, board: soc.board, commands: chosen.map(entryOf) };
     },
-    show: ({ topic, commands }, style) =>
-      topic
-        ? commands.map((entry) => page(entry, style).join("\n")).join("\n\n")
-        : overview(commands, style),
+    show,
   }),
   ...["exit", "quit"].map((words) =>
     command({

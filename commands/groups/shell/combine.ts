@@ -1,0 +1,102 @@
+import { SocError } from "../../library.ts";
+import { command, rest } from "../../shell/command.ts";
+import { firstWords } from "../../shell/command_table.ts";
+import { rawWords, splitWords } from "../../shell/line.ts";
+import type { Session } from "../../shell/session.ts";
+import { text, word32 } from "../../shell/types.ts";
+import { asData, asText, LAST } from "../../shell/variables.ts";
+import { describeValue, valueOf } from "./values.ts";
+
+const NOWHERE = { colour: false, write: () => {} };
+/** What `let` last bound. Its data are the value alone, so its line needs this beside them. */
+let assigned = { name: "", inHex: undefined as boolean | undefined };
+
+function checkName(name: string): void {
+  if (name === LAST || name === "soc") {
+    const taken = name === LAST ? "$_ is always the last result" : "soc is the machine, in `js`";
+    throw new SocError(taken, { hint: "choose another name" });
+  }
+  if (/^[A-Za-z_]\w*$/.test(name)) return;
+  throw new SocError(`"${name}" cannot name a variable`, {
+    hint: "a name has letters, digits and _, and begins with no digit and no $",
+  });
+}
+
+async function evaluate(session: Session, source: string): Promise<unknown> {
+  const { interpreter, output, variables } = session;
+  const isCommand = firstWords.includes(source.split(/\s/, 1)[0]);
+  if (!isCommand && rawWords(source).length === 1) return valueOf(source, variables);
+  if (!/^[a-z]/i.test(source)) {
+    throw new SocError(`"${source}" is neither one value nor a command`, {
+      hint: "`js` does arithmetic, as in `js const next = $n + 4`; text with blanks needs quotes",
+    });
+  }
+  const run = () => interpreter.runStep(source, { print: false });
+  const { result } = await output.diverted({ stream: NOWHERE, json: true }, run);
+  return asData(result);
+}
+
+export const commands = [
+  command({
+    words: "let",
+    summary: "Keep a command's result, or a value, in a variable.",
+    details: "ASSIGNMENT is NAME = COMMAND, which keeps what --json would print, or NAME = VALUE. " +
+      "Later commands and `js` take $NAME, $NAME.field and $NAME.0, and $_ is the last result.",
+    args: { assignment: rest(text) },
+    example: "qmss push 4010; let d = qmss pop 4010; read $d.descriptor",
+    effect: "shell",
+    async run(session, { assignment }) {
+      const [, name, source] = /^([^\s=]+)\s*=\s*(.+)$/s.exec(assignment) ?? [];
+      if (name === undefined) {
+        throw new SocError("let needs NAME = COMMAND, or NAME = VALUE", {
+          hint: "write it like `let t = time` or `let n = 0x40`",
+        });
+      }
+      checkName(name);
+      const value = await evaluate(session, source);
+      session.variables.set(name, value);
+      assigned = { name, inHex: /^\d/.test(source) ? /^0x/i.test(source) : undefined };
+      return value;
+    },
+    show: (value, style) => `${style.name(assigned.name)} = ${describeValue(value, assigned.inHex)}`,
+  }),
+  command({
+    words: "echo",
+    summary: "Print words and variables.",
+    args: { text: rest(text, { mayBeEmpty: true }) },
+    example: "let n = 0x40; echo n is $n",
+    effect: "shell",
+    run: ({ variables }, { text }) => ({ text: splitWords(variables.expand(text, asText)).join(" ") }),
+    show: ({ text }) => text,
+  }),
+  command({
+    words: "repeat",
+    summary: "Run a command so many times.",
+    details: "REPETITION is COUNT COMMAND. A failure or a breakpoint ends it, and `undo` takes it " +
+      "back whole. With --json it prints the list of the results.",
+    args: { repetition: rest(text) },
+    example: "repeat 3 mrq ping",
+    effect: "shell",
+    async run(session, { repetition }) {
+      const { interpreter, output, variables } = session;
+      const [, times, step] = /^(\S+)\s+(.+)$/s.exec(repetition) ?? [];
+      if (step === undefined) {
+        throw new SocError("repeat needs COUNT COMMAND", { hint: "write it like `repeat 3 step`" });
+      }
+      if (/^(undo|rewind)\b/.test(step)) {
+        throw new SocError("repeat cannot go back in time", { hint: "`undo` takes a count" });
+      }
+      const count = word32.parse(variables.expand(times), session);
+      const results: unknown[] = [];
+      await interpreter.asOneStep(`repeat ${repetition}`, async () => {
+        for (let i = 0; i < count && !session.ended; i++) {
+          session.checkpoint();
+          const { result, stopped } = await interpreter.runStep(step, { print: !output.json });
+          if (output.json) results.push(asData(result));
+          if (stopped) break;
+        }
+      });
+      return results;
+    },
+  }),
+];
