@@ -1,10 +1,12 @@
 // The command line. This is the only file that knows the argument parser.
 import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
-import { suggest } from "./library.ts";
-import { modeNames } from "./modes/index.ts";
+import { boards, suggest } from "./library.ts";
+import { loadModesFor, modeNames } from "./modes/index.ts";
 import type { Mode, ModeOption } from "./modes/mode.ts";
 import { sharedOptions } from "./options.ts";
+import { firstWords } from "./shell/command_table.ts";
 import { UsageError } from "./shell/failure.ts";
+import { escapeWord } from "./shell/line.ts";
 import type { SharedOptions } from "./shell/settings.ts";
 
 /** What a command line asks for. */
@@ -35,18 +37,21 @@ function addOptions(command: Command, options: readonly ModeOption[] = []): Comm
 }
 
 /** Gives `undefined` if help was asked for, and printed. */
-export function parseArguments(
+export async function parseArguments(
   args: readonly string[],
   shellMode: Mode,
-  modes: readonly Mode[],
-): Invocation | undefined {
+): Promise<Invocation | undefined> {
+  const modes = await loadModesFor(args);
   let invocation: Invocation | undefined;
+  let meant: readonly string[] | undefined;
   const program = addOptions(quiet(new Command("socsh")), [...shellMode.options!, ...sharedOptions])
     .description(shellMode.summary)
     .version(VERSION)
     .addHelpText(
       "after",
-      "\nWithout a command it is a shell, which reads standard input if that is no terminal." +
+      "\nWithout a command it is a shell, on a terminal or on piped standard input." +
+        "\n`socsh FILE.ts` runs a file, `socsh boards` lists the boards, and `socsh help WORD`" +
+        "\nexplains one of the above, or a command of the shell." +
         "\n\nExample:\n  socsh --board tegra186 -c 'mrq ping 0xdeadbeef; ring show bpmp 3; trace'",
     )
     .configureHelp({ showGlobalOptions: true });
@@ -59,17 +64,44 @@ export function parseArguments(
       invocation = { mode, operands: own.args, options: own.opts(), shared };
     });
   }
-  program.allowExcessArguments().action(({ command, ...shared }) => {
-    const [word] = program.args;
-    if (word !== undefined) {
-      const hint = suggest(word, modeNames);
-      throw new UsageError(`there is no mode "${word}"`, { hint });
-    }
+  // The options after a file's name may be those of `run`, so they are judged only later.
+  program.allowExcessArguments().allowUnknownOption(args.some(isRunnable));
+  program.action(({ command, ...shared }) => {
+    if (program.args.length > 0) meant = spelledOut(args, program.args, command !== undefined);
     invocation = { mode: shellMode, operands: [], options: { command }, shared };
   });
 
   parse(program, args);
-  return invocation;
+  return meant ? await parseArguments(meant, shellMode) : invocation;
+}
+
+const isRunnable = (word: string): boolean => /\.(m?[tj]s|soc)$/i.test(word);
+
+/** The command line that is meant by one whose `operands` begin with no mode. */
+function spelledOut(
+  args: readonly string[],
+  operands: readonly string[],
+  hasCommands: boolean,
+): readonly string[] {
+  const [word, topic] = operands;
+  const options = args.filter((arg) => !operands.includes(arg));
+  if (operands.some(isRunnable) && (isRunnable(word) || word.startsWith("-"))) {
+    return ["run", ...args];
+  }
+  if (word === "help" && topic === undefined) return ["--help"];
+  if (word === "help" && modeNames.includes(topic)) return [topic, "--help"];
+  if (!hasCommands && (word === "help" || word === "boards")) {
+    return [...options, "-c", operands.map(escapeWord).join(" ")];
+  }
+  if (word.startsWith("-")) throw new UsageError(`unknown option '${word}'`, { hint: HELP });
+  throw new UsageError(`there is no mode "${word}"`, { hint: hintFor(operands) });
+}
+
+function hintFor(operands: readonly string[]): string {
+  const [word] = operands;
+  if (boards.includes(word) || /\.dt[bs]$/.test(word)) return `for a board write --board ${word}`;
+  if (firstWords.includes(word)) return `for a command write -c '${operands.join(" ")}'`;
+  return suggest(word, modeNames) ?? HELP;
 }
 
 /** Words that hold nothing but options which all modes share. */

@@ -1,5 +1,4 @@
 import { type Invocation, parseArguments } from "./arguments.ts";
-import { loadModesFor } from "./modes/index.ts";
 import { shellMode } from "./modes/shell.ts";
 import { exitStatusOf, inScript, rootCause } from "./shell/failure.ts";
 import { Output, standardStream } from "./shell/output.ts";
@@ -37,7 +36,7 @@ async function main(): Promise<void> {
   // Deep enough to find a script's line under the engine's frames.
   Error.stackTraceLimit = 50;
   catchStrays(fail);
-  const invocation = parseArguments(Deno.args, shellMode, await loadModesFor(Deno.args));
+  const invocation = await parseArguments(Deno.args, shellMode);
   const status = invocation ? await run(invocation) : 0;
   // One more turn, in which a stray rejection can still be seen.
   await new Promise((resolve) => setTimeout(resolve));

@@ -12,9 +12,11 @@ export const lazyGroups: readonly LazyGroup[] = [
     title: "The machine",
     files: [
       {
-        words: ["devices", "map", "regs", "irq", "reset"],
+        words: ["devices", "map", "irq", "reset"],
         load: () => import("./board/devices.ts"),
       },
+      { words: ["regs"], load: () => import("./board/regs.ts") },
+      { words: ["boards"], load: () => import("./board/boards.ts") },
       { words: ["coverage"], load: () => import("./board/coverage.ts") },
       { words: ["read", "write", "dump"], load: () => import("./board/bus.ts") },
     ],
@@ -30,7 +32,7 @@ export const lazyGroups: readonly LazyGroup[] = [
   {
     title: "Rings",
     files: [
-      { words: ["ring"], load: () => import("./board/ring.ts") },
+      { words: ["ring"], about: "Rings in shared memory", load: () => import("./board/ring.ts") },
     ],
   },
   tegra,
@@ -44,13 +46,34 @@ export const lazyGroups: readonly LazyGroup[] = [
     files: [
       {
         words: ["mbox"],
+        about: "Mailbox channels",
         needs: ["hsp", "mailbox", "msgmgr", "altera-mailbox"],
         load: () => import("./interfaces/mbox.ts"),
       },
-      { words: ["lock"], needs: ["hwlock"], load: () => import("./interfaces/lock.ts") },
-      { words: ["rproc"], needs: ["rproc"], load: () => import("./interfaces/rproc.ts") },
-      { words: ["rpmsg"], needs: ["rproc"], load: () => import("./interfaces/rpmsg.ts") },
-      { words: ["i2c"], needs: ["bpmp", "i2c"], load: () => import("./interfaces/i2c.ts") },
+      {
+        words: ["lock"],
+        about: "Hardware locks",
+        needs: ["hwlock"],
+        load: () => import("./interfaces/lock.ts"),
+      },
+      {
+        words: ["rproc"],
+        about: "Remote processors",
+        needs: ["rproc"],
+        load: () => import("./interfaces/rproc.ts"),
+      },
+      {
+        words: ["rpmsg"],
+        about: "Remote services",
+        needs: ["rproc"],
+        load: () => import("./interfaces/rpmsg.ts"),
+      },
+      {
+        words: ["i2c"],
+        about: "The I2C bus",
+        needs: ["bpmp", "i2c"],
+        load: () => import("./interfaces/i2c.ts"),
+      },
     ],
   },
   {

@@ -1,38 +1,63 @@
 import type { Command, Type } from "../shell/command.ts";
 import { firstWords } from "../shell/command_table.ts";
-import { escapeWord, splitCommands, splitWords } from "../shell/line.ts";
+import { escapeWord, innermost, splitCommands, splitWords, withoutPrompt } from "../shell/line.ts";
 import { familyOf, matchCommand } from "../shell/parser.ts";
 import type { Session } from "../shell/session.ts";
+import { file } from "../shell/types.ts";
+import { members, references } from "./members.ts";
 
 /** For Tab: the words that the end of `line` could become, and the text that they would replace. */
 export function complete(session: Session, line: string): [string[], string] {
   // The mark keeps the last command, and its last word, even if they are still empty.
-  const command = splitCommands(`${line}\0`).at(-1) ?? "";
-  const typed = /(?:\\.|\S)*$/.exec(command)![0].slice(0, -1);
+  const command = splitCommands(`${withoutPrompt(line)}\0`).at(-1) ?? "";
   try {
-    if (!command.endsWith("\0")) return [[], typed];
-    const words = splitWords(command);
-    const prefix = words.pop()!.slice(0, -1);
-    const matches = [...new Set(candidates(session, words, prefix))]
-      .filter((word) => word.toLowerCase().startsWith(prefix.toLowerCase()))
-      .sort();
-    // Among several, the letters typed keep their case, or the editor would take them away.
-    if (matches.length !== 1) {
-      return [matches.map((word) => typed + escapeWord(word.slice(prefix.length))), typed];
-    }
-    return [[escapeWord(matches[0]) + (/[/.]$/.test(matches[0]) ? "" : " ")], typed];
+    if (!command.endsWith("\0")) return [[], ""];
+    const inner = innermost(command);
+    if (/^js\s/.test(inner)) return completeCode(session, inner.slice(0, -1));
+    const [reference] = /\$[\w.]*(?=\0$)/.exec(inner) ?? [];
+    if (reference) return [references(session, reference).sort(), reference];
+    return completeWord(session, inner);
   } catch {
     // An open quote, a folder that is not there, a board without the device: nothing to offer.
-    return [[], typed];
+    return [[], ""];
   }
+}
+
+function completeCode(session: Session, code: string): [string[], string] {
+  // Tab indents a line that has nothing on it yet.
+  if (/\n\s*$/.test(code)) return [["  "], ""];
+  const [chain] = /(?<![\w$.)\]"'`])(?:[A-Za-z_$][\w$]*\.)*[\w$]*$/.exec(code) ?? [];
+  if (chain === undefined) return [[], ""];
+  const offers = new Set(members(session, chain).filter((it) => it.startsWith(chain)));
+  return [[...offers].sort(), chain];
+}
+
+function completeWord(session: Session, command: string): [string[], string] {
+  const typed = /(?:\\.|\S)*$/.exec(command)![0].slice(0, -1);
+  const words = splitWords(command);
+  const prefix = words.pop()!.slice(0, -1);
+  const matches = [...new Set(candidates(session, words, prefix))]
+    .filter((word) => word.toLowerCase().startsWith(prefix.toLowerCase()))
+    .sort();
+  // Among several, the letters typed keep their case, or the editor would take them away.
+  if (matches.length !== 1) {
+    return [matches.map((word) => typed + written(word).slice(written(prefix).length)), typed];
+  }
+  return [[written(matches[0]) + (/[/.]$/.test(matches[0]) ? "" : " ")], typed];
+}
+
+/** An index, as in `FREE0_FREE1[22]`, needs no backslashes. */
+function written(word: string): string {
+  return escapeWord(word).replace(/\\\[(\d*)(?:\\(\])|$)/g, "[$1$2");
 }
 
 function candidates(session: Session, words: readonly string[], prefix: string): readonly string[] {
   const { commands } = session;
   if (words.length === 0) return firstWords;
-  if (words[0] === "try") return candidates(session, words.slice(1), prefix);
+  if (/^>>?$/.test(words.at(-1)!)) return file.complete!(session, prefix);
+  if (words.includes("|")) return [];
   if (words[0] === "help") {
-    return words.length === 1 ? firstWords : secondWords(session, words[1]);
+    return words.length === 1 ? ["all", ...firstWords] : secondWords(session, words[1]);
   }
   const seconds = words.length === 1 ? secondWords(session, words[0]) : [];
   const match = matchCommand(commands, words);
@@ -49,8 +74,11 @@ function candidates(session: Session, words: readonly string[], prefix: string):
   ];
 }
 
+/** For a command of one word, such as `regs`, `list` and `show` would only be in the way. */
 function secondWords({ commands }: Session, first: string): string[] {
-  return familyOf(commands, first).map(({ words }) => words.split(" ")[1]);
+  return familyOf(commands, first).filter(({ sameAs }) => sameAs !== first).map(({ words }) =>
+    words.split(" ")[1]
+  );
 }
 
 /** The type of the word that would follow `words`. */

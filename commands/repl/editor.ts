@@ -31,8 +31,10 @@ interface Search {
 }
 
 const control = (name: string): Key => ({ ctrl: true, name });
-export const isControl = (key: Key, name: string): boolean => key.ctrl === true && key.name === name;
-export const isPrintable = (text: string | undefined): text is string => /^\P{Cc}+$/u.test(text ?? "");
+export const isControl = (key: Key, name: string): boolean =>
+  key.ctrl === true && key.name === name;
+export const isPrintable = (text: string | undefined): text is string =>
+  /^\P{Cc}+$/u.test(text ?? "");
 
 export class LineEditor implements Editor {
   readonly #readline: Interface;

@@ -6,9 +6,7 @@ const TRIALS = ["mrq ping", "qmss show", "sci version", "timer list", "qman show
 export function greeting({ soc, commands }: Session): string {
   const hasDriver = ({ needs }: { needs?: readonly string[] }): boolean =>
     soc.devices().some(({ kind, driver }) => driver && needs?.includes(kind!));
-  const trial = TRIALS.find((words) =>
-    commands.some((it) => it.words === words && hasDriver(it))
-  );
+  const trial = TRIALS.find((words) => commands.some((it) => it.words === words && hasDriver(it)));
   return `This is socsh on the board ${soc.board}${soc.bare ? ", with no host drivers" : ""}. ` +
     `Tab completes, and Ctrl-D leaves.\nTry \`help\`, \`devices\` or \`${trial ?? "map"}\`.`;
 }

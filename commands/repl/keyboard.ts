@@ -1,7 +1,13 @@
 import { PassThrough } from "node:stream";
-import { BUSY, PRESSES } from "./keys.ts";
+import { BUSY, CTRL_C, LENT, PRESSES, SHARED_WORDS } from "./keys.ts";
 
-type Message = Uint8Array | "ready" | "interrupt" | "redraw" | "end" | "closed";
+type Message = Uint8Array | "ready" | "interrupt" | "redraw" | "end" | "lent" | "closed";
+
+/** Asks a terminal for its status, which it sends as keys. */
+const STATUS_REQUEST = new TextEncoder().encode("\x1b[5n");
+const STATUS_TIMEOUT = 300;
+const RETURN = 0x0d;
+const LINE_FEED = 0x0a;
 
 /** The keys for the line editor. What is typed during a command is held back until its prompt. */
 export class Keyboard {
@@ -10,10 +16,11 @@ export class Keyboard {
   readonly #worker = new Worker(new URL("./keyboard_worker.ts", import.meta.url), {
     type: "module",
   });
-  readonly #shared = new Int32Array(new SharedArrayBuffer(8));
+  readonly #shared = new Int32Array(new SharedArrayBuffer(4 * SHARED_WORDS));
   readonly #ready = Promise.withResolvers<void>();
   readonly #closed = Promise.withResolvers<void>();
   #interruption = Promise.withResolvers<void>();
+  #onLent: () => void = () => {};
   #held: number[] = [];
   #listening = false;
   #ended = false;
@@ -47,6 +54,25 @@ export class Keyboard {
     this.#pass();
   }
 
+  /**
+   * Leaves the keys to a program such as `less`. The worker's read cannot be cancelled, so the
+   * terminal is made to end it; if it does not answer, the program misses its first key.
+   */
+  async lend<T>(run: () => Promise<T>): Promise<T> {
+    Atomics.store(this.#shared, LENT, 1);
+    try {
+      if (Deno.env.get("TERM") !== "dumb") Deno.stdout.writeSync(STATUS_REQUEST);
+      await new Promise<void>((resolve) => {
+        this.#onLent = resolve;
+        setTimeout(resolve, STATUS_TIMEOUT);
+      });
+      return await run();
+    } finally {
+      Atomics.store(this.#shared, LENT, 0);
+      Atomics.notify(this.#shared, LENT);
+    }
+  }
+
   /** Gives the terminal back as it was. */
   async close(): Promise<void> {
     this.#worker.postMessage("close");
@@ -56,6 +82,7 @@ export class Keyboard {
   #receive(message: Message): void {
     if (message === "ready") this.#ready.resolve();
     else if (message === "closed") this.#closed.resolve();
+    else if (message === "lent") this.#onLent();
     else if (message === "redraw") this.onRedraw();
     else if (message === "end") this.#ended = true;
     else if (message !== "interrupt") this.#hold(message);
@@ -69,14 +96,16 @@ export class Keyboard {
   /** Every line ending, CR LF included, becomes one Return. */
   #hold(keys: Uint8Array): void {
     for (const key of keys) {
-      if (key !== 0x0a || !this.#afterReturn) this.#held.push(key === 0x0a ? 0x0d : key);
-      this.#afterReturn = key === 0x0d;
+      if (key !== LINE_FEED || !this.#afterReturn) {
+        this.#held.push(key === LINE_FEED ? RETURN : key);
+      }
+      this.#afterReturn = key === RETURN;
     }
   }
 
   #pass(): void {
     if (!this.#listening) return;
-    const end = this.#held.indexOf(0x0d);
+    const end = this.#held.findIndex((key) => key === RETURN || key === CTRL_C);
     this.#listening = end < 0;
     const keys = this.#held.splice(0, end < 0 ? Infinity : end + 1);
     if (keys.length > 0) this.stream.write(Uint8Array.from(keys));

@@ -82,7 +82,9 @@ class Repl {
       }
       this.#history.add(entered.line);
       this.#begun.push(entered.line);
-      if (!isUnfinished(this.#begun.join("\n"))) await this.#execute(this.#begun.splice(0).join("\n"));
+      if (!isUnfinished(this.#begun.join("\n"))) {
+        await this.#execute(this.#begun.splice(0).join("\n"));
+      }
     }
   }
 

@@ -34,7 +34,11 @@ export const optional = <T>(type: Type<T>): Argument<T | undefined> => ({
   takes: "optional",
 });
 export const many = <T>(type: Type<T>): Argument<T[]> => ({ type, takes: "many" });
-export const rest = (type: Type<string>, { mayBeEmpty = false } = {}): Argument<string> => ({ type, takes: "text", mayBeEmpty });
+export const rest = (type: Type<string>, { mayBeEmpty = false } = {}): Argument<string> => ({
+  type,
+  takes: "text",
+  mayBeEmpty,
+});
 export const flag = (help: string): Option<boolean> => ({ help });
 
 export function option<T>(placeholder: string, type: Type<T>, help: string): Option<T | undefined> {
@@ -68,6 +72,8 @@ export interface Command<
   readonly names?: Type<unknown>["complete"];
   /** The kinds of device that it needs one of, if they differ from its file's. */
   readonly needs?: readonly string[];
+  /** What its group is about. It comes from its file's entry. */
+  readonly about?: string;
   readonly summary: string;
   /** More to say in its own help. */
   readonly details?: string;
@@ -112,6 +118,8 @@ export interface CommandModule {
   readonly words: readonly string[];
   /** The kinds of device that its commands act on. `help` leaves them out on a board with none. */
   readonly needs?: readonly string[];
+  /** A few words for the overview in `help`, such as "Clocks". */
+  readonly about?: string;
   load(): Promise<{ readonly commands: readonly Command[] }>;
 }
 

@@ -7,10 +7,10 @@ const modules = lazyGroups.flatMap(({ files }) => files);
 const byFirstWord = new Map<string, Promise<Command[]>>();
 
 async function commandsOf(files: readonly CommandModule[]): Promise<Command[]> {
-  const declared = await Promise.all(files.map(async ({ words, needs, load }) => {
+  const declared = await Promise.all(files.map(async ({ words, needs, about, load }) => {
     const { commands } = await load();
     return commands.filter((command) => words.includes(firstWordOf(command)))
-      .map((command) => ({ needs, ...command }));
+      .map((command) => ({ needs, about, ...command }));
   }));
   return withGrammar(declared.flat());
 }

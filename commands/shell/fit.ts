@@ -28,7 +28,8 @@ export function breakWords(text: string, width: number, laterWidth = width): str
 
 /** Ends each line's colours with it and takes them up on the next, past any neighbouring cell. */
 function withOwnColours(lines: readonly string[]): string[] {
-  const paint = (codes: readonly string[]): string => codes.map((it) => `${ESCAPE}[${it}m`).join("");
+  const paint = (codes: readonly string[]): string =>
+    codes.map((it) => `${ESCAPE}[${it}m`).join("");
   let open: string[] = [];
   return lines.map((line) => {
     const opening = paint(open);

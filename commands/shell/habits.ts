@@ -71,7 +71,10 @@ const HABITS: readonly (readonly [RegExp, Pointer])[] = [
     /^(for|foreach|if|while|until|loop|function)(\(.*)?$/,
     "`js` and scenarios (`source FILE.ts`) have loops and conditions; `repeat N COMMAND` repeats",
   ],
-  [/^(print|printf|p)(\/\w+)?$/, "`echo $NAME` prints a variable, and `js` evaluates an expression"],
+  [
+    /^(print|printf|p)(\/\w+)?$/,
+    "`echo $NAME` prints a variable, and `js` evaluates an expression",
+  ],
   [/^(set|setenv|var|const|export|\w+=.*)$/, "`let NAME = VALUE` makes a variable"],
   [/^soc\./, (word) => `JavaScript needs \`js\` before it, as in \`js ${word}\``],
   [/^\$/, (word) => `\`echo ${word}\` prints a variable`],

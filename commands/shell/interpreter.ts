@@ -190,7 +190,12 @@ export class Interpreter {
   }
 }
 
-async function reworded(error: unknown, session: Session, command: Command, text: string): Promise<unknown> {
+async function reworded(
+  error: unknown,
+  session: Session,
+  command: Command,
+  text: string,
+): Promise<unknown> {
   const { inUsersTerms } = await import("./users_terms.ts");
   return inUsersTerms(error, session, command, text);
 }

@@ -1,6 +1,6 @@
 import { SocError, suggest } from "../library.ts";
 import { type Command, usageOf } from "./command.ts";
-import { firstWords, loadCommands } from "./command_table.ts";
+import { firstWords, loadCommands, loadGroups } from "./command_table.ts";
 import { splitWords } from "./line.ts";
 import type { Session } from "./session.ts";
 
@@ -25,19 +25,29 @@ export function familyOf(commands: readonly Command[], first: string): Command[]
   return commands.filter(({ words }) => words.startsWith(`${first} `));
 }
 
-export function unknownCommand(
+export async function unknownCommand(
   commands: readonly Command[],
-  [first, second]: readonly string[],
-): SocError {
+  words: readonly string[],
+): Promise<SocError> {
+  const [first = "", second] = words;
   const seconds = familyOf(commands, first).map(({ words }) => words.split(" ")[1]);
   if (seconds.length === 0) {
-    const hint = suggest(first, firstWords) ?? "`help` lists the commands";
+    const { pointerFor } = await import("./habits.ts");
+    const hint = pointerFor(words) ?? suggest(first, firstWords) ?? await groupsWith(first) ??
+      "`help` lists the commands, and `help WORD` searches them";
     return new SocError(`there is no command "${first}"`, { hint });
   }
   const all = `choose from ${seconds.join(", ")}`;
   if (second === undefined) return new SocError(`${first} needs a second word`, { hint: all });
   const hint = suggest(second, seconds) ?? all;
   return new SocError(`there is no command "${first} ${second}"`, { hint });
+}
+
+/** A hint for a second word that was typed without its first, as in `ping`. */
+async function groupsWith(second: string): Promise<string | undefined> {
+  const meant = (await loadGroups()).flatMap(({ commands }) => commands)
+    .filter(({ words }) => words.endsWith(` ${second}`)).map(({ words }) => `\`${words}\``);
+  return meant.length > 0 ? `did you mean ${meant.slice(0, 4).join(" or ")}?` : undefined;
 }
 
 /** A command, and the values of its arguments and options. */
@@ -63,7 +73,11 @@ export async function parseCommand(session: Session, text: string): Promise<Pars
     const value = text.slice(first.length).trim();
     if (value === "--help") return await parseCommand(session, `help ${first}`);
     if (value !== "" || mayBeEmpty) return { command: verbatim, values: { [name]: value } };
-    throw misuse(verbatim, `${first} needs ${name.toUpperCase()}`, `for example: ${verbatim.example}`);
+    throw misuse(
+      verbatim,
+      `${first} needs ${name.toUpperCase()}`,
+      `for example: ${verbatim.example}`,
+    );
   }
   const words = splitWords(text);
   const commands = await loadCommands(words[0] ?? "");
@@ -71,7 +85,7 @@ export async function parseCommand(session: Session, text: string): Promise<Pars
   if (words.length > 1 && words.at(-1) === "--help") {
     return await parseCommand(session, `help ${match?.length === 2 ? match.command.words : first}`);
   }
-  if (!match) throw unknownCommand(commands, words);
+  if (!match) throw await unknownCommand(commands, words);
   const { command, length } = match;
   const { values, positional } = await readOptions(session, command, words.slice(length));
   for (const [name, { type, takes }] of Object.entries(command.args ?? {})) {
@@ -85,7 +99,7 @@ export async function parseCommand(session: Session, text: string): Promise<Pars
   }
   if (positional.length === 0) return { command, values };
   if (!command.args && familyOf(commands, command.words).length > 0) {
-    throw unknownCommand(commands, [command.words, positional[0]]);
+    throw await unknownCommand(commands, [command.words, positional[0]]);
   }
   throw misuse(command, `${command.words} does not take "${positional[0]}"`);
 }

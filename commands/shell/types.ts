@@ -1,27 +1,71 @@
 // The kinds of word that commands take.
-import { type Bus, hex, kindOf, only, type Soc, SocError, unknownName } from "../library.ts";
+import {
+  type Bus,
+  formatSize,
+  hex,
+  kindOf,
+  only,
+  type Soc,
+  SocError,
+  unknownName,
+} from "../library.ts";
 import type { Type } from "./command.ts";
 import { DURATION, INTEGER, parseQuantity, RATE, TEMPERATURE } from "./numbers.ts";
 import type { Session } from "./session.ts";
 
-function bounded(quantity: typeof INTEGER, max: number, limit: string): Type<number> {
+function bounded(
+  quantity: typeof INTEGER,
+  max: number,
+  limit: (word: string) => string,
+): Type<number> {
   return {
     parse(word) {
       const value = parseQuantity(word, quantity);
       if (value <= max) return Number(value);
-      throw new SocError(`${word} is too large`, { hint: `the limit is ${limit}` });
+      throw new SocError(`${word} is too large`, { hint: `the limit is ${limit(word)}` });
     },
   };
 }
 
-export const upTo = (max: number): Type<number> =>
-  bounded(INTEGER, max, max > 999 ? hex(max) : `${max}`);
+/** `value` in the base in which `word` was typed. */
+function inBaseOf(word: string, value: number): string {
+  if (/^0b/i.test(word)) return `0b${value.toString(2)}`;
+  if (/^0x/i.test(word)) return hex(value);
+  return /ib$/i.test(word) && value % 1024 === 0 ? formatSize(value) : `${value}`;
+}
+
+/** A number from 0 to `max`. `why` completes "the limit is MAX, as"; a full count of bits needs none. */
+export function upTo(max: number, why?: string): Type<number> {
+  const bits = Math.log2(max + 1);
+  const reason = why ?? (Number.isInteger(bits) ? `it has ${bits} bits` : undefined);
+  return bounded(INTEGER, max, (word) => inBaseOf(word, max) + (reason ? `, as ${reason}` : ""));
+}
+
+/** A count that cannot be 0. */
+export function positive(type: Type<number>): Type<number> {
+  return {
+    parse(word, session) {
+      const value = type.parse(word, session);
+      if (value > 0) return value;
+      throw new SocError(`${word} is too small`, { hint: "a count is at least 1" });
+    },
+  };
+}
+
 export const byte = upTo(0xff);
 export const word32 = upTo(0xffff_ffff);
 export const wide: Type<bigint> = { parse: (word) => parseQuantity(word, INTEGER) };
-export const duration = bounded(DURATION, Number.MAX_SAFE_INTEGER, "104 days");
-export const rate = bounded(RATE, Number.MAX_SAFE_INTEGER, "2^53 Hz");
-export const temperature = bounded(TEMPERATURE, 2 ** 31 - 1, "2^31 thousandths of a degree");
+export const duration = bounded(
+  DURATION,
+  Number.MAX_SAFE_INTEGER,
+  () => "104 days, as time counts nanoseconds in 53 bits",
+);
+export const rate = bounded(RATE, Number.MAX_SAFE_INTEGER, () => "2^53 Hz, as a rate has 53 bits");
+export const temperature = bounded(
+  TEMPERATURE,
+  2 ** 31 - 1,
+  () => "2147483 °C, as the firmware counts thousandths in 31 bits",
+);
 export const text: Type<string> = { parse: (word) => word };
 
 /** A word that the library checks, with suggestions for Tab. */
@@ -79,7 +123,7 @@ export function expandHome(path: string): string {
   return path.replace(/^~(?=\/)/, () => Deno.env.get("HOME") ?? "~");
 }
 
-const plainAddress = upTo(2 ** 48 - 1);
+const plainAddress = upTo(2 ** 48 - 1, "an address has 48 bits");
 
 /** A number, a device or a register, and perhaps `+OFFSET`. */
 export const address: Type<number> = {

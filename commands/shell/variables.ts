@@ -81,8 +81,12 @@ export class Variables {
     let value = this.get(name);
     let reached = `$${name}`;
     for (const [step, key] of path.matchAll(/[.[](\w+)\]?/g)) {
-      if (value === null || value === undefined || !(key in Object(value)) || key in Object.prototype) {
-        throw new SocError(`${reached} has no field "${key}"`, { hint: contentsOf(reached, value) });
+      if (
+        value === null || value === undefined || !(key in Object(value)) || key in Object.prototype
+      ) {
+        throw new SocError(`${reached} has no field "${key}"`, {
+          hint: contentsOf(reached, value),
+        });
       }
       value = Object(value)[key];
       reached += step;

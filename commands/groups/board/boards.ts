@@ -19,12 +19,16 @@ export const commands = [
     example: "boards",
     effect: "setting",
     run: ({ soc }) =>
-      Promise.all(boards.map(async (name) => ({ ...await describe(name), current: name === soc.board }))),
+      Promise.all(
+        boards.map(async (name) => ({ ...await describe(name), current: name === soc.board })),
+      ),
     show: (all, style) => [
       ...table(
         style,
         ["", "BOARD", "COMMANDS"],
-        all.map(({ name, groups, current }) => [current ? "*" : "", style.name(name), groups.join(" ")]),
+        all.map((
+          { name, groups, current },
+        ) => [current ? "*" : "", style.name(name), groups.join(" ")]),
       ),
       "`reset --board NAME` changes to one, or to a .dtb or .dts file.",
     ],

@@ -1,7 +1,7 @@
-import { type Bus, hex, hexBytes, type RegisterInfo, SocError } from "../../library.ts";
+import { type Bus, hex, hexBytes, type RegisterInfo, type Soc, SocError } from "../../library.ts";
 import { command, many, one, option, optional, type Type } from "../../shell/command.ts";
-import type { Style } from "../../shell/style.ts";
-import { address, initiator, upTo, wide } from "../../shell/types.ts";
+import { columns, type Style } from "../../shell/style.ts";
+import { address, initiator, positive, upTo, wide } from "../../shell/types.ts";
 
 const ROW = 16;
 
@@ -18,6 +18,7 @@ export const asOption = option(
   initiator,
   "act as this bus master instead of the host",
 );
+const count = positive(upTo(65536, "`dump` is the command for more"));
 const options = { size: option("BYTES", size, "1, 2, 4 or 8; 4 by default"), as: asOption };
 
 function read(bus: Bus, address: number, size: number): number | bigint {
@@ -34,17 +35,41 @@ function registerName(register: RegisterInfo | undefined): string | null {
   return register ? `${register.device}.${register.name}` : null;
 }
 
-function dumpRows(
-  { address, bytes }: { address: number; bytes: Uint8Array },
-  style: Style,
-): string[] {
+/** The words of `size` bytes that some bytes make in a bus's byte order. */
+function wordsIn(bytes: Uint8Array, size: number, { byteOrder }: Bus): (number | bigint)[] {
+  return Array.from({ length: bytes.length / size }, (_, i) => {
+    const word = bytes.slice(i * size, (i + 1) * size);
+    const value = BigInt(`0x${hexBytes(byteOrder === "little" ? word.reverse() : word, "")}`);
+    return size === 8 ? value : Number(value);
+  });
+}
+
+interface Dump {
+  readonly address: number;
+  readonly bytes: Uint8Array;
+  readonly size: number;
+  /** The bytes as words, unless `size` is 1. */
+  readonly values: readonly (number | bigint)[] | null;
+}
+
+/** The digits of the row that begins `at` so many bytes, padded to the width of a full one. */
+function digitsOf({ bytes, size, values }: Dump, at: number): string {
+  if (values === null) {
+    const halves = [at, at + ROW / 2].map((from) => hexBytes(bytes.subarray(from, from + ROW / 2)));
+    return halves.join("  ").padEnd(3 * ROW);
+  }
+  const words = values.slice(at / size, (at + ROW) / size).map((it) => hex(it, 2 * size).slice(2));
+  return words.join(" ").padEnd(2 * ROW + ROW / size - 1);
+}
+
+function dumpRows(dump: Dump, style: Style): string[] {
+  const { address, bytes } = dump;
   const rows: string[] = [];
   let previous: string | undefined;
   for (let at = 0; at < bytes.length; at += ROW) {
-    const row = bytes.subarray(at, at + ROW);
-    const digits = `${hexBytes(row.subarray(0, 8))}  ${hexBytes(row.subarray(8))}`.padEnd(3 * ROW);
+    const digits = digitsOf(dump, at);
     const text = String.fromCharCode(
-      ...row.map((byte) => byte >= 0x20 && byte < 0x7f ? byte : 0x2e),
+      ...bytes.subarray(at, at + ROW).map((byte) => byte >= 0x20 && byte < 0x7f ? byte : 0x2e),
     );
     const repeats = digits === previous && at + ROW < bytes.length;
     if (!repeats) rows.push(`${style.dim(hex(address + at, 8))}  ${digits}  |${text}|`);
@@ -54,32 +79,70 @@ function dumpRows(
   return rows;
 }
 
+interface Reading {
+  readonly value: number | bigint;
+  readonly hex: string;
+  readonly address: number;
+  readonly size: number;
+  readonly register: string | null;
+  readonly summary: string;
+}
+
+function readOne(soc: Soc, bus: Bus, address: number, size: number): Reading {
+  const register = soc.registerAt(address);
+  const value = read(bus, address, size);
+  return {
+    value,
+    hex: hex(value, 2 * size),
+    address,
+    size,
+    register: registerName(register),
+    summary: register?.value === value ? register.summary : "",
+  };
+}
+
+/** Registers get a line each, with their names; memory gets rows. */
+function showReadings(all: readonly Reading[], style: Style): string[] {
+  const cells = (
+    { hex, register, summary }: Reading,
+  ): string[] => [hex, style.name(register ?? ""), summary];
+  const place = ({ address }: Reading): string => style.dim(`${hex(address, 8)}:`);
+  if (all.length === 1) return columns([cells(all[0])]);
+  if (all.some(({ register }) => register)) {
+    return columns(all.map((it) => [place(it), ...cells(it)]));
+  }
+  const perRow = Math.min(8, ROW / all[0].size);
+  return Array.from({ length: Math.ceil(all.length / perRow) }, (_, i) => {
+    const row = all.slice(i * perRow, (i + 1) * perRow);
+    return [place(row[0]), ...row.map(({ hex }) => hex)].join(" ");
+  });
+}
+
 export const commands = [
   command({
     words: "read",
-    summary: "Read from the bus, side effects and all.",
-    details: "An address is a number, a device or a register, and may end in +OFFSET.",
-    args: { address: one(address) },
+    summary: "Read an address or a register, side effects and all.",
+    details: "An address is a number, a device or a register, and may end in +OFFSET. " +
+      "COUNT values are read from there on.",
+    args: { address: one(address), count: optional(count) },
     options,
     example: "read hsp.INT_DIMENSIONING",
-    run({ soc }, { address, size = 4, as = soc.bus }) {
-      const register = soc.registerAt(address);
-      const value = read(as, address, size);
+    run({ soc }, { address, count = 1, size = 4, as = soc.bus }) {
+      const readings = Array.from(
+        { length: count },
+        (_, i) => readOne(soc, as, address + i * size, size),
+      );
       return {
-        value,
-        hex: hex(value, 2 * size),
-        address,
-        size,
-        register: registerName(register),
-        summary: register?.value === value ? register.summary : "",
+        ...readings[0],
+        values: readings.map(({ value }) => value),
+        more: readings.slice(1),
       };
     },
-    show: ({ hex, register, summary }, style) =>
-      [hex, style.name(register ?? ""), summary].filter(Boolean).join("  "),
+    show: (first, style) => showReadings([first, ...first.more], style),
   }),
   command({
     words: "write",
-    summary: "Write to the bus.",
+    summary: "Write one or more values to an address or a register.",
     details: "MORE values go to the addresses that follow. It takes no time: `run` lets the " +
       "machine react.",
     args: { address: one(address), value: one(wide), more: many(wide) },
@@ -105,13 +168,21 @@ export const commands = [
   }),
   command({
     words: "dump",
-    summary: "Show memory or registers as bytes, without side effects.",
-    details: "LENGTH is 64 by default. A `*` stands for rows that repeat the one above.",
-    args: { address: one(address), length: optional(upTo(16 * 2 ** 20)) },
-    options: { as: asOption },
+    summary: "Show memory or registers as bytes or words, without side effects.",
+    details:
+      "LENGTH is in bytes, and 64 by default. A `*` stands for rows that repeat the one above.",
+    args: {
+      address: one(address),
+      length: optional(upTo(16 * 2 ** 20, "more would only flood the screen")),
+    },
+    options: { size: option("BYTES", size, "show words of 2, 4 or 8 bytes"), as: asOption },
     example: "mrq ping 1; dump 0x3004e300 256",
-    run({ soc }, { address, length = 64, as = soc.bus }) {
-      if (as.isMapped(address, length)) return { address, bytes: as.peek(address, length) };
+    run({ soc }, { address, length: wanted = 64, size = 1, as = soc.bus }): Dump {
+      const length = Math.ceil(wanted / size) * size;
+      if (as.isMapped(address, length)) {
+        const bytes = as.peek(address, length);
+        return { address, bytes, size, values: size > 1 ? wordsIn(bytes, size, as) : null };
+      }
       throw new SocError(
         `not all of ${hex(address)}..${hex(address + length - 1)} is memory or registers`,
         {

@@ -1,53 +1,7 @@
-import {
-  boards,
-  formatSize,
-  hex,
-  type RegisterInfo,
-  type Soc,
-  SocError,
-  unknownName,
-} from "../../library.ts";
+import { boards, formatSize, hex } from "../../library.ts";
 import { command, flag, option, optional } from "../../shell/command.ts";
-import { type Style, table } from "../../shell/style.ts";
-import { device, file, named } from "../../shell/types.ts";
-
-const ACCESS: Readonly<Record<RegisterInfo["access"], string>> = {
-  "read-write": "rw",
-  "read-only": "ro",
-  "write-only": "wo",
-  "write-1-to-clear": "w1c",
-  "write-1-to-set": "w1s",
-  "not-modelled": "-",
-};
-
-function registersOf(soc: Soc, name: string | undefined, brief: boolean): RegisterInfo[] {
-  if (name === undefined) return soc.registers(undefined, { brief });
-  const devices = soc.devicesCalled(name);
-  const registers = devices.flatMap(({ name }) => soc.registers(name, { brief }));
-  if (registers.length > 0) return registers;
-  throw new SocError(
-    `${devices[0].name} ${devices[0].modelled ? "has no registers" : "is not modelled"}`,
-    {
-      hint: `these have registers: ${
-        [...new Set(soc.registers(undefined, { brief: true }).map(({ device }) => device))].join(
-          ", ",
-        ) || "none"
-      }`,
-    },
-  );
-}
-
-function registerRow(register: RegisterInfo, style: Style): string[] {
-  const { device, name, address, size, access, value, summary, standIn } = register;
-  const remark = access === "not-modelled" ? "not modelled" : standIn ? `stand-in: ${standIn}` : "";
-  return [
-    hex(address, 8),
-    style.name(`${device}.${name}`),
-    ACCESS[access],
-    value === null ? "" : hex(value, 2 * size),
-    [summary, style.dim(remark && `(${remark})`)].filter(Boolean).join(" "),
-  ];
-}
+import { table } from "../../shell/style.ts";
+import { device, file } from "../../shell/types.ts";
 
 export const commands = [
   command({
@@ -103,38 +57,6 @@ export const commands = [
           type,
         ]),
         [0, 1, 2],
-      ),
-  }),
-  command({
-    words: "regs",
-    isDefault: true,
-    summary: "Show registers and their fields, without side effects.",
-    details: "MATCH keeps the registers with that text in their names. Of an array of more " +
-      "than 64 it shows the first, and those that differ from the last.",
-    args: {
-      device: optional(device),
-      match: optional(
-        named(({ soc }) => soc.registers(undefined, { brief: true }).map(({ name }) => name)),
-      ),
-    },
-    options: { all: flag("every register of a long array") },
-    example: "regs hsp db.bpmp",
-    run({ soc }, { device, match = "", all: whole }) {
-      const all = registersOf(soc, device, !whole && !/\d$/.test(match));
-      const kept = all.filter(({ name }) => name.toLowerCase().includes(match.toLowerCase()));
-      if (kept.length > 0 || match === "") return kept;
-      throw unknownName(
-        "register",
-        match,
-        all.map(({ name }) => name),
-        `\`regs ${device}\` lists them`,
-      );
-    },
-    show: (registers, style) =>
-      table(
-        style,
-        ["ADDRESS", "REGISTER", "", "VALUE", "FIELDS"],
-        registers.map((it) => registerRow(it, style)),
       ),
   }),
   command({

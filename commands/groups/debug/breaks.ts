@@ -43,7 +43,11 @@ export const commands = [
       "machine whole; `run` and `step` go on from there.",
     args: { place: one(place) },
     options: {
-      size: option("BYTES", upTo(4096), "so many from the address on; 4 by default"),
+      size: option(
+        "BYTES",
+        upTo(4096, "a watchpoint compares all its bytes at every event"),
+        "so many from the address on; 4 by default",
+      ),
       reads: flag("reads too"),
       log,
     },

@@ -33,12 +33,18 @@ export function sumUp(entries: readonly TraceEntry[], most: number): Repeat[] {
     return [...Map.groupBy(entries, keyOf).values()];
   };
   const equal = gathered(String);
-  return (equal.length <= most ? equal : gathered((text) => text.replace(VALUES, ""))).map(repeatOf);
+  return (equal.length <= most ? equal : gathered((text) => text.replace(VALUES, ""))).map(
+    repeatOf,
+  );
 }
 
 /** The first of the events, with their count in its message. */
 export function asEntry({ first, times, period, varies }: Repeat): TraceEntry {
   if (times === 1) return first;
-  const facts = [`${times} times`, period && `every ${formatTime(period)}`, varies && "values vary"];
+  const facts = [
+    `${times} times`,
+    period && `every ${formatTime(period)}`,
+    varies && "values vary",
+  ];
   return { ...first, message: `${first.message} (${facts.filter(Boolean).join(", ")})` };
 }

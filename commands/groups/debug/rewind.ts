@@ -1,11 +1,16 @@
 import { loadSnapshot, saveSnapshot } from "../../../lib/bridge/snapshot_file.ts";
 import { writeFile } from "../../../lib/bridge/write_file.ts";
-import { formatSize, formatTime } from "../../library.ts";
-import { command, one } from "../../shell/command.ts";
+import { formatSize, formatTime, SocError } from "../../library.ts";
+import { command, one, optional } from "../../shell/command.ts";
 import { commandFileOf } from "../../shell/command_file.ts";
+import { Interrupted } from "../../shell/failure.ts";
+import type { Session } from "../../shell/session.ts";
 import { counted, type Style } from "../../shell/style.ts";
 import type { Arrival } from "../../shell/timeline.ts";
-import { duration, file, newFile } from "../../shell/types.ts";
+import { duration, file, newFile, positive, word32 } from "../../shell/types.ts";
+
+/** So many commands that were taken back are named. */
+const NAMED = 3;
 
 const leftOut = (heading: string, all: readonly string[], style: Style): string[] =>
   all.map((what) => `${style.warn(heading)} ${what}`);
@@ -15,15 +20,38 @@ const arrived = (headline: string, { now, lost }: Arrival, style: Style): string
   ...leftOut("not brought back:", lost, style),
 ];
 
+/** Goes back as far as it can, up to `count` commands. They are listed in the order of their running. */
+async function undo({ past, output }: Session, count: number): Promise<Arrival> {
+  let arrival = await past.timeline.undo();
+  while (arrival.undone.length < count) {
+    try {
+      const earlier = await past.timeline.undo();
+      arrival = { ...earlier, undone: [...earlier.undone, ...arrival.undone] };
+    } catch (error) {
+      if (!(error instanceof SocError) || error instanceof Interrupted) throw error;
+      output.note(`note: after ${counted(arrival.undone.length, "command")}, ${error.message}`);
+      break;
+    }
+  }
+  return arrival;
+}
+
 export const commands = [
   command({
     words: "undo",
-    summary: "Take back the last command that changed the machine.",
-    details: "Breakpoints, scripts' handlers and files stay as they are.",
+    summary: "Take back the last command that changed the machine, or so many.",
+    details: "Variables, breakpoints, scripts' handlers and files stay as they are.",
+    args: { count: optional(positive(word32)) },
     example: "clk enable uarta; undo",
     effect: "travel",
-    run: ({ past }) => past.timeline.undo(),
-    show: (arrival, style) => arrived(`took back \`${arrival.undone[0]}\`; `, arrival, style),
+    run: (session, { count = 1 }) => undo(session, count),
+    show(arrival, style) {
+      const commands = arrival.undone.map((text) => `\`${text}\``);
+      const what = commands.length > NAMED
+        ? `${commands.length} commands, from ${commands[0]} on`
+        : commands.join(", ");
+      return arrived(`took back ${what}; `, arrival, style);
+    },
   }),
   command({
     words: "rewind",

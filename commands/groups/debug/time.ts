@@ -4,10 +4,16 @@ import { command, option, optional } from "../../shell/command.ts";
 import type { Session } from "../../shell/session.ts";
 import type { Style } from "../../shell/style.ts";
 import { duration, word32 } from "../../shell/types.ts";
+import { asEntry, type Repeat, sumUp } from "./repeats.ts";
 import { SCREENFUL, traceLines } from "./trace.ts";
 import { condition } from "./triggers.ts";
 
 const LONGEST_SETTLING = 10 * SECOND;
+/** A run with more entries than this is summed up. */
+const LISTED_IN_FULL = 20;
+const MOST_SUMMED = 100_000;
+/** In milliseconds of real time. */
+const PROGRESS_INTERVAL = 250;
 
 interface Run {
   readonly now: number;
@@ -17,6 +23,8 @@ interface Run {
   readonly stopped: string | null;
   readonly trace: readonly TraceEntry[];
   readonly omitted: number;
+  /** Of a long run in which events came again: each once, as far as the trace has kept them. */
+  readonly repeats: readonly Repeat[];
 }
 
 /** Runs until no event is left, or for `limit` nanoseconds if some never stop coming. */
@@ -41,33 +49,76 @@ function runUntil(soc: Soc, trigger: Trigger, timeout: number | undefined): stri
   }
 }
 
-function traced(session: Session, run: () => string | void): Run {
+/** Tells a terminal now and then how far a run has come. Returns a function that ends that. */
+function showProgress(session: Session, duration: number | undefined): () => void {
+  const { soc, output, checkpoint } = session;
+  const start = soc.now;
+  let due = performance.now() + 2 * PROGRESS_INTERVAL;
+  session.checkpoint = () => {
+    checkpoint();
+    if (performance.now() < due) return;
+    due = performance.now() + PROGRESS_INTERVAL;
+    const elapsed = soc.now - start;
+    const share = duration
+      ? ` of ${formatTime(duration)} (${Math.floor(100 * elapsed / duration)}%)`
+      : "";
+    output.progress(`running: ${formatTime(elapsed)}${share}; Ctrl-C stops`);
+  };
+  return () => {
+    session.checkpoint = checkpoint;
+    output.progress("");
+  };
+}
+
+function traced(session: Session, run: () => string | void, duration?: number): Run {
   const { soc } = session;
   const start = soc.now;
   const first = soc.trace.next;
+  const endProgress = showProgress(session, duration);
   let stopped: string | null;
   try {
     stopped = run() ?? null;
   } catch (error) {
     if (!(error instanceof Stopped)) throw error;
     stopped = session.interpreter.noteStop(error);
+  } finally {
+    endProgress();
   }
-  const trace = soc.trace.entries(Math.max(first, soc.trace.next - SCREENFUL));
-  const omitted = soc.trace.next - first - trace.length;
+  const kept = soc.trace.entries(Math.max(first, soc.trace.next - MOST_SUMMED));
+  const trace = kept.slice(-SCREENFUL);
+  const repeats = kept.length > LISTED_IN_FULL ? sumUp(kept, LISTED_IN_FULL) : [];
   return {
     now: soc.now,
     elapsed: soc.now - start,
     idle: soc.nextEvent === undefined,
     stopped,
     trace,
-    omitted,
+    omitted: soc.trace.next - first - trace.length,
+    // A summary hides the order of events, so it must at least halve them.
+    repeats: repeats.length <= Math.min(SCREENFUL, kept.length / 2) ? repeats : [],
   };
 }
 
-function show({ now, idle, stopped, trace, omitted }: Run, style: Style): string[] {
+function eventLines({ trace, omitted, repeats }: Run, style: Style): string[] {
+  if (repeats.length === 0) {
+    const more = omitted > 0
+      ? [style.dim(`(${omitted} more before these; see \`trace --all\`)`)]
+      : [];
+    return [...more, ...traceLines(trace, style)];
+  }
+  const total = trace.length + omitted;
+  const summed = repeats.reduce((sum, { times }) => sum + times, 0);
+  const which = summed < total ? `the last ${summed} of ${total}` : total;
   return [
-    ...omitted > 0 ? [style.dim(`(${omitted} more before these; see \`trace --all\`)`)] : [],
-    ...traceLines(trace, style),
+    style.dim(`(${which} events, summed up; \`trace\` has them in order)`),
+    ...traceLines(repeats.map(asEntry), style),
+  ];
+}
+
+function show(run: Run, style: Style): string[] {
+  const { now, idle, stopped } = run;
+  return [
+    ...eventLines(run, style),
     stopped
       ? `stopped at ${formatTime(now)}: ${stopped}`
       : `now ${formatTime(now)}${idle ? ", idle" : ""}`,
@@ -88,7 +139,7 @@ export const commands = [
       traced(session, () => {
         if (until) return runUntil(session.soc, until, duration);
         return duration === undefined ? settle(session.soc) : session.soc.advance(duration);
-      }),
+      }, duration),
     show,
   }),
   command({

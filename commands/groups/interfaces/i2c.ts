@@ -4,7 +4,7 @@ import { command, many, one, option, optional } from "../../shell/command.ts";
 import { counted } from "../../shell/style.ts";
 import { byte, device, upTo } from "../../shell/types.ts";
 
-const address = one(upTo(0x7f));
+const address = one(upTo(0x7f, "an I2C address has 7 bits"));
 const options = {
   bus: option("NAME", device, "the BPMP or the CPM's controller, if there are both"),
 };

@@ -141,7 +141,14 @@ export const commands = [
     words: "dma channel",
     summary: "Enable a transmit channel.",
     args: { channel },
-    options: { priority: option("N", upTo(3), "from 0, the highest and the default, to 3"), dma },
+    options: {
+      priority: option(
+        "N",
+        upTo(3, "there are 4 priorities"),
+        "from 0, the highest and the default, to 3",
+      ),
+      dma,
+    },
     example: "dma channel 8 --priority 2",
     run: ({ soc }, { channel, priority, dma }) => (
       { channel, queue: driverOf(soc).dma(dma).openChannel(channel, { priority }) }

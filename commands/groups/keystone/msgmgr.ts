@@ -6,7 +6,7 @@ import { upTo, word32 } from "../../shell/types.ts";
 import { asOption } from "../board/bus.ts";
 import { bytesOf, bytesOption, showMessage } from "../interfaces/message.ts";
 
-const queue = one(upTo(63));
+const queue = one(upTo(63, "the message manager has 64 queues"));
 const DETAILS = "It works the registers and takes no time, so it needs no driver. " +
   "With `--as peer` it plays another processor, which reaches every queue.";
 

@@ -125,7 +125,11 @@ export const commands = [
       buffer: option("BYTES", word32, "each descriptor's buffer; 2048 by default, and 0 for none"),
       monolithic: flag("keep packets in the descriptors themselves"),
       queue: option("QUEUE", numberOrType, "for the free descriptors"),
-      region: option("ID", upTo(63), "by default the first"),
+      region: option(
+        "ID",
+        upTo(63, "a queue manager has at most 64 regions"),
+        "by default the first",
+      ),
     },
     example: "qmss pool rx 8 --buffer 512",
     run({ soc }, { name, count, monolithic, buffer = monolithic ? 0 : 2048, queue, region }) {
@@ -140,8 +144,16 @@ export const commands = [
     summary: "Push a descriptor, by default one from a pool.",
     args: { queue, descriptor: optional(word32) },
     options: {
-      size: option("BYTES", upTo(0x1ffff), "the packet's size, for the byte count"),
-      hint: option("BYTES", upTo(256), "the descriptor's size; by default its region's"),
+      size: option(
+        "BYTES",
+        upTo(0x1ffff, "a queue has 17 bits for a packet's size"),
+        "the packet's size, for the byte count",
+      ),
+      hint: option(
+        "BYTES",
+        upTo(256, "a hint counts up to 16 units of 16 bytes"),
+        "the descriptor's size; by default its region's",
+      ),
       head,
       pool: poolOption,
     },

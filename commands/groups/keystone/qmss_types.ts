@@ -12,7 +12,7 @@ export const driverOf = (soc: Soc): QmssDriver => soc.driver(QmssDriver);
 export const pointer = (address: number): string => hex(address, 8);
 
 export const queueNumber: Type<number> = {
-  ...upTo(16383),
+  ...upTo(16383, "a queue's number has 14 bits"),
   complete: ({ soc }) => modelOf(soc).busyQueues().map(String),
 };
 
@@ -26,7 +26,12 @@ export const packetData: Type<Uint8Array> = {
   parse(word, session) {
     if (word.startsWith("text:")) return new TextEncoder().encode(word.slice("text:".length));
     if (/^\d/.test(word)) {
-      return Uint8Array.from({ length: upTo(0x3f_ffff).parse(word, session) }, (_, i) => i);
+      return Uint8Array.from({
+        length: upTo(0x3f_ffff, "a descriptor has 22 bits for a packet's length").parse(
+          word,
+          session,
+        ),
+      }, (_, i) => i);
     }
     const digits = /^hex:((?:[\da-f]{2}[\s:_]?)*)$/i.exec(word)?.[1];
     if (digits !== undefined) {

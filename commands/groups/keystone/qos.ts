@@ -84,7 +84,11 @@ export const commands = [
     details: "Cluster N takes the queues from 8 * N on, counted from the base. " +
       "Packets that wait in it are dropped first. " +
       "With --round-robin, cluster 7 shares one rate among four high and four low queues.",
-    args: { cluster: one(upTo(7)), egress, rates: one(listOf(bitRate)) },
+    args: {
+      cluster: one(upTo(7, "the firmware has 8 clusters")),
+      egress,
+      rates: one(listOf(bitRate)),
+    },
     options: {
       "burst": option("BYTES", word32, "the credit that a queue saves up; 3000 by default"),
       "borrow": flag("let queues use the credit that others leave"),
@@ -134,11 +138,19 @@ export const commands = [
     details: "Each group has the strict queues, then the weighted ones, then the best-effort " +
       "ones; with none of these it has one queue. There is a group for each value of --shares, " +
       "--committed or --peak. Weights and shares are in bytes.",
-    args: { port: one(upTo(11)), egress, rate: one(bitRate) },
+    args: { port: one(upTo(11, "the scheduler has 12 ports")), egress, rate: one(bitRate) },
     options: {
-      "strict": option("N", upTo(8), "queues of strict priority in each group"),
+      "strict": option(
+        "N",
+        upTo(8, "a group has at most 8 queues"),
+        "queues of strict priority in each group",
+      ),
       "weights": option("W,...", listOf(word32), "a weighted queue for each"),
-      "best-effort": option("N", upTo(8), "queues that get what is left"),
+      "best-effort": option(
+        "N",
+        upTo(8, "a group has at most 8 queues"),
+        "queues that get what is left",
+      ),
       "shares": option("W,...", listOf(word32), "each group's weight"),
       "committed": option("RATE,...", listOf(bitRate), "each group's committed rate"),
       "peak": option("RATE,...", listOf(bitRate), "each group's peak rate"),
@@ -232,7 +244,11 @@ export const commands = [
   command({
     words: "qos offer",
     summary: "Push so many packets of a size on a queue at once.",
-    args: { queue: one(queueNumber), count: one(word32), size: one(upTo(0x1ffff)) },
+    args: {
+      queue: one(queueNumber),
+      count: one(word32),
+      size: one(upTo(0x1ffff, "a queue has 17 bits for a packet's size")),
+    },
     options: { pool: poolOption },
     example: "qos cluster 0 4010 8Mbit; qos offer 0 10 100; run 1ms; qmss show 4010",
     run({ soc }, { queue, count, size, pool: name }) {

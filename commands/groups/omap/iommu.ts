@@ -12,7 +12,7 @@ import { command, flag, one, option, optional } from "../../shell/command.ts";
 import { columns, type Style, table } from "../../shell/style.ts";
 import { named, upTo, word32 } from "../../shell/types.ts";
 
-const size = upTo(2 ** 32);
+const size = upTo(2 ** 32, "a device's addresses have 32 bits");
 const iommuName = named(({ soc }) =>
   soc.models(OmapIommu).flatMap((it) => [it.name, ...it.inspect().masters])
 );

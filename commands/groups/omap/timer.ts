@@ -25,7 +25,11 @@ function choice<const T extends string>(what: string, words: readonly T[]): Type
 
 const clockOptions = {
   source: option("CLOCK", named(() => ["sys", "32k"]), "count this clock, such as sys or 32k"),
-  prescaler: option("N", upTo(256), "divide it by this power of two"),
+  prescaler: option(
+    "N",
+    upTo(256, "the prescaler divides by 2 to the power of 1 to 8"),
+    "divide it by this power of two",
+  ),
 };
 
 const clockOf = (

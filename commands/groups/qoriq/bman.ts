@@ -13,8 +13,8 @@ import { letSettle, memoryText, portalOption } from "./qman_words.ts";
 const MAX_LISTED = 64;
 const PER_ROW = 4;
 const pool = one(byte);
-const bufferAddress = upTo(2 ** 48 - 1);
-const count = upTo(1 << 20);
+const bufferAddress = upTo(2 ** 48 - 1, "a buffer's address has 48 bits");
+const count = upTo(1 << 20, "the shell handles no more buffers in one command");
 
 function poolTable(pools: readonly BufferPoolInfo[], style: Style): string[] {
   const side = ({ entry, exit, depleted }: Depletion): string =>

@@ -93,7 +93,10 @@ export const commands = [
   command({
     words: "scfg polarity",
     summary: "Say in INTPCR whether a pin is active low or high.",
-    args: { pin: one(upTo(31)), active: one(oneOf("polarity", ["low", "high"])) },
+    args: {
+      pin: one(upTo(31, "INTPCR has a bit for each pin")),
+      active: one(oneOf("polarity", ["low", "high"])),
+    },
     example: "scfg polarity 2 low",
     board: "ls1021a",
     run({ soc }, { pin, active }) {
@@ -105,7 +108,7 @@ export const commands = [
   command({
     words: "scfg drive",
     summary: "Play the board: drive an external interrupt pin to 0 or 1, or leave it free.",
-    args: { pin: one(upTo(31)), level: one(drivenLevel) },
+    args: { pin: one(upTo(31, "INTPCR has a bit for each pin")), level: one(drivenLevel) },
     example: "scfg drive 1 0; irq",
     board: "ls1021a",
     run({ soc }, { pin, level }) {

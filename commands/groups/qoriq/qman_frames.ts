@@ -14,7 +14,7 @@ import { byte, named, upTo, word32 } from "../../shell/types.ts";
 import { fqid, letSettle, portalOption, queueId } from "./qman_words.ts";
 
 const MAX_FRAMES = 1 << 16;
-const count = upTo(MAX_FRAMES);
+const count = upTo(MAX_FRAMES, "the shell handles no more frames in one command");
 const device = named(() => ["fman0", "fman1", "caam", "pme"]);
 
 function frameTable(
@@ -38,7 +38,11 @@ export const commands = [
     summary: "Send frames to a queue, through a portal's enqueue ring or as a device.",
     details:
       "Further frames follow the first in memory. Rejected ones are counted by their reason.",
-    args: { fqid, address: one(upTo(2 ** 40 - 1)), length: one(word32) },
+    args: {
+      fqid,
+      address: one(upTo(2 ** 40 - 1, "a frame's address has 40 bits")),
+      length: one(word32),
+    },
     options: {
       count: option("N", count, "send so many"),
       pool: option("N", byte, "the BMan pool that their buffers belong to"),

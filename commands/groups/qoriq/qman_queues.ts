@@ -15,7 +15,7 @@ import { fqid, letSettle, memoryText, portalOption, queueId } from "./qman_words
 
 const MAX_LISTED = 16;
 const channel = nameOrId(({ soc }) => soc.models(Qman).flatMap((qman) => qman.channels));
-const count = upTo(0xff * 2 ** 31);
+const count = upTo(0xff * 2 ** 31, "a threshold is 8 bits, shifted by at most 31");
 
 const curve: Type<WredCurve> = {
   parse(word, session) {
@@ -26,7 +26,7 @@ const curve: Type<WredCurve> = {
       });
     }
     const [min, max, percent] = parts.map((it, i) =>
-      (i < 2 ? count : upTo(100)).parse(it, session)
+      (i < 2 ? count : upTo(100, "it is a percentage")).parse(it, session)
     );
     return { min, max, chance: percent / 100 };
   },
@@ -152,7 +152,11 @@ export const commands = [
         channel,
         "portal0, pool1, fman0.2, caam; by default the first portal",
       ),
-      "wq": option("N", upTo(7), "its work queue, from 0 (most urgent) to 7; 4 by default"),
+      "wq": option(
+        "N",
+        upTo(7, "a channel has 8 work queues"),
+        "its work queue, from 0 (most urgent) to 7; 4 by default",
+      ),
       "parked": flag("leave it parked, for `qman dequeue`"),
       "hold-active": flag("keep it with one portal while that has frames of it"),
       "credit": option("BYTES", word32, "how much it may give in one turn"),

@@ -5,7 +5,7 @@ import { one, option } from "../../shell/command.ts";
 import { upTo } from "../../shell/types.ts";
 import { settle } from "../debug/time.ts";
 
-export const queueId = upTo(0xff_ffff);
+export const queueId = upTo(0xff_ffff, "a frame queue's id has 24 bits");
 export const fqid = one(queueId);
 export const portalOption = option("N", upTo(0x3ff), "the portal to use; by default the first");
 

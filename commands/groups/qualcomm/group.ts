@@ -3,6 +3,11 @@ import type { LazyGroup } from "../../shell/command.ts";
 export const qualcomm: LazyGroup = {
   title: "Qualcomm",
   files: [
-    { words: ["gsbi"], needs: ["gsbi"], load: () => import("./gsbi.ts") },
+    {
+      words: ["gsbi"],
+      about: "Serial interfaces",
+      needs: ["gsbi"],
+      load: () => import("./gsbi.ts"),
+    },
   ],
 };

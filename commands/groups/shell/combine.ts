@@ -40,7 +40,8 @@ export const commands = [
   command({
     words: "let",
     summary: "Keep a command's result, or a value, in a variable.",
-    details: "ASSIGNMENT is NAME = COMMAND, which keeps what --json would print, or NAME = VALUE. " +
+    details:
+      "ASSIGNMENT is NAME = COMMAND, which keeps what --json would print, or NAME = VALUE. " +
       "Later commands and `js` take $NAME, $NAME.field and $NAME.0, and $_ is the last result.",
     args: { assignment: rest(text) },
     example: "qmss push 4010; let d = qmss pop 4010; read $d.descriptor",
@@ -58,7 +59,8 @@ export const commands = [
       assigned = { name, inHex: /^\d/.test(source) ? /^0x/i.test(source) : undefined };
       return value;
     },
-    show: (value, style) => `${style.name(assigned.name)} = ${describeValue(value, assigned.inHex)}`,
+    show: (value, style) =>
+      `${style.name(assigned.name)} = ${describeValue(value, assigned.inHex)}`,
   }),
   command({
     words: "echo",
@@ -66,13 +68,16 @@ export const commands = [
     args: { text: rest(text, { mayBeEmpty: true }) },
     example: "let n = 0x40; echo n is $n",
     effect: "shell",
-    run: ({ variables }, { text }) => ({ text: splitWords(variables.expand(text, asText)).join(" ") }),
+    run: ({ variables }, { text }) => ({
+      text: splitWords(variables.expand(text, asText)).join(" "),
+    }),
     show: ({ text }) => text,
   }),
   command({
     words: "repeat",
     summary: "Run a command so many times.",
-    details: "REPETITION is COUNT COMMAND. A failure or a breakpoint ends it, and `undo` takes it " +
+    details:
+      "REPETITION is COUNT COMMAND. A failure or a breakpoint ends it, and `undo` takes it " +
       "back whole. With --json it prints the list of the results.",
     args: { repetition: rest(text) },
     example: "repeat 3 mrq ping",

@@ -60,7 +60,11 @@ function orderOf(left: Side, operator: string, right: Side): number {
   // A register's name or a slip such as `deadbeef` must not pass as a value that merely differs.
   const stray = [left, right].find(({ word, value }) => !isReference(word) && !isNumber(value));
   if (stray && typeof stray.value === "string" && (isNumber(a) || isNumber(b))) {
-    throw refuse(stray, "text, and the other side is a number", "`read` a register, then use $_.value");
+    throw refuse(
+      stray,
+      "text, and the other side is a number",
+      "`read` a register, then use $_.value",
+    );
   }
   if (isEquality) return isDeepStrictEqual(a, b) ? 0 : 1;
   throw refuse(isNumber(a) ? right : left, `not a number, which ${operator} needs`);

@@ -18,7 +18,7 @@ interface Help {
 
 function entryOf(listed: Listed): Entry {
   const { title, words, summary, details = null, options = {}, example } = listed;
-  const { board = null, sameAs = null, about = null } = listed;
+  const { board = null, sameAs = null, about = null, needs = null } = listed;
   return {
     group: title,
     command: words,
@@ -32,6 +32,7 @@ function entryOf(listed: Listed): Entry {
     board,
     sameAs,
     about,
+    needs,
   };
 }
 

@@ -15,6 +15,8 @@ export interface Entry {
   readonly sameAs: string | null;
   /** What the commands with its first word are about. */
   readonly about: string | null;
+  /** The kinds of device that it needs one of, if any. */
+  readonly needs: readonly string[] | null;
 }
 
 /** The commands that the overview begins with. */
@@ -36,7 +38,7 @@ function groupLine(members: readonly Entry[], style: Style): string {
   return style.dim(lead) + (verbs.length > room ? `${verbs.slice(0, cut)}, ...` : verbs);
 }
 
-/** One line for each first word that is not `left` out, under the titles of their groups. */
+/** One line for each first word. */
 function wordRows(entries: readonly Entry[], style: Style): string[] {
   return columns([...Map.groupBy(entries, firstWordOf)].map(([word, members]) => [
     `  ${style.name(word.padEnd(8))}`,
@@ -44,12 +46,19 @@ function wordRows(entries: readonly Entry[], style: Style): string[] {
   ]));
 }
 
-/** This board's commands. `isOfDevice` tells the groups that need a device from the general ones. */
+/** A board's commands: the everyday ones, a line for each group of its devices, and the rest by name. */
 export function overview(board: string, entries: readonly Entry[], style: Style): string[] {
   const everyday = EVERYDAY.flatMap((word) => entries.filter(({ command }) => command === word));
   const others = entries.filter((entry) => !EVERYDAY.includes(firstWordOf(entry)));
-  const hardware = new Set(others.filter(({ about }) => about).map(firstWordOf));
-  const general = Map.groupBy(others.filter((it) => !hardware.has(firstWordOf(it))), (it) => it.group);
+  const hardware = new Set(
+    [...Map.groupBy(others, firstWordOf)]
+      .filter(([, members]) => members.every(({ needs, about }) => needs ?? about))
+      .map(([word]) => word),
+  );
+  const general = Map.groupBy(
+    others.filter((it) => !hardware.has(firstWordOf(it))),
+    (it) => it.group,
+  );
   return [
     style.strong("Every day"),
     ...wordRows(everyday, style),

@@ -1,4 +1,5 @@
 // Where `js` evaluates: declarations last, and are one with the shell's variables.
+import * as library from "../../../mod.ts";
 import type { Session } from "../../shell/session.ts";
 import { LAST, type Variables } from "../../shell/variables.ts";
 
@@ -12,6 +13,7 @@ const scopes = new WeakMap<Session, Scope>();
 
 /** As a script, so that declarations last; with `await`, as the body of a function. */
 export function evaluate(session: Session, code: string): unknown {
+  Object.assign(globalThis, library, { soc: session.soc });
   const awaits = /\bawait\b/.test(code);
   const [expression, statements] = awaits
     ? [`(async () => (${code}\n))()`, `(async () => {${code}\n})()`]

@@ -3,7 +3,6 @@ import { command, one, rest } from "../../shell/command.ts";
 import { toJson } from "../../shell/output.ts";
 import { isScript, loadScript, runScenario } from "../../shell/scenario.ts";
 import { file, text } from "../../shell/types.ts";
-import { evaluate } from "./js_scope.ts";
 
 function describe(value: unknown): string {
   const { what, done } = Object(value) as Partial<Pending<unknown>>;
@@ -54,8 +53,7 @@ export const commands = [
     example: "js soc.bpmp.ping(1)",
     effect: "code",
     async run(session, { code }) {
-      const { soc } = session;
-      Object.assign(globalThis, await import("../../../mod.ts"), { soc });
+      const { evaluate } = await import("./js_scope.ts");
       const outcome = evaluate(session, code);
       // An operation is shown as it is, unless the code awaits it.
       const value = outcome instanceof Promise ? await outcome : outcome;

@@ -5,7 +5,7 @@ import { columns, type Style } from "../../shell/style.ts";
 import { upTo, word32 } from "../../shell/types.ts";
 import { hspOption, portOf, portOptions } from "./hsp_port.ts";
 
-const index = one(upTo(15));
+const index = one(upTo(15, "DIMENSIONING counts them in 4 bits"));
 const words = (values: readonly number[]): string => values.map((value) => hex(value, 8)).join(" ");
 
 function summary(hsp: HspInfo, style: Style): string[] {
