@@ -1,7 +1,8 @@
 // `> FILE`, `>> FILE` and `| PROGRAM` at the end of a command.
 import { spawn } from "node:child_process";
+import { appendFileSync } from "node:fs";
 import { basename } from "node:path";
-import { writeFile } from "../../lib/bridge/write_file.ts";
+import { cannotWrite, writeFile } from "../../lib/bridge/write_file.ts";
 import { counted, SocError } from "../library.ts";
 import { rawWords, REDIRECTIONS, splitWords } from "./line.ts";
 import type { Session } from "./session.ts";
@@ -74,12 +75,20 @@ async function deliver(session: Session, { programs, file }: Route, text: string
     ({ bytes, failure } = await (takesKeys ? session.lendTerminal(run) : run()));
   }
   if (file) {
-    writeFile(file.path, bytes, { append: file.appends });
+    (file.appends ? appendFile : writeFile)(file.path, bytes);
     const lines = counted(bytes.reduce((sum, byte) => sum + Number(byte === 0x0a), 0), "line");
     output.note(`${file.appends ? "added" : "wrote"} ${lines} to ${file.path}`);
   } else output.print(new TextDecoder().decode(bytes));
   // As in sh, only the last program's status counts.
   if (failure) throw new ProgramFailed(failure);
+}
+
+function appendFile(path: string, bytes: Uint8Array): void {
+  try {
+    appendFileSync(path, bytes);
+  } catch (cause) {
+    throw cannotWrite(path, cause);
+  }
 }
 
 interface Ended {

@@ -53,8 +53,11 @@ export class Register {
     this.writes = source("write", "<-");
   }
 
+  /** `MESSAGE6`, as datasheets have it; but after a digit the index needs brackets: `FREE1[22]`. */
   name(index: number): string {
-    return this.spec.count === undefined ? this.baseName : `${this.baseName}${index}`;
+    const { baseName, spec } = this;
+    if (spec.count === undefined) return baseName;
+    return /\d$/.test(baseName) ? `${baseName}[${index}]` : `${baseName}${index}`;
   }
 
   value(index: number, from: Initiator): number {
@@ -91,8 +94,16 @@ export class Register {
   indexOf(which: number | string): number {
     const index = typeof which === "number"
       ? (which - this.offset) / this.stride
-      : Number(which.slice(this.baseName.length));
-    if (!Number.isInteger(index) || index < 0 || index >= this.count) return -1;
-    return typeof which === "number" || this.name(index).toLowerCase() === which ? index : -1;
+      : this.#indexIn(which);
+    return Number.isInteger(index) && index >= 0 && index < this.count ? index : -1;
+  }
+
+  /** Any array takes its index with brackets or without. */
+  #indexIn(name: string): number {
+    if (!name.startsWith(this.baseName.toLowerCase())) return -1;
+    const suffix = name.slice(this.baseName.length);
+    if (this.spec.count === undefined) return suffix === "" ? 0 : -1;
+    const digits = suffix.replace(/^\[(.*)\]$/, "$1");
+    return /^(0|[1-9]\d*)$/.test(digits) ? Number(digits) : -1;
   }
 }

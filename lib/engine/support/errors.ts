@@ -15,11 +15,19 @@ export class InputError extends SocError {
   override name = "InputError";
 }
 
-/** Returns `value` if it is a whole number from `min` to `max`, and throws otherwise. */
-export function checkRange(what: string, value: number, min: number, max: number): number {
+/** Returns `value` if it is a whole number from `min` to `max`. Else it throws, and hints at `why`. */
+export function checkRange(
+  what: string,
+  value: number,
+  min: number,
+  max: number,
+  why?: string,
+): number {
   if (Number.isInteger(value) && value >= min && value <= max) return value;
   const shown = typeof value === "number" ? value : `the ${typeof value} ${String(value)}`;
-  throw new SocError(`${what} must be a whole number from ${min} to ${max}, not ${shown}`);
+  throw new SocError(`${what} must be a whole number from ${min} to ${max}, not ${shown}`, {
+    hint: why,
+  });
 }
 
 /** Returns `value` as an unsigned word. It may be negative, as JavaScript's bit operators make it. */

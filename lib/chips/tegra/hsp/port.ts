@@ -64,7 +64,7 @@ export class HspPort {
   checkMessage(index: number, value: MailboxMessage): void {
     this.#mailbox(index);
     if (typeof value === "number") {
-      checkRange("a message", value, 0, message.data.mask);
+      checkRange("a message", value, 0, message.data.mask, "a message has 31 bits: bit 31 is FULL");
       return;
     }
     if (!this.#wide) throw new SocError("only Tegra234 has 128-bit mailboxes");
