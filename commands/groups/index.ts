@@ -22,7 +22,7 @@ export const lazyGroups: readonly LazyGroup[] = [
     ],
   },
   {
-    title: "Time and what happened",
+    title: "Time and events",
     files: [
       { words: ["run", "step", "time"], load: () => import("./debug/time.ts") },
       { words: ["trace"], load: () => import("./debug/trace.ts") },

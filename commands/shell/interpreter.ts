@@ -106,7 +106,7 @@ export class Interpreter {
   }
 
   async #try(text: string, print: boolean): Promise<Step> {
-    const { transcript, output, variables } = this.#session;
+    const { transcript, output } = this.#session;
     const recorded = transcript.lines.length;
     try {
       return await this.runStep(text, { print });
@@ -116,7 +116,6 @@ export class Interpreter {
       if (isUnrecorded) transcript.add(text, "failed");
       if (print) output.failure(error);
       else output.error(error);
-      variables.setLast(failureData(error));
       return { result: failureData(error), stopped: false };
     }
   }
@@ -125,7 +124,15 @@ export class Interpreter {
     const [text, tail] = splitRedirection(typed);
     if (tail === undefined) return await this.#run(text, typed, print);
     const { redirected } = await import("./redirection.ts");
-    return await redirected(this.#session, tail, () => this.#run(text, typed, print));
+    const { transcript } = this.#session;
+    const recorded = transcript.lines.length;
+    try {
+      return await redirected(this.#session, tail, () => this.#run(text, typed, print));
+    } catch (error) {
+      // The command may have done well, and its program or its file not.
+      if (transcript.lines[recorded] === typed) transcript.amendLast("failed");
+      throw error;
+    }
   }
 
   /** `typed` is `text` with its redirection. The history keeps that, and the timeline its values. */
@@ -159,6 +166,7 @@ export class Interpreter {
       const cause = rootCause(error);
       past.timeline.cut();
       outcome = cause instanceof Interrupted ? "interrupted" : "failed";
+      if (effect !== "shell") session.variables.setLast(failureData(error));
       if (!(cause instanceof Stopped)) throw await reworded(error, session, command, text);
       result = this.#showStop(cause, effect === "code", print);
       outcome = "ok";

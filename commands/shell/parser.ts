@@ -33,7 +33,7 @@ export async function unknownCommand(
   const seconds = familyOf(commands, first).map(({ words }) => words.split(" ")[1]);
   if (seconds.length === 0) {
     const { pointerFor } = await import("./habits.ts");
-    const hint = pointerFor(words) ?? suggest(first, firstWords) ?? await groupsWith(first) ??
+    const hint = pointerFor(words) ?? await groupsWith(first) ?? suggest(first, firstWords) ??
       "`help` lists the commands, and `help WORD` searches them";
     return new SocError(`there is no command "${first}"`, { hint });
   }

@@ -1,9 +1,9 @@
 // `> FILE`, `>> FILE` and `| PROGRAM` at the end of a command.
 import { spawn } from "node:child_process";
 import { appendFileSync } from "node:fs";
-import { basename } from "node:path";
+import { basename, delimiter, dirname, resolve } from "node:path";
 import { cannotWrite, writeFile } from "../../lib/bridge/write_file.ts";
-import { counted, SocError } from "../library.ts";
+import { counted, kindOf, SocError } from "../library.ts";
 import { rawWords, REDIRECTIONS, splitWords } from "./line.ts";
 import type { Session } from "./session.ts";
 import { expandHome } from "./types.ts";
@@ -41,6 +41,7 @@ export async function redirected<T>(
 /** A program took the output, and then said that it failed. */
 class ProgramFailed extends SocError {}
 
+/** A mistake in the route is found before the command does anything. */
 function routeOf({ variables }: Session, tail: string): Route {
   const parts: { sign: string; words: string[] }[] = [];
   for (const { text } of rawWords(tail)) {
@@ -55,12 +56,26 @@ function routeOf({ variables }: Session, tail: string): Route {
     if (sign !== "|" && (words.length > 1 || i < parts.length - 1)) {
       throw new SocError(`${sign} takes one file, and ends the command`, { hint });
     }
+    if (sign === "|" && !isProgram(words[0])) {
+      throw new SocError(`there is no program "${words[0]}"`, {
+        hint:
+          "| feeds a program of the system, such as grep; $_ takes a result to the next command",
+      });
+    }
+    if (sign !== "|" && kindOf(dirname(words[0])) !== "folder") {
+      throw cannotWrite(words[0], { code: "ENOENT" });
+    }
   });
   const { sign, words: [path] } = parts.at(-1)!;
   return {
     programs: parts.filter(({ sign }) => sign === "|").map(({ words }) => words),
     file: sign === "|" ? undefined : { path, appends: sign === ">>" },
   };
+}
+
+function isProgram(name: string): boolean {
+  const folders = name.includes("/") ? ["."] : (Deno.env.get("PATH") ?? "").split(delimiter);
+  return folders.some((folder) => kindOf(resolve(folder, name)) === "file");
 }
 
 async function deliver(session: Session, { programs, file }: Route, text: string): Promise<void> {
@@ -110,10 +125,10 @@ async function runProgram(
   // A program may leave before it has read everything, as `head` does.
   child.stdin?.on("error", () => {}).end(input);
   const ended = new Promise<string | undefined>((resolve, reject) => {
-    child.on("error", ({ code, message }: NodeJS.ErrnoException) => {
-      const reason = code === "ENOENT" ? "there is no such program" : message;
-      reject(new SocError(`${program} cannot be run: ${reason}`));
-    });
+    child.on(
+      "error",
+      ({ message }) => reject(new SocError(`${program} cannot be run: ${message}`)),
+    );
     child.on("close", (status, signal) => {
       resolve(status === 0 ? undefined : `${program} ended with ${signal ?? `status ${status}`}`);
     });

@@ -20,4 +20,8 @@ export class Transcript {
     this.lines.push(prefix + (outcome === "interrupted" ? text.replaceAll("\n", "\n# ") : text));
     this.exact &&= outcome !== "interrupted";
   }
+
+  amendLast(outcome: Outcome): void {
+    this.add(this.lines.pop()!, outcome);
+  }
 }

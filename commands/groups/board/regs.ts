@@ -57,9 +57,7 @@ function withPrefix(soc: Soc, typed: string, brief: boolean): RegisterInfo[] {
   const [registers, prefix] = Array.isArray(devices)
     ? [ofDevices(soc, devices, brief), tail.join(".")]
     : [soc.registers(undefined, { brief }), typed];
-  return registers.filter(({ name }) =>
-    `.${name}`.toLowerCase().includes(`.${prefix.toLowerCase()}`)
-  );
+  return registers.filter(({ name }) => hasText(`.${name}`, `.${prefix}`));
 }
 
 /** The registers that a word means: as an address, a device, a register, or else a prefix. */
@@ -70,7 +68,7 @@ function registersCalled(session: Session, word: string, brief: boolean): Regist
   if (Array.isArray(devices)) return ofDevices(soc, devices, brief);
   const register = attempt(() => soc.register(word));
   if (!(register instanceof SocError)) return [register];
-  const some = withPrefix(soc, word, brief);
+  const some = withPrefix(soc, word, brief && !endsInIndex(word));
   if (some.length > 0) return some;
   throw /[.A-Z]/.test(word) ? register : devices;
 }
@@ -87,13 +85,14 @@ function registerRow(register: RegisterInfo, style: Style): string[] {
   ];
 }
 
-/** An index matches with its brackets or without. */
+/** Whether `text` is in a name, however either writes an array's index. */
 function hasText(name: string, text: string): boolean {
-  const plain = (it: string): string => it.toLowerCase().replace(/[[\]]/g, "");
-  return text.includes("[")
-    ? name.replace(/(?<![\d[])(\d+)$/, "[$1]").toLowerCase().includes(text.toLowerCase())
-    : plain(name).includes(plain(text));
+  const spellings = [name.replace(/[[\]]/g, ""), name.replace(/\d+$/, "[$&]")];
+  return spellings.some((it) => it.toLowerCase().includes(text.toLowerCase()));
 }
+
+/** Whether a word may mean an element of an array, which a brief listing could leave out. */
+const endsInIndex = (word: string): boolean => /[\d\]]$/.test(word);
 
 const completePlace: Type<string>["complete"] = (session, prefix) =>
   (prefix.includes(".") ? address : device).complete!(session, prefix);
@@ -115,7 +114,7 @@ export const commands = [
     options: { all: flag("every register of a long array") },
     example: "regs hsp db.bpmp",
     run(session, { device, match = "", all: whole }) {
-      const brief = !whole && !/[\d\]]$/.test(match);
+      const brief = !whole && !endsInIndex(match);
       const all = device === undefined
         ? session.soc.registers(undefined, { brief })
         : registersCalled(session, device, brief);

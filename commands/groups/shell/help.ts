@@ -4,7 +4,7 @@ import { firstWordOf } from "../../shell/grammar.ts";
 import { unknownCommand } from "../../shell/parser.ts";
 import type { Style } from "../../shell/style.ts";
 import { named } from "../../shell/types.ts";
-import { type Entry, exampleLine, index, listing, overview, page } from "./help_pages.ts";
+import { type Entry, index, listing, overview, page } from "./help_pages.ts";
 
 /** A command, and the title that it stands under. */
 type Listed = Command & { readonly title: string };
@@ -70,8 +70,7 @@ function showCommand(topic: string, entries: readonly Entry[], style: Style): st
   return [
     style.strong(topic) + (about ? `: ${about}` : ""),
     ...listing(others, style),
-    exampleLine(sample, style),
-    `Each has its options and an example under its name, as in \`help ${sample.command}\`.`,
+    `\`help ${sample.command}\` gives that one's options and an example.`,
   ];
 }
 

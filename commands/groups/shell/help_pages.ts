@@ -90,7 +90,7 @@ export function listing(entries: readonly Entry[], style: Style): string[] {
   ]));
 }
 
-export function exampleLine({ example, board }: Entry, style: Style): string {
+function exampleLine({ example, board }: Entry, style: Style): string {
   return `  ${style.dim(board ? `Example, on ${board}:` : "Example:")} ${example}`;
 }
 
