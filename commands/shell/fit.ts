@@ -6,6 +6,8 @@ const COLOUR = new RegExp(`${ESCAPE}\\[(\\d+)m`, "g");
 const RESETS = ["22", "39"];
 /** A column of prose is not squeezed below this while another can give way. */
 const COMFORTABLE = 24;
+/** A word and the blanks before it. An option keeps its value, and a number its unit. */
+const WORD = / *(?:\[--\S+ [^\s[\]]+\]\S*|\S+(?:(?<=\d) (?:[nµm]?s|[kMG]?Hz|[KMG]iB)\b\S*)?)/g;
 export const GAP = "  ";
 
 export function widthOf(text: string): number {
@@ -16,8 +18,7 @@ export function widthOf(text: string): number {
 export function breakWords(text: string, width: number, laterWidth = width): string[] {
   if (widthOf(text) <= width) return [text];
   const lines = [""];
-  // A number keeps its unit.
-  for (const word of text.match(/ *\S+(?:(?<=\d) (?:[nµm]?s|[kMG]?Hz|[KMG]iB)\b\S*)?/g) ?? []) {
+  for (const word of text.match(WORD) ?? []) {
     const line = lines.at(-1)!;
     const fits = widthOf(line + word) <= (lines.length === 1 ? width : laterWidth);
     if (fits || line === "") lines[lines.length - 1] += word;

@@ -6,11 +6,15 @@ import { Output } from "../../commands/shell/output.ts";
 import { Session } from "../../commands/shell/session.ts";
 import { ROOT } from "./boards.ts";
 
-/** The shell in this process, which is much quicker than `socsh`. A failing command throws. */
-export async function shell(settings = {}) {
+/**
+ * The shell in this process, which is much quicker than `socsh`. A failing command throws.
+ * With `columns` it writes as to a terminal of that width.
+ */
+export async function shell({ columns, ...settings } = {}) {
   const written = { out: "", err: "", both: "" };
   const stream = (name) => ({
     colour: false,
+    columns,
     write(text) {
       written[name] += text;
       written.both += text;

@@ -23,18 +23,17 @@ export const commands = [
         modelled ? style.name(name) : name,
         address === null ? "" : hex(address, 8),
         compatible[0] ?? "",
-        [
-          kind ?? "not modelled",
-          !enabled && "disabled",
-          driver && "driver",
-          standIns.length && "stand-ins",
-        ]
-          .filter(Boolean).join(", "),
+        (kind ?? "not modelled") + (standIns.length > 0 ? "*" : ""),
+        driver ? "yes" : enabled ? "" : "disabled",
       ]);
-      const standIns = devices.length === 1 ? devices[0].standIns : [];
+      const notes = devices.length === 1
+        ? devices[0].standIns.map((what) => `  stand-in: ${what}`)
+        : devices.some(({ standIns }) => standIns.length > 0)
+        ? ["* has stand-ins, which `devices NAME` lists"]
+        : [];
       return [
-        ...table(style, ["NAME", "ADDRESS", "COMPATIBLE", "MODEL"], rows),
-        ...standIns.map((what) => style.dim(`  stand-in: ${what}`)),
+        ...table(style, ["NAME", "ADDRESS", "COMPATIBLE", "MODEL", "DRIVER"], rows),
+        ...notes.map(style.dim),
       ];
     },
   }),

@@ -57,7 +57,10 @@ function withPrefix(soc: Soc, typed: string, brief: boolean): RegisterInfo[] {
   const [registers, prefix] = Array.isArray(devices)
     ? [ofDevices(soc, devices, brief), tail.join(".")]
     : [soc.registers(undefined, { brief }), typed];
-  return registers.filter(({ name }) => hasText(`.${name}`, `.${prefix}`));
+  const beginningWith = (text: string) =>
+    registers.filter(({ name }) => hasText(`.${name}`, `.${text}`));
+  const ofBank = beginningWith(`${prefix}.`);
+  return ofBank.length > 0 ? ofBank : beginningWith(prefix);
 }
 
 /** The registers that a word means: as an address, a device, a register, or else a prefix. */

@@ -1,5 +1,7 @@
 // The events of a long run, each once.
 import { formatTime, type TraceEntry } from "../../library.ts";
+import type { Style } from "../../shell/style.ts";
+import { traceLines } from "./trace.ts";
 
 /** An event, and how often it came. */
 export interface Repeat {
@@ -38,13 +40,26 @@ export function sumUp(entries: readonly TraceEntry[], most: number): Repeat[] {
   );
 }
 
-/** The first of the events, with their count in its message. */
-export function asEntry({ first, times, period, varies }: Repeat): TraceEntry {
-  if (times === 1) return first;
+function headingOf({ times, period, varies }: Repeat): string {
+  if (times === 1) return "once:";
   const facts = [
     `${times} times`,
     period && `every ${formatTime(period)}`,
-    varies && "values vary",
+    varies && "with changing values",
   ];
-  return { ...first, message: `${first.message} (${facts.filter(Boolean).join(", ")})` };
+  return `${facts.filter(Boolean).join(", ")}, first at:`;
+}
+
+/** The first of each event, under a heading that says how often it came. */
+export function repeatLines(repeats: readonly Repeat[], style: Style): string[] {
+  const runs: Repeat[][] = [];
+  for (const repeat of repeats) {
+    const run = runs.at(-1);
+    if (run && headingOf(run[0]) === headingOf(repeat)) run.push(repeat);
+    else runs.push([repeat]);
+  }
+  return runs.flatMap((run) => [
+    style.strong(headingOf(run[0])),
+    ...traceLines(run.map(({ first }) => first), style),
+  ]);
 }

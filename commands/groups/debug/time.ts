@@ -4,7 +4,7 @@ import { command, option, optional } from "../../shell/command.ts";
 import type { Session } from "../../shell/session.ts";
 import type { Style } from "../../shell/style.ts";
 import { duration, word32 } from "../../shell/types.ts";
-import { asEntry, type Repeat, sumUp } from "./repeats.ts";
+import { type Repeat, repeatLines, sumUp } from "./repeats.ts";
 import { SCREENFUL, traceLines } from "./trace.ts";
 import { condition } from "./triggers.ts";
 
@@ -58,7 +58,7 @@ function showProgress(session: Session, duration: number | undefined): () => voi
     checkpoint();
     if (performance.now() < due) return;
     due = performance.now() + PROGRESS_INTERVAL;
-    const elapsed = soc.now - start;
+    const elapsed = Number((soc.now - start).toPrecision(3));
     const share = duration
       ? ` of ${formatTime(duration)} (${Math.floor(100 * elapsed / duration)}%)`
       : "";
@@ -111,7 +111,7 @@ function eventLines({ trace, omitted, repeats }: Run, style: Style): string[] {
   const which = summed < total ? `the last ${summed} of ${total}` : total;
   return [
     style.dim(`(${which} events, summed up; \`trace\` has them in order)`),
-    ...traceLines(repeats.map(asEntry), style),
+    ...repeatLines(repeats, style),
   ];
 }
 
