@@ -41,13 +41,20 @@ function withOwnColours(lines: readonly string[]): string[] {
   });
 }
 
-/** Breaks each line that is too long. What follows a break is indented further than the line. */
+/** Breaks each line that is too long. What follows a break is indented. */
 export function wrap(text: string, width: number | undefined): string {
   if (width === undefined) return text;
   return text.split("\n").map((line) => {
-    const indent = /^ */.exec(line.replace(COLOUR, ""))![0] + GAP;
-    return breakWords(line, width, width - indent.length).join(`\n${indent}`);
+    if (line.length <= width) return line;
+    const indent = hangOf(line.replace(COLOUR, ""), width);
+    return breakWords(line, width, width - indent).join(`\n${" ".repeat(indent)}`);
   }).join("\n");
+}
+
+/** A line that is laid out with gaps goes on under its last part, and any other a little indented. */
+function hangOf(line: string, width: number): number {
+  const [lead] = /^.*\S {2,}(?=\S)/.exec(line.slice(0, width / 2)) ?? [];
+  return lead?.length ?? line.search(/\S|$/) + GAP.length;
 }
 
 /** Narrows columns, the widest first, until they fit or each is down to its longest word. */

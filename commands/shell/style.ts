@@ -53,12 +53,19 @@ export function columns(
     const padding = " ".repeat(Math.max(0, widths[i] - widthOf(cell)));
     return right.includes(i) ? padding + cell : cell + padding;
   };
-  return rows.flatMap((row) => {
+  const linesOf = (row: readonly string[]): string[] => {
     const cells = row.map((cell, i) => breakWords(cell, widths[i]));
     return Array.from(
       { length: Math.max(1, ...cells.map(({ length }) => length)) },
       (_, line) => cells.map((lines, i) => aligned(lines[line] ?? "", i)).join(GAP).trimEnd(),
     );
+  };
+  return rows.flatMap((row) => {
+    const lines = linesOf(row);
+    if (row.length < 2 || lines.every((line) => widthOf(line) <= (room ?? Infinity))) return lines;
+    // The other columns leave the last no room, so its cell goes under them.
+    const below = breakWords(row.at(-1)!, room! - 3 * INDENT);
+    return [...linesOf(row.slice(0, -1)), ...below.map((line) => " ".repeat(2 * INDENT) + line)];
   });
 }
 

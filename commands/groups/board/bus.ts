@@ -64,6 +64,8 @@ function digitsOf({ bytes, size, values }: Dump, at: number): string {
 
 function dumpRows(dump: Dump, style: Style): string[] {
   const { address, bytes } = dump;
+  // A longer address does without its 0x, so that a row still fits 80 columns.
+  const label = (at: number): string => hex(at, 8).slice(address + bytes.length > 2 ** 32 ? 2 : 0);
   const rows: string[] = [];
   let previous: string | undefined;
   for (let at = 0; at < bytes.length; at += ROW) {
@@ -72,7 +74,7 @@ function dumpRows(dump: Dump, style: Style): string[] {
       ...bytes.subarray(at, at + ROW).map((byte) => byte >= 0x20 && byte < 0x7f ? byte : 0x2e),
     );
     const repeats = digits === previous && at + ROW < bytes.length;
-    if (!repeats) rows.push(`${style.dim(hex(address + at, 8))}  ${digits}  |${text}|`);
+    if (!repeats) rows.push(`${style.dim(label(address + at))}  ${digits}  |${text}|`);
     else if (rows.at(-1) !== "*") rows.push("*");
     previous = digits;
   }

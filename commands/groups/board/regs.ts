@@ -76,15 +76,23 @@ function registersCalled(session: Session, word: string, brief: boolean): Regist
   throw /[.A-Z]/.test(word) ? register : devices;
 }
 
-function registerRow(register: RegisterInfo, style: Style): string[] {
-  const { device, name, address, size, access, value, summary, standIn } = register;
-  const remark = access === "not-modelled" ? "not modelled" : standIn ? `stand-in: ${standIn}` : "";
+/** What is made up about registers is said once, in a numbered note. */
+function showRegisters(registers: readonly RegisterInfo[], style: Style): string[] {
+  const standIns = [...new Set(registers.flatMap(({ standIn }) => standIn ?? []))];
+  const mark = (standIn: string): string => `*${standIns.indexOf(standIn) + 1}`;
+  const rows = registers.map(({ device, name, address, size, access, value, summary, standIn }) => {
+    const remark = access === "not-modelled" ? "(not modelled)" : standIn ? mark(standIn) : "";
+    return [
+      hex(address, 8),
+      style.name(`${device}.${name}`),
+      ACCESS[access],
+      value === null ? "" : hex(value, 2 * size),
+      [summary, style.dim(remark)].filter(Boolean).join(" "),
+    ];
+  });
   return [
-    hex(address, 8),
-    style.name(`${device}.${name}`),
-    ACCESS[access],
-    value === null ? "" : hex(value, 2 * size),
-    [summary, style.dim(remark && `(${remark})`)].filter(Boolean).join(" "),
+    ...table(style, ["ADDRESS", "REGISTER", "", "VALUE", "FIELDS"], rows),
+    ...standIns.map((what) => style.dim(`${mark(what)} stand-in: ${what}`)),
   ];
 }
 
@@ -130,11 +138,6 @@ export const commands = [
         `\`regs ${device}\` lists them`,
       );
     },
-    show: (registers, style) =>
-      table(
-        style,
-        ["ADDRESS", "REGISTER", "", "VALUE", "FIELDS"],
-        registers.map((it) => registerRow(it, style)),
-      ),
+    show: showRegisters,
   }),
 ];
