@@ -1,6 +1,5 @@
 // What Tab offers after `$NAME.`, and after a name and a dot in JavaScript.
-import { evaluate } from "../groups/shell/js_scope.ts";
-import * as library from "../../mod.ts";
+import { evaluate, library } from "../groups/shell/js_scope.ts";
 import type { Session } from "../shell/session.ts";
 import { hasFields } from "../shell/variables.ts";
 

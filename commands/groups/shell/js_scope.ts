@@ -1,7 +1,9 @@
 // Where `js` evaluates: declarations last, and are one with the shell's variables.
-import * as library from "../../../mod.ts";
 import type { Session } from "../../shell/session.ts";
 import { LAST, type Variables } from "../../shell/variables.ts";
+
+/** It loads every family, so only `js` and the REPL import this file. */
+export const library = await import("../../../mod.ts");
 
 /** Evaluates code, which may call `__keep` with the scope that it has added to. */
 type Scope = (code: string, shared: object, keep?: (scope: Scope) => void) => unknown;

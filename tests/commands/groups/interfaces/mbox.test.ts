@@ -50,7 +50,7 @@ describe("mbox", () => {
         ["mbox send mbox_test 1 2", /a word of 31 bits/],
         ["mbox send mbox_test", /a word of 31 bits/],
         ["mbox send mbox_test 1 --bytes", /does not carry bytes/],
-        ["mbox send tx56 256 --bytes", /0x100 is not a byte/],
+        ["mbox send tx56 256 --bytes", /256 is not a byte/],
         ["mbox send mbox_test:rx 1", /carries messages to the host/],
         ["mbox send mbox_test 1 --timeout 1ms", /timed out after 1 ms/],
         ["mbox recv mbox_test", /nothing can make progress/],
