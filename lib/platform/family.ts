@@ -24,6 +24,14 @@ export interface Blocks {
   load(): Promise<unknown>;
 }
 
+/** The bindings of a vendor's own trees, or of an earlier Linux. The models know the present ones. */
+export interface OlderBindings {
+  /** Whether a tree may use any of them. */
+  areIn(tree: DeviceTree): boolean;
+  /** Imports the file that registers the family's translator. */
+  load(): Promise<unknown>;
+}
+
 /** The machine that a family's own faults strike. */
 export interface FaultTarget extends Machine {
   readonly board: string;
@@ -40,6 +48,7 @@ export interface Family {
   readonly name: string;
   readonly boards: Readonly<Record<string, BoardSource>>;
   readonly blocks: readonly Blocks[];
+  readonly olderBindings?: OlderBindings;
   /** The facts of a tree's chip, if it is this family's and differs from the usual Arm chip. */
   chipOf?(tree: DeviceTree): Chip | undefined;
   /** Imports a file whose `hostCpus` are those of its chips that can run a real binary. */

@@ -8,10 +8,12 @@ import { SocError } from "../engine/support/errors.ts";
 import { checkSilenced, matchesRule, type Rule, words } from "../engine/diagnostics/findings.ts";
 import type { Binding, TreeCheck } from "../platform/binding.ts";
 import { builtInBindings, nodeChecks } from "../platform/registry.ts";
+import type { Translation } from "../platform/translation.ts";
 import { Catalog } from "./catalog.ts";
 import { checkInterrupts, checkOverlaps, checkReferences, type Survey } from "./check_across.ts";
 import { rules } from "./check_rules.ts";
 import { type BootOptions, Soc } from "./soc.ts";
+import { translationOf } from "./translate.ts";
 
 /** Something that is wrong in a device tree. */
 export interface TreeFinding {
@@ -36,10 +38,12 @@ export interface TreeFinding {
  * ```
  */
 export function checkTree(
-  tree: DeviceTree,
+  given: DeviceTree,
   { devices = [], silence = [] }: Pick<BootOptions, "devices" | "silence"> = {},
 ): TreeFinding[] {
-  const found = new Findings(checkSilenced(silence));
+  const translation = translationOf(given);
+  const tree = translation?.tree ?? given;
+  const found = new Findings(checkSilenced(silence), translation);
   const known = new Map<TreeNode, TreeNode>();
   for (const [node, checks] of checksByNode(tree, [...devices, ...builtInBindings])) {
     adopt(known, node, node);
@@ -50,7 +54,7 @@ export function checkTree(
   const survey: Survey = { tree, known, report: found.report, guard: found.guard };
   for (const check of [checkReferences, checkInterrupts, checkOverlaps]) check(survey);
   // A model's own objection is news only if no check has explained it.
-  if (found.isEmpty) tryToBoot(tree, devices, found);
+  if (found.isEmpty) tryToBoot(given, tree, devices, found);
   return tree.nodes().flatMap((node) => found.at(node));
 }
 
@@ -74,7 +78,13 @@ function adopt(known: Map<TreeNode, TreeNode>, node: TreeNode, device: TreeNode)
   }
 }
 
-function tryToBoot(tree: DeviceTree, devices: readonly Binding[], found: Findings): void {
+/** `checked` is the tree that was checked: `tree`, or its translation. */
+function tryToBoot(
+  tree: DeviceTree,
+  checked: DeviceTree,
+  devices: readonly Binding[],
+  found: Findings,
+): void {
   try {
     new Soc("board", tree, { devices });
   } catch (error) {
@@ -82,15 +92,17 @@ function tryToBoot(tree: DeviceTree, devices: readonly Binding[], found: Finding
     const { problem, node } = error instanceof NodeError
       ? error
       : { problem: error.message, node: tree.root };
-    found.report(rules.doesNotBoot, { problem, hint: error.hint }, node);
+    found.report(rules.doesNotBoot, { problem, hint: error.hint }, checked.byPath(node.path)!);
   }
 }
 
 class Findings {
   readonly #byNode = new Map<TreeNode, Map<string, TreeFinding>>();
   readonly #silenced: readonly string[];
+  readonly #translation: Translation | undefined;
 
-  constructor(silenced: readonly string[]) {
+  constructor(silenced: readonly string[], translation: Translation | undefined) {
+    this.#translation = translation;
     this.#silenced = silenced;
   }
 
@@ -103,10 +115,21 @@ class Findings {
   }
 
   /** Several checks may come upon the same thing; it is listed once. */
-  readonly report = <D>(rule: Rule<D>, details: D, node: TreeNode): void => {
+  readonly report = <D>(rule: Rule<D>, details: D, at: TreeNode): void => {
     if (this.#silenced.some((pattern) => matchesRule(pattern, rule.id))) return;
-    const { message, fix } = words(rule, details);
-    const finding = { id: rule.id, path: node.path, place: node.placeOf(message), message, fix };
+    const said = words(rule, details);
+    const translation = this.#translation;
+    const node = translation?.usersNodeFor(at) ?? at;
+    const [message, fix] = [said.message, said.fix].map((text) =>
+      translation?.inUsersWords(at, text) ?? text
+    );
+    const finding = {
+      id: rule.id,
+      path: node.path,
+      place: node.placeOf(said.message),
+      message,
+      fix,
+    };
     const own = this.#byNode.get(node) ?? new Map<string, TreeFinding>();
     this.#byNode.set(node, own.set(`${rule.id} ${message} ${fix}`, finding));
   };

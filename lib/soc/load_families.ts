@@ -3,10 +3,11 @@ import type { DeviceTree } from "../formats/devicetree/node.ts";
 import { families } from "./families.ts";
 
 const allBlocks = families.flatMap(({ blocks }) => blocks);
+const allOlderBindings = families.flatMap(({ olderBindings }) => olderBindings ?? []);
 
 /** Loads every block. A finding's id is known only once the block that declares it is loaded. */
 export async function loadEveryFamily(): Promise<void> {
-  await Promise.all(allBlocks.map((blocks) => blocks.load()));
+  await Promise.all([...allBlocks, ...allOlderBindings].map((code) => code.load()));
 }
 
 /** Loads what a machine needs: the blocks in its tree, and the findings that it is to silence. */
@@ -17,5 +18,6 @@ export async function loadFamiliesFor(
   if (silence.length > 0) return await loadEveryFamily();
   const ids = tree.nodes().flatMap(({ compatible }) => compatible);
   const needed = allBlocks.filter(({ compatible }) => ids.some((id) => compatible.test(id)));
-  await Promise.all(needed.map((blocks) => blocks.load()));
+  const older = allOlderBindings.filter((bindings) => bindings.areIn(tree));
+  await Promise.all([...needed, ...older].map((code) => code.load()));
 }

@@ -12,6 +12,7 @@ import type { Device } from "../platform/device.ts";
 import type { Driver } from "../platform/driver.ts";
 import { builtInBindings } from "../platform/registry.ts";
 import { Assembly } from "./assembly.ts";
+import { translationOf } from "./translate.ts";
 import { Catalog, type Entry, only } from "./catalog.ts";
 import { chipOf } from "./chips.ts";
 import { type Coverage, coverageOf } from "./coverage.ts";
@@ -62,6 +63,7 @@ export interface MapEntry {
 export class Soc extends Machine {
   /** The board's name: a built-in one's, or its file's without the extension. */
   readonly board: string;
+  /** As it was given. If it uses older bindings, the models' nodes are those of a rewritten copy. */
   readonly tree: DeviceTree;
   /** Whether it was booted without host drivers. */
   readonly bare: boolean;
@@ -86,11 +88,12 @@ export class Soc extends Machine {
     this.bare = bare;
     this.seed = options.seed;
     this.bindings = checked(devices);
-    const catalog = this.#catalog = new Catalog(tree, [...devices, ...builtInBindings]);
+    const present = translationOf(tree)?.tree ?? tree;
+    const catalog = this.#catalog = new Catalog(present, [...devices, ...builtInBindings]);
     this.internals.addressMap.describeGap = (address) => catalog.describe(address);
     this.#initiators = new Initiators(this, catalog);
     this.#assembly = new Assembly(this, catalog, this.#initiators);
-    addMemory(this, tree, catalog, chip);
+    addMemory(this, present, catalog, chip);
     this.#assembly.buildModels();
     if (!bare) this.#assembly.probeDrivers();
     this.trace.clear();
@@ -166,7 +169,9 @@ export class Soc extends Machine {
 
   /** The modelled devices, or with `all` every device of the tree. */
   devices({ all = false }: { readonly all?: boolean } = {}): DeviceInfo[] {
-    return this.#catalog.entries.map((entry) => this.#describe(entry))
+    // The nodes that were added for older bindings are none of the user's.
+    return this.#catalog.entries.filter(({ node }) => this.tree.byPath(node.path))
+      .map((entry) => this.#describe(entry))
       .filter(({ modelled }) => all || modelled);
   }
 
@@ -269,7 +274,7 @@ export class Soc extends Machine {
     return {
       name,
       path: node.path,
-      compatible: node.compatible,
+      compatible: (this.tree.byPath(node.path) ?? node).compatible,
       address: windows[0]?.address ?? null,
       kind: binding?.kind ?? (this.internals.memories.has(name) ? "sram" : null),
       modelled: binding !== undefined || this.internals.memories.has(name),

@@ -5,6 +5,7 @@
  */
 
 import "./bindings.ts";
+import "./older_bindings.ts";
 
 // Tegra: HSP and IVC
 export { HspDriver, type HspOperations } from "./hsp/driver.ts";

@@ -5,6 +5,7 @@
  */
 
 import "./bindings.ts";
+import "./older_bindings.ts";
 
 // OMAP: the mailbox
 export { OmapMailboxDriver } from "./mailbox/driver.ts";
