@@ -70,6 +70,11 @@ export class Kernel {
     this.#log.splice(index, 1);
   }
 
+  /** Takes all such lines out of the log. */
+  claimLines(pattern: RegExp): void {
+    this.#log = this.log.filter((line) => !pattern.test(line));
+  }
+
   /** Takes the findings so far, which must be just these. */
   claimFindings(...ids: string[]): void {
     assert.deepEqual(this.soc.findings.map(({ id }) => id), ids);

@@ -18,10 +18,10 @@ export interface Suite<B extends Board = Board> {
   readonly checks: readonly Check<B>[];
 }
 
-/** The default export of every file in suites/. */
+/** The default export of every file in suites/: a suite, or a list of builds of the same files. */
 export async function loadSuites(): Promise<Suite[]> {
   const folder = new URL("./suites/", import.meta.url);
   const files = readdirSync(folder).filter((name) => name.endsWith(".ts")).sort();
   const modules = await Promise.all(files.map((name) => import(new URL(name, folder).href)));
-  return modules.map((module) => module.default);
+  return modules.flatMap((module) => module.default);
 }

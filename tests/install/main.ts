@@ -61,7 +61,7 @@ function use(command, examples, extra) {
   assert.equal(socsh("run", "mine.ts", "--board", "tegra234"), "tegra234\n");
   assert.match(socsh("explore", "mine.ts", "--seeds", "2"), /2 seeds passed/);
   assert.ok(
-    existsSync(`${socsh("cflags").trim().replace(/^-I/, "").replaceAll("\\", "")}/socsh.h`),
+    existsSync(`${JSON.parse(socsh("cflags", "--json")).flags[0].replace(/^-I/, "")}/socsh.h`),
   );
   socsh("run", "--strict", `${examples}/tour.ts`);
   socsh("-c", "mrq ping 1; trace save ping.html");

@@ -31,7 +31,7 @@ export async function load(
     checkRange("a time-out in ns", timeout, 1, END_OF_TIME);
   }
   checkRange("the watchdog in ms", watchdog, 0, 2 ** 31);
-  const master = findMaster(machine, as);
+  const master = await findMaster(machine, as);
   const path = file instanceof URL ? fileURLToPath(file) : file;
   await letFinalizersRun();
   const bytes = await readFile(path, MAX_FILE_BYTES);

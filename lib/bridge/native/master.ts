@@ -2,6 +2,7 @@
 import type { Bus } from "../../engine/bus/bus.ts";
 import type { Machine } from "../../engine/machine.ts";
 import { InputError, SocError } from "../../engine/support/errors.ts";
+import { families } from "../../soc/families.ts";
 import { Soc } from "../../soc/soc.ts";
 
 export interface Master {
@@ -15,13 +16,13 @@ export function isMainProcessor(name: string): boolean {
   return ["host", "ccplex_tz"].includes(name.toLowerCase());
 }
 
-export function findMaster(machine: Machine, name: string): Master {
+export async function findMaster(machine: Machine, name: string): Promise<Master> {
   if (!(machine instanceof Soc)) {
     if (name === "host") return { bus: machine.bus, bits: 64 };
     throw new InputError(`a machine without a board has no master called ${name}`);
   }
   const bus = busOf(machine, name);
-  const isWide = isMainProcessor(bus.initiator.name) && hasWideHost(machine);
+  const isWide = isMainProcessor(bus.initiator.name) && await hasWideHost(machine);
   return { bus, bits: isWide ? 64 : 32 };
 }
 
@@ -33,6 +34,10 @@ function busOf(soc: Soc, name: string): Bus {
   }
 }
 
-function hasWideHost({ tree }: Soc): boolean {
-  return tree.root.compatible.some((id) => id.startsWith("nvidia,"));
+/** A chip whose processor is not known counts as 32-bit, which is refused less. */
+async function hasWideHost({ tree }: Soc): Promise<boolean> {
+  const lists = await Promise.all(families.map((family) => family.hostCpus?.()));
+  return lists.flatMap((list) => list?.hostCpus ?? []).some(({ architecture, compatible }) =>
+    architecture === "aarch64" && compatible.some((id) => tree.root.compatible.includes(id))
+  );
 }

@@ -1,4 +1,4 @@
-/* Clients of any mailbox whose messages are words, and of the Message Manager. */
+/* Clients of any mailbox whose messages are words or pairs of words, and of the Message Manager. */
 #include <linux/mailbox_client.h>
 #include <linux/soc/ti/ti-msgmgr.h>
 
@@ -56,6 +56,24 @@ int mailbox_receive(int handle)
 	if (!take(&self->unread, 10))
 		return -ETIME;
 	return self->inbox[self->taken++ % ARRAY_SIZE(self->inbox)];
+}
+
+/* Altera's messages are a command and a pointer, which the inbox takes one after the other. */
+static void on_pair(struct mbox_client *client, void *message)
+{
+	for (int i = 0; i < 2; i++)
+		on_word(client, (void *)(uintptr_t)((u32 *)message)[i]);
+}
+
+void pair_listen(int handle) { clients[handle].client.rx_callback = on_pair; }
+
+int pair_send(int handle, u32 command, u32 pointer)
+{
+	u32 *pair = kcalloc(2, sizeof(*pair), 0);
+
+	pair[0] = command;
+	pair[1] = pointer;
+	return mailbox_send(handle, (uintptr_t)pair);
 }
 
 static u8 *reply_buffer;

@@ -12,6 +12,14 @@ int platform_driver_register(struct platform_driver *driver)
 	return 0;
 }
 
+struct platform_driver *find_driver(const char *name)
+{
+	for (int i = 0; i < driver_count; i++)
+		if (!strcmp(drivers[i]->driver.name, name))
+			return drivers[i];
+	panic("no driver is called %s", name);
+}
+
 void boot(const void *dtb, bool big_endian)
 {
 	cpu_is_big_endian = big_endian;
@@ -55,17 +63,15 @@ static bool is_enabled(NODE)
 /* Binds a driver to every enabled node that it matches. Returns how many, or the first error. */
 int probe(const char *name)
 {
-	struct platform_driver **driver = drivers;
+	struct platform_driver *driver = find_driver(name);
 	struct device_node *node = NULL;
 	int bound = 0, error;
 
-	while (strcmp((*driver)->driver.name, name))
-		driver++;
-	while ((node = of_find_matching_node(node, (*driver)->driver.of_match_table))) {
+	while ((node = of_find_matching_node(node, driver->driver.of_match_table))) {
 		if (!is_enabled(node))
 			continue;
-		of_find_device_by_node(node)->dev.driver = &(*driver)->driver;
-		if ((error = (*driver)->probe(node->device)))
+		of_find_device_by_node(node)->dev.driver = &driver->driver;
+		if ((error = driver->probe(node->device)))
 			return error;
 		bound++;
 	}
@@ -110,6 +116,13 @@ struct gen_pool *of_gen_pool_get(NODE, const char *list, int index)
 		return NULL;
 	gen_pool_add(pool, (unsigned long)io_pointer(window.start), resource_size(&window), -1);
 	return pool;
+}
+
+struct regmap *syscon_regmap_lookup_by_phandle(NODE, const char *list)
+{
+	struct device_node *controller = of_parse_phandle(node, list, 0);
+
+	return controller ? regmap_of_registers(of_iomap(controller, 0)) : ERR_PTR(-ENODEV);
 }
 
 int request_firmware_direct(const struct firmware **file, const char *name, struct device *dev)

@@ -172,6 +172,7 @@ struct platform_driver {
 	void (*remove)(struct platform_device *), (*remove_new)(struct platform_device *);
 };
 int platform_driver_register(struct platform_driver *driver);
+struct platform_driver *find_driver(const char *name);
 #define platform_driver_unregister(...) NOTHING
 #define of_platform_default_populate(...) 0
 #define of_platform_populate(...) 0
@@ -226,8 +227,7 @@ void *devm_ioremap_resource(struct device *dev, const struct resource *window);
 
 /* A pool of SRAM, and a system controller, are just their node's first window. */
 struct gen_pool *of_gen_pool_get(NODE, const char *list, int index);
-#define syscon_regmap_lookup_by_phandle(node, list) \
-	regmap_of_registers(of_iomap(of_parse_phandle(node, list, 0), 0))
+struct regmap *syscon_regmap_lookup_by_phandle(NODE, const char *list);
 
 /* Clocks are on. One that a node names is its provider's node, and has a rate if that is fixed. */
 struct clk { struct device_node node; };

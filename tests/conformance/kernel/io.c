@@ -45,11 +45,8 @@ void memcpy_fromio(void *to, const void *from, size_t size)
 		*(u8 *)to++ = readb(from++);
 }
 
-void memset_io(void *to, int byte, size_t size)
-{
-	while (size--)
-		writeb(byte, to++);
-}
+/* Megabytes are cleared so. A plain pointer to the physical address does that a page at a time. */
+void memset_io(void *to, int byte, size_t size) { memset((void *)address_of(to), byte, size); }
 
 struct gen_pool {
 	unsigned long start, size;

@@ -14,6 +14,7 @@
 
 typedef uint8_t u8, __u8;
 typedef uint16_t u16, __be16;
+typedef int8_t s8;
 typedef int32_t s32;
 typedef uint32_t u32, __le32, __be32, phandle, gfp_t, slab_flags_t;
 typedef unsigned long long u64, __be64, dma_addr_t, phys_addr_t, resource_size_t;
@@ -22,6 +23,7 @@ typedef long long ktime_t;
 #define EPROBE_DEFER 517
 #define ENOTSUPP 524
 #define U8_MAX UINT8_MAX
+#define U16_MAX UINT16_MAX
 #define U32_MAX UINT32_MAX
 #define U64_MAX UINT64_MAX
 #define S64_MAX INT64_MAX
@@ -110,6 +112,7 @@ void log_line(const char *level, const char *who, const char *format, ...);
 #define pr_warn(...) log_line(KERN_WARNING, __func__, __VA_ARGS__)
 #define pr_err(...) log_line(KERN_ERR, __func__, __VA_ARGS__)
 #define pr_crit pr_err
+#define pr_crit_once pr_err
 #define pr_emerg pr_err
 #define WARN(bad, ...) ((bad) ? (pr_warn(__VA_ARGS__), true) : false)
 #define WARN_ON(bad) WARN(bad, "%s", #bad)
@@ -194,6 +197,7 @@ enum dma_transfer_direction { DMA_MEM_TO_DEV = 1, DMA_DEV_TO_MEM, DMA_TRANS_NONE
 #define time_after(a, b) ((a) > (b))
 #define ndelay socsh_delay_ns
 #define udelay(us) ndelay((us) * 1000ULL)
+#define mdelay(ms) udelay((ms) * 1000)
 #define usleep_range(least, most) udelay(least)
 void msleep(unsigned ms);
 

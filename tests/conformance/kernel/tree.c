@@ -326,12 +326,12 @@ int of_irq_parse_one(NODE, int index, struct of_phandle_args *specifier)
 {
 	struct device_node *parent = (struct device_node *)node;
 
+	if (index < 0 || !find(node, "interrupts"))
+		return -EINVAL;
 	do
 		parent = of_parse_phandle(parent, "interrupt-parent", 0) ?: parent->parent;
 	while (!find(parent, "#interrupt-cells"));
 	*specifier = (struct of_phandle_args){ parent, number_or(parent, "#interrupt-cells", 0) };
-	if (index < 0)
-		return -EINVAL;
 	return take_cells(node, "interrupts", index * specifier->args_count, specifier);
 }
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import { bpmpErrors, BpmpFirmware, windowsOf } from "../../../mod.ts";
+import { bpmpErrors, BpmpFirmware, findConsole } from "../../../mod.ts";
 import type { Board, Check, Kernel } from "../check.ts";
 import type { Suite } from "../suite.ts";
 
@@ -27,7 +27,7 @@ const inDram: Tegra = {
   };`,
 };
 
-const FULL = 0x8000_0000;
+const ONE_BYTE = 0x100_0000;
 /** Linux's three threaded channels, its atomic one, and the one from the BPMP. */
 const CHANNELS = [0, 1, 2, 3, 13];
 
@@ -52,30 +52,21 @@ function idsOf({ linux }: Kernel, chip: string, kind: "clock" | "reset"): Map<st
   return ids;
 }
 
-/** Plays the far end of the combined UART, which has a shared mailbox each way. */
+/** Talks through the combined UART, which has a shared mailbox each way. */
 function useSharedMailboxes(kernel: Kernel, uart: string): void {
   const { soc, call } = kernel;
-  const [rx, tx] = soc.tree.byPath(uart)!.references("mboxes", "#mbox-cells").map(
-    ({ node, cells }, index) => ({
-      register: windowsOf(node)[0].address + 0x1_0000 + (cells[1] & 0xff) * 0x8000,
-      handle: call("mailbox_open", uart, index),
-    }),
-  );
-  const peer = soc.busOf("bpmp");
+  const [rx, tx] = [0, 1].map((index) => call("mailbox_open", uart, index));
+  const terminal = findConsole(soc, uart);
   // Tegra194's driver leaves the sender's EMPTY interrupt off, so the UART's driver flushes.
-  for (const word of [0x100_0041, 0x100_0042]) {
-    kernel.do("mailbox_send", tx.handle, word);
-    const flush = kernel.start.call("mailbox_flush", tx.handle);
-    soc.advance(20_000);
-    assert.deepEqual([peer.read32(tx.register), flush.done], [FULL + word, false]);
-    peer.write32(tx.register, 0);
-    assert.equal(soc.wait(flush), 0);
-    peer.write32(rx.register, FULL + word);
-    assert.equal(call("mailbox_receive", rx.handle), word);
-    assert.equal(peer.read32(rx.register), 0);
+  for (const letter of "AB") {
+    const word = ONE_BYTE + letter.charCodeAt(0);
+    kernel.do("mailbox_send", tx, word);
+    kernel.do("mailbox_flush", tx);
+    terminal.send(letter);
+    assert.equal(call("mailbox_receive", rx), word);
   }
-  assert.equal(call("mailbox_done", tx.handle), 2);
-  for (const { handle } of [rx, tx]) call("mailbox_close", handle);
+  assert.deepEqual([terminal.output, call("mailbox_done", tx)], ["AB", 2]);
+  for (const handle of [rx, tx]) call("mailbox_close", handle);
 }
 
 const checks: readonly Check<Tegra>[] = [{
@@ -99,7 +90,9 @@ const checks: readonly Check<Tegra>[] = [{
     for (const channel of CHANNELS) soc.model(BpmpFirmware).warmStart(channel, 70_400);
     bringUp(kernel);
     ping(kernel);
-    const rings = soc.rings().filter(({ index }) => CHANNELS.includes(index));
+    const rings = soc.rings().filter(({ name, index }) =>
+      name === "bpmp" && CHANNELS.includes(index)
+    );
     assert.deepEqual(rings.map(({ status }) => status), CHANNELS.map(() => "established"));
     // The probe's ping and ours.
     assert.deepEqual(rings[3].queues.map(({ header }) => header.txCount), [2, 2]);
