@@ -1,4 +1,5 @@
 import { checkTree, type TreeFinding } from "../../lib/soc/check.ts";
+import { type UnknownNode, unknownNodesIn } from "../../lib/soc/check_unknown.ts";
 import { loadEveryFamily, loadTree } from "../library.ts";
 import { exitStatusOf, UsageError } from "../shell/failure.ts";
 import { counted, type Style } from "../shell/style.ts";
@@ -17,9 +18,12 @@ export default mode({
     let status = 0;
     for (const board of boards) {
       try {
-        const findings = checkTree(await loadTree(board, settings), settings);
+        const tree = await loadTree(board, settings);
+        const findings = checkTree(tree, settings);
+        const unknown = unknownNodesIn(tree, settings.devices);
         output.result(findings, lines);
-        output.note(`${board}: ${findings.length ? counted(findings.length, "finding") : "ok"}`);
+        const verdict = findings.length ? counted(findings.length, "finding") : "ok";
+        output.note([`${board}: ${verdict}`, ...unknownLines(unknown)].join("\n"));
         if (findings.length > 0) status ||= 1;
       } catch (error) {
         output.failure(error);
@@ -29,6 +33,17 @@ export default mode({
     return status;
   },
 });
+
+function unknownLines(nodes: readonly UnknownNode[]): string[] {
+  if (nodes.length === 0) return [];
+  const groups = Map.groupBy(nodes, ({ kind, compatible }) => `${kind} ${compatible}`);
+  return [
+    `  not checked, as socsh does not know ${nodes.length > 1 ? "them" : "it"}:`,
+    ...[...groups].map(([what, group]) =>
+      `    ${what}: ${group.map(({ name }) => name).join(", ")}`
+    ),
+  ];
+}
 
 /** One line for each, in the form that editors and `grep` understand. */
 function lines(findings: readonly TreeFinding[], style: Style): string[] {

@@ -15,6 +15,13 @@ import {
 } from "./files.ts";
 
 const COMMAND = "cpp -nostdinc -undef -D__DTS__ -x assembler-with-cpp -Wfatal-errors".split(" ");
+/** The same source must give the same tree at any time. */
+const NO_CLOCK = [
+  "-Wno-builtin-macro-redefined",
+  '-D__TIMESTAMP__="Thu Jan  1 00:00:00 1970"',
+  '-D__DATE__="Jan  1 1970"',
+  '-D__TIME__="00:00:00"',
+];
 const MAX_SECONDS = 10;
 const MARKER = /^(# \d+ )"(.*)"/gm;
 
@@ -39,7 +46,7 @@ export async function preprocess(
       ...others.flatMap((it) => ["-iquote", it]),
     ];
     // The text goes in through a pipe, decoded. `cpp` then looks beside it in its working folder.
-    const result = await runProgram([...COMMAND, ...options, "-"], {
+    const result = await runProgram([...COMMAND, ...NO_CLOCK, ...options, "-"], {
       input: text,
       folder: copy + resolve(home),
       maxBytes: MAX_TREE_BYTES,

@@ -7,10 +7,13 @@ import { applyOverlay, isOverlay } from "../formats/devicetree/overlay.ts";
 import { readTreeWith } from "../formats/devicetree/read_tree.ts";
 import { InputError } from "../engine/support/errors.ts";
 import { suggest } from "../engine/support/suggest.ts";
-import { decodeText } from "../engine/support/text.ts";
+import { asText, decodeText } from "../engine/support/text.ts";
 import { boards, boardSource } from "./boards.ts";
 import { kindOf, pathOf, readFileNow, realPath } from "./files.ts";
 import { readTreeFolder } from "./tree_folder.ts";
+
+/** What `cpp` acts on without any directive: its own macros, and lines that are continued. */
+const ONLY_FOR_CPP = /\b__[A-Z][A-Z_]*__\b|\\\n/;
 
 /** A path, or the bytes of a DTB or a DTS. */
 export type TreeSource = string | URL | Uint8Array;
@@ -94,7 +97,9 @@ export async function readSource(
   try {
     return readTreeWith(open, bytes, file);
   } catch (error) {
-    if (!(error instanceof NeedsPreprocessor)) throw error;
+    const needsCpp = error instanceof NeedsPreprocessor ||
+      (error instanceof InputError && ONLY_FOR_CPP.test(asText(bytes) ?? ""));
+    if (!needsCpp) throw error;
   }
   const { preprocess } = await import("./cpp.ts");
   const text = await preprocess(decodeText(bytes, file, "a DTS"), file, folders());

@@ -11,6 +11,7 @@ import { MAX_DEPTH, MAX_NAME_LENGTH, TOO_DEEP } from "./limits.ts";
 import type { DeviceTree } from "./node.ts";
 
 const NAME = /\\?([\w,.+*#?@-]+)/y;
+const HEADER = /\/(?:dts-v1|plugin|memreserve)\//y;
 const ROOT = /\/(?![\w-]+\/)/y;
 
 /** `open` finds the files of `/include/` and `/incbin/`. */
@@ -48,6 +49,8 @@ class Parser {
     const draft = this.#draft;
     const { position } = scanner;
     const names = labels(scanner);
+    const header = this.#hasRoot && scanner.peek(HEADER)?.[0];
+    if (header) throw scanner.error(`${header} must come before the first node`);
     if (scanner.accept("/memreserve/")) {
       const [address, size] = [integer(scanner), integer(scanner)].map(Number);
       draft.reserved.push({ address, size });
@@ -93,22 +96,31 @@ class Parser {
     if (node.level > MAX_DEPTH) throw scanner.error(TOO_DEEP);
     const opening = scanner.position;
     scanner.expect("{");
+    let hasChildren = false;
     while (!scanner.accept("}")) {
       const { position } = scanner;
-      const names = labels(scanner);
-      if (scanner.accept("/delete-property/")) {
-        const name = this.#name();
-        // In a first definition it only holds a place.
-        if (fresh !== node.properties.has(name)) node.properties.set(name, undefined);
-      } else if (scanner.accept("/delete-node/")) {
-        const name = this.#name();
-        const child = node.children.get(name) ?? (fresh && new DraftNode(node, name, position));
-        if (child) this.#draft.delete(child);
-      } else if (this.#member(node, fresh, names, position) === "property" && !fresh) {
-        node.position = opening;
-      }
+      const kind = this.#entry(node, fresh, position);
+      if (kind === "node") hasChildren = true;
+      else if (hasChildren) throw scanner.error("properties must come before subnodes", position);
+      if (kind === "property" && !fresh) node.position = opening;
       scanner.expect(";");
     }
+  }
+
+  #entry(node: DraftNode, fresh: boolean, position: number): "node" | "property" | "deletion" {
+    const scanner = this.#scanner;
+    const names = labels(scanner);
+    if (scanner.accept("/delete-property/")) {
+      const name = this.#name();
+      // In a first definition it only holds a place.
+      if (fresh !== node.properties.has(name)) node.properties.set(name, undefined);
+      return "deletion";
+    }
+    if (!scanner.accept("/delete-node/")) return this.#member(node, fresh, names, position);
+    const name = this.#name();
+    const child = node.children.get(name) ?? (fresh && new DraftNode(node, name, position));
+    if (child) this.#draft.delete(child);
+    return "node";
   }
 
   #member(node: DraftNode, fresh: boolean, names: string[], start: number): "node" | "property" {
@@ -123,8 +135,9 @@ class Parser {
       throw scanner.error(`${node.path} already has ${name}`, position);
     }
     if (!isNode) {
+      if (optional) throw scanner.error("/omit-if-no-ref/ is for nodes", start);
       const value = scanner.accept("=") ? propertyValue(scanner) : [];
-      node.properties.set(name, { value, position });
+      node.properties.set(name, { value, position, labels: names });
       return "property";
     }
     const child = earlier ?? new DraftNode(node, name, position);

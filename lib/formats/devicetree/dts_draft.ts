@@ -6,6 +6,7 @@ export interface DraftProperty {
   /** It stays unresolved until the end, since it may refer to nodes further down. */
   readonly value: Value;
   readonly position: number;
+  readonly labels?: readonly string[];
 }
 
 /**
@@ -90,13 +91,5 @@ export class Draft {
     if (target.includes("/")) throw this.#scanner.error(`there is no node ${target}`, position);
     const hint = suggest(target, this.root.all().flatMap(({ labels }) => [...labels.keys()]));
     throw this.#scanner.error(`no node has the label ${target}`, position, hint);
-  }
-
-  checkLabels(): void {
-    for (const [name, [first, second]] of this.#labelled) {
-      if (!second) continue;
-      const message = `the label ${name} is on ${first.path} too`;
-      throw this.#scanner.error(message, second.labels.get(name));
-    }
   }
 }

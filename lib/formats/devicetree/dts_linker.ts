@@ -1,5 +1,6 @@
 import { groupBy } from "../../engine/support/group_by.ts";
 import { cellBytes, joinBytes, stringBytes } from "./bytes.ts";
+import { checkDraft } from "./dts_checks.ts";
 import type { Draft, DraftNode, DraftProperty } from "./dts_draft.ts";
 import type { Scanner } from "./dts_scanner.ts";
 import type { Link } from "./dts_value.ts";
@@ -10,7 +11,7 @@ const UNRESOLVED = 0xffff_ffff;
 
 /** Turns the references of a draft into bytes, and the draft into a tree. */
 export function linkTree(draft: Draft, scanner: Scanner, file: string): DeviceTree {
-  draft.checkLabels();
+  checkDraft(draft, scanner);
   const phandles = numberNodes(draft, scanner);
   const tree = new DeviceTree(file);
   for (const range of draft.reserved) tree.reserved.push(range);

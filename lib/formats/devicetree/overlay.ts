@@ -64,8 +64,7 @@ class Merger {
     const phandle = fragment.cell("target");
     const [path] = fragment.strings("target-path");
     if (phandle === undefined && !path) throw fragment.error("has no target or target-path");
-    const alias = this.#base.root.children.get("aliases")?.strings(path)[0];
-    const target = phandle ? this.#byPhandle.get(phandle) : this.#base.byPath(alias ?? path ?? "");
+    const target = phandle ? this.#byPhandle.get(phandle) : nodeAt(this.#base, path ?? "");
     if (target) return target;
     const wanted = phandle === undefined
       ? `target-path is ${path}`
@@ -92,7 +91,7 @@ class Merger {
     for (const label of from.labels) this.#label(into, label);
     for (const child of from.children.values()) {
       const origin = (): string => child.origin?.() ?? child.tree.source;
-      const twin = into.children.get(child.name) ??
+      const twin = childOf(into, child.name) ??
         Object.assign(new TreeNode(this.#base, into, child.name), { origin });
       this.merge(child, twin);
     }
@@ -151,6 +150,21 @@ class Merger {
     const message = `no node of ${this.#base.source} has the label ${label}`;
     return new InputError(`${user.placeOf(property)}: ${message}`, { hint });
   }
+}
+
+/** As libfdt has it, a name without a unit address stands for the first child of that name. */
+function childOf(node: TreeNode | undefined, name: string): TreeNode | undefined {
+  if (!node || name.includes("@")) return node?.children.get(name);
+  for (const child of node.children.values()) if (child.baseName === name) return child;
+  return undefined;
+}
+
+/** A path may begin with an alias. */
+function nodeAt(tree: DeviceTree, path: string): TreeNode | undefined {
+  const [alias, ...rest] = path.split("/");
+  const start = path.startsWith("/") ? "/" : tree.root.children.get("aliases")?.strings(alias)[0];
+  if (!start?.startsWith("/")) return undefined;
+  return [...start.split("/"), ...rest].filter(Boolean).reduce(childOf, tree.root);
 }
 
 function highestPhandle(tree: DeviceTree): number {

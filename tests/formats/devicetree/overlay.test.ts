@@ -63,6 +63,44 @@ describe("an overlay", () => {
     expect(differences(ours, readTree(theirs))).toEqual([]);
   });
 
+  const SOC = '/dts-v1/; / { aliases { bus = "/soc"; }; soc: soc { uart@100 { }; }; };';
+  const SHORT_NAMES = [
+    "&{/soc/uart} { z; };",
+    '/ { f { target-path = "bus/uart@100"; __overlay__ { z; }; }; };',
+    "&soc { uart { z; }; };",
+  ];
+
+  it("may leave a unit address out, and go on from an alias", async () => {
+    for (const source of SHORT_NAMES) {
+      const { children } = (await loadTree(dts(SOC), { overlay: [plugin(source)] })).byPath("/soc");
+      expect([...children].map(([name, node]) => [name, node.has("z")])).toEqual([[
+        "uart@100",
+        true,
+      ]]);
+    }
+  });
+
+  itWith("dtc", "fdtoverlay")("finds those nodes as fdtoverlay does", async () => {
+    const compile = (text) => output(["dtc", "-q", "-@", "-O", "dtb"], text);
+    for (const source of SHORT_NAMES) {
+      const files = {
+        base: compile(SOC.replace("{ }; }", "{ }; uart@200 { }; }")),
+        more: compile(plugin(source)),
+      };
+      const theirs = await inFolder(
+        files,
+        (folder) => output(["fdtoverlay", "-i", "base", "-o", "-", "more"], "", folder),
+      );
+      expect(differences(await loadTree(files.base, { overlay: [files.more] }), readTree(theirs)))
+        .toEqual([]);
+    }
+  });
+
+  itWith("cpp")("may use the preprocessor's own macros without any directive", async () => {
+    const tree = await applied("&a { built = __TIMESTAMP__; };");
+    expect(tree.byPath("/a").strings("built")).toEqual(["Thu Jan  1 00:00:00 1970"]);
+  });
+
   it("reaches the machine", async () => {
     const soc = await boot("tegra186", { overlay: [plugin('&bpmp { status = "disabled"; };')] });
     expect(() => soc.bpmp).toThrow("no host driver runs bpmp");
