@@ -29,7 +29,7 @@ async function standardInput(): Promise<Uint8Array> {
 
 export default mode<DecodeOptions>({
   name: "decode",
-  summary: `explain memory from a real board: ${Object.keys(kinds).join(", ")}`,
+  summary: `explain memory or a log from a real board: ${Object.keys(kinds).join(", ")}`,
   operands: "<kind> <file...>",
   options: [
     {
@@ -47,7 +47,7 @@ export default mode<DecodeOptions>({
     { flags: "--multi-queue", help: "accumulator: each entry names its queue" },
     { flags: "--ttb <address>", help: "iommu: where the first-level table is", parse: integer },
     { flags: "--walk <address>", help: "iommu: follow this device address", parse: integer },
-    { flags: "--device <name>", help: "regs: the device that the dump is of" },
+    { flags: "--device <name>", help: "regs, resources: the device that the dump is of" },
   ],
   async run({ operands: [kind, ...files], options, settings, output }) {
     const sources = [];

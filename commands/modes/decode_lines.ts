@@ -98,10 +98,21 @@ export const kinds: { [K in DumpKind]: Show<K> } = {
     ];
   },
   regs: ({ registers }, style) => as(machineCommands, "regs", registers, style),
+  log({ errors }, style) {
+    if (errors.length === 0) return ["it has no error of an interconnect, an IOMMU or the BPMP"];
+    return errors.flatMap(({ file, line, text, count, meaning, modules, fix }, i) => [
+      ...i > 0 ? [""] : [],
+      `${file}:${line}: ${style.strong(text)}${count > 1 ? ` (${count} times)` : ""}`,
+      `  ${meaning}`,
+      ...modules.length > 0 ? [`  likely: ${modules.join(", ")}`] : [],
+      style.dim(`  fix: ${fix}`),
+    ]);
+  },
 };
 
 export function decodedLines(decoded: DecodedDump, style: Style): string[] {
-  const findings = decoded.findings.flatMap((
+  // The findings of a log are its errors over again.
+  const findings = (decoded.kind === "log" ? [] : decoded.findings).flatMap((
     { id, message, fix },
   ) => [style.warn(id), `  ${message}`, style.dim(`  fix: ${fix}`)]);
   const show = kinds[decoded.kind] as Show<DumpKind>;

@@ -15,7 +15,7 @@ export interface KindOptions {
   readonly counted?: boolean;
   /** For `accumulator`: whether each entry names its queue. */
   readonly multiQueue?: boolean;
-  /** For `regs`: the device whose registers the dump begins with. */
+  /** For `regs`: the device whose registers the dump begins with. For `resources`: the core. */
   readonly device?: string;
   /** For `iommu`: the address of the first-level table, if the dump does not begin with it. */
   readonly ttb?: number;
@@ -25,7 +25,10 @@ export interface KindOptions {
 
 /** What a decoder is given. */
 export interface Job {
+  /** The files as memory. They are read as that only when this is used. */
   readonly dump: Dump;
+  /** The files as they are; binary data has no text. */
+  readonly texts: () => { readonly file: string; readonly text: string | undefined }[];
   readonly options: KindOptions;
   /** The tree of the board that the dump was captured on, if the user named it. */
   readonly tree: DeviceTree | undefined;

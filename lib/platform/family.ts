@@ -3,6 +3,7 @@ import type { Alias, Machine } from "../engine/machine.ts";
 import type { DeviceTree } from "../formats/devicetree/node.ts";
 import type { Device } from "./device.ts";
 import type { HostCpu } from "./host_cpu.ts";
+import type { LogPattern } from "./log_pattern.ts";
 
 /** What a tree leaves unsaid about its chip. */
 export interface Chip {
@@ -55,6 +56,8 @@ export interface Family {
   hostCpus?(): Promise<{ readonly hostCpus: readonly HostCpu[] }>;
   /** Imports a file that exports a `Decoder` for each kind of dump, under the kind's name. */
   decoders?(): Promise<object>;
+  /** Imports a file whose `logPatterns` explain what a kernel prints about its blocks. */
+  logPatterns?(): Promise<{ readonly logPatterns: readonly LogPattern[] }>;
   /** The methods that it adds to `soc.faults`. */
   faults?(target: FaultTarget): object;
 }

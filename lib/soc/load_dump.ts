@@ -23,16 +23,25 @@ export interface LoadedDump {
   readonly notes: readonly string[];
 }
 
-export function readDumpFrom(
-  source: DumpSource,
-  options: LoadDumpOptions & { cpu?: ByteOrder },
-): Dump {
-  if (typeof source !== "string" && !(source instanceof URL || source instanceof Uint8Array)) {
+/** A dump's file, read but not yet understood. */
+export interface DumpFile {
+  readonly file: string;
+  readonly bytes: Uint8Array;
+}
+
+export function openDump(source: DumpSource): DumpFile {
+  if (source instanceof Uint8Array) return { file: "dump", bytes: source };
+  if (typeof source !== "string" && !(source instanceof URL)) {
     throw new InputError("a dump is a path, or its bytes in a Uint8Array");
   }
-  const dump = source instanceof Uint8Array
-    ? readDump(source, "dump", options)
-    : readDump(readFileNow(source, MAX_DUMP_BYTES), pathOf(source), options);
+  return { file: pathOf(source), bytes: readFileNow(source, MAX_DUMP_BYTES) };
+}
+
+export function dumpIn(
+  { file, bytes }: DumpFile,
+  options: LoadDumpOptions & { cpu?: ByteOrder },
+): Dump {
+  const dump = readDump(bytes, file, options);
   const { at } = options;
   return at === undefined ? dump : dump.movedTo(checkRange("an address", at, 0, ADDRESS_LIMIT - 1));
 }
@@ -54,8 +63,8 @@ export function loadDump(
   options: LoadDumpOptions = {},
 ): LoadedDump {
   const { bus, internals } = soc;
-  const { file, start, pieces, notes } = readDumpFrom(source, { ...options, cpu: bus.byteOrder })
-    .sorted();
+  const dump = dumpIn(openDump(source), { ...options, cpu: bus.byteOrder });
+  const { file, start, pieces, notes } = dump.sorted();
   if (start === 0 && options.at === undefined) {
     throw new SocError(`${file} does not say where it belongs`, { hint: "give the address" });
   }

@@ -12,5 +12,6 @@ export const tegra = {
   blocks: [{ compatible: /^nvidia,/, load: () => import("./bindings.ts") }],
   hostCpus: () => import("./host_cpus.ts"),
   decoders: () => import("./decoders.ts"),
+  logPatterns: () => import("./log.ts"),
   faults: tegraFaults,
 } satisfies Family;

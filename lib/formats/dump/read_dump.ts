@@ -86,7 +86,7 @@ function lostRows(spans: readonly Span[], file: string): string[] {
 }
 
 /** What is mostly printable is text. A serial line leaves a stray NUL here and there. */
-function textIn(bytes: Uint8Array): string | undefined {
+export function textIn(bytes: Uint8Array): string | undefined {
   const nuls = bytes.reduce((count, byte) => count + Number(byte === 0), 0);
   const text = asText(nuls <= Math.ceil(bytes.length / 50) ? bytes.filter(Boolean) : bytes);
   if (!text) return undefined;

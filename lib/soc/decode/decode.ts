@@ -1,19 +1,25 @@
 import { Dump } from "../../formats/dump/dump.ts";
+import { textIn } from "../../formats/dump/read_dump.ts";
 import { InputError } from "../../engine/support/errors.ts";
 import { checkSilenced, matchesRule, words } from "../../engine/diagnostics/findings.ts";
 import { unknownName } from "../../engine/support/suggest.ts";
 import { chipOf } from "../chips.ts";
-import { type DumpSource, readDumpFrom } from "../load_dump.ts";
+import { dumpIn, type DumpSource, openDump } from "../load_dump.ts";
 import { loadTree } from "../load_tree.ts";
 import type { Decoder, Job } from "../../platform/decoder.ts";
 import { families, type FamilyDecoders } from "../families.ts";
 import { loadEveryFamily } from "../load_families.ts";
+import { log } from "./log.ts";
 import type { DecodeOptions } from "./options.ts";
 import { regs } from "./registers.ts";
-import { resources } from "../../interfaces/remoteproc/decode.ts";
+import { resources } from "./resources.ts";
 
 // Without the annotation the package gets no types for this file: the inferred one has no name.
-const common: { resources: typeof resources; regs: typeof regs } = { resources, regs };
+const common: { resources: typeof resources; regs: typeof regs; log: typeof log } = {
+  resources,
+  regs,
+  log,
+};
 
 type Decoders = FamilyDecoders & typeof common;
 type DecoderTable = Readonly<Record<string, Decoder<object>>>;
@@ -78,13 +84,12 @@ export async function decodeDump<K extends DumpKind>(
   }
   const tree = options.board === undefined ? undefined : await loadTree(options.board, options);
   const cpu = tree ? chipOf(tree).byteOrder : decoder.cpu;
-  const dump = Dump.join(
-    files.map((file, i) => readDumpFrom(file, { ...options, cpu, at: addresses[i] })),
-  );
+  const opened = files.map(openDump);
+  let dump: Dump | undefined;
 
   const silenced = checkSilenced(options.silence ?? []);
   const findings: DumpFinding[] = [];
-  const notes = [...dump.notes];
+  const notes: string[] = [];
   const counts = new Map<string, number>();
   const report: Job["report"] = (rule, details) => {
     const { id } = rule;
@@ -94,7 +99,21 @@ export async function decodeDump<K extends DumpKind>(
     findings.push({ id, ...words(rule, details) });
   };
   const note: Job["note"] = (text) => notes.push(text);
-  const value = await decoder.decode({ dump, options, tree, loadBoard: loadTree, report, note });
+  const value = await decoder.decode({
+    get dump() {
+      return dump ??= Dump.join(
+        opened.map((file, i) => dumpIn(file, { ...options, cpu, at: addresses[i] })),
+      );
+    },
+    texts: () =>
+      opened.map(({ file, bytes }) => ({ file, text: bytes.length > 0 ? textIn(bytes) : "" })),
+    options,
+    tree,
+    loadBoard: loadTree,
+    report,
+    note,
+  });
+  notes.unshift(...dump?.notes ?? []);
   for (const [id, count] of counts) {
     if (count > FINDINGS_PER_RULE) {
       notes.push(`${count - FINDINGS_PER_RULE} more of ${id} are left out`);

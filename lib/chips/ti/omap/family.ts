@@ -13,4 +13,5 @@ export const omap = {
   }],
   hostCpus: () => import("./host_cpus.ts"),
   decoders: () => import("./iommu/decode.ts"),
+  logPatterns: () => import("./log.ts"),
 } satisfies Family;

@@ -186,6 +186,11 @@ export abstract class RemoteProcessor extends Driver {
     });
   }
 
+  /** @internal What this core gives its firmware. Throws if the tree lacks some of that. */
+  get platform(): Platform {
+    return this.chip();
+  }
+
   /** @internal Throws if the tree lacks something that a boot needs. */
   protected abstract chip(): Chip;
   /** @internal Throws if something else has the core's IOMMU. */
