@@ -4,7 +4,7 @@ import { GIB, MIB } from "../../engine/support/units.ts";
 const POWERPC: Chip = { byteOrder: "big", dram: { address: 0, size: 2 * GIB } };
 const POWERQUICC: Chip = { byteOrder: "big", dram: { address: 0, size: 64 * MIB } };
 
-/** NXP's QorIQ and PowerQUICC: DPAA, PAMU, the CPM, the QUICC Engine and their power blocks. */
+/** NXP's QorIQ and PowerQUICC: DPAA, PAMU, the CPMs, the QUICC Engine and their power blocks. */
 export const qoriq = {
   name: "qoriq",
   boards: {
@@ -13,13 +13,21 @@ export const qoriq = {
     ls1021a: () => import("./boards/ls1021a.dts", { with: { type: "text" } }),
     p1021: () => import("./boards/p1021.dts", { with: { type: "text" } }),
     mpc885: () => import("./boards/mpc885.dts", { with: { type: "text" } }),
+    mpc8272: () => import("./boards/mpc8272.dts", { with: { type: "text" } }),
+    mpc8360: () => import("./boards/mpc8360.dts", { with: { type: "text" } }),
   },
   blocks: [
     { compatible: /^fsl,[bq]man/, load: () => import("./bindings.ts") },
     { compatible: /^ns16550/, load: () => import("./uart_bindings.ts") },
     { compatible: /^fsl,pamu/, load: () => import("./pamu/bindings.ts") },
-    { compatible: /^fsl,(cpm|pq1)/, load: () => import("./cpm/bindings.ts") },
+    { compatible: /^fsl,(cpm1|pq1)/, load: () => import("./cpm/bindings.ts") },
+    { compatible: /^fsl,(cpm2|pq2-pic)/, load: () => import("./cpm2/bindings.ts") },
     { compatible: /^ucc_|^fsl,(.*-)?(qe|ucc)/, load: () => import("./qe/bindings.ts") },
+    {
+      compatible: /^ucc_geth|^fsl,(cpm[12]|pq1|qe|ucc)-(.*-)?(enet|mdio)/,
+      load: () => import("./ethernet/bindings.ts"),
+    },
+    { compatible: /^fsl,(.*-)?(cpm[12]?|qe)-usb$/, load: () => import("./usb/bindings.ts") },
     {
       compatible: /^fsl,.*-(guts|device-config|[ds]cfg|rcpm|pmc|ftm-alarm)/,
       load: () => import("./guts/bindings.ts"),

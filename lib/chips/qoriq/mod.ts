@@ -8,7 +8,10 @@ import "./bindings.ts";
 import "./uart_bindings.ts";
 import "./pamu/bindings.ts";
 import "./cpm/bindings.ts";
+import "./cpm2/bindings.ts";
 import "./qe/bindings.ts";
+import "./ethernet/bindings.ts";
+import "./usb/bindings.ts";
 import "./guts/bindings.ts";
 
 // QorIQ: BMan
@@ -87,6 +90,26 @@ export type { FrameListener, SlotRoute, TdmInfo } from "./quicc/model/tsa.ts";
 export { GpioPort, type PinInfo } from "./quicc/model/port.ts";
 export { CpmI2c } from "./cpm/model/i2c.ts";
 export { SiuPic } from "./cpm/model/siu.ts";
+export { Cpm2Pic } from "./cpm2/model/pic.ts";
+
+// Ethernet
+export { EthernetDriver } from "./ethernet/driver/ethernet.ts";
+export type { EthernetOperations, EthernetSettings } from "./ethernet/driver/ethernet.ts";
+export { MdioDriver, type MdioOperations } from "./ethernet/driver/mdio.ts";
+export { ethernetFrame, type EthernetHeader } from "./ethernet/layout/frame.ts";
+export type { EthernetLink } from "./ethernet/layout/mii.ts";
+export { EthernetController, type EthernetInfo } from "./ethernet/model/controller.ts";
+export type { EthernetCounters } from "./ethernet/model/mac.ts";
+export { MdioBus } from "./ethernet/model/mdio.ts";
+export type { EthernetPhy } from "./ethernet/model/phy.ts";
+export type { EthernetInjectOptions } from "./ethernet/model/receiver.ts";
+export type { EthernetTap } from "./ethernet/model/transmitter.ts";
+
+// USB
+export { UsbDriver, type UsbOperations } from "./usb/driver/usb.ts";
+export { UsbController, type UsbEndpointInfo, type UsbInfo } from "./usb/model/controller.ts";
+export type { UsbHost, UsbHostOperations } from "./usb/protocol/host.ts";
+export type { UsbDevice, UsbReply, UsbRequest, UsbTransaction } from "./usb/protocol/packets.ts";
 
 // GUTS and DCFG, SCFG, the RCPM and its alarm
 export { AlarmDriver, GutsDriver, RcpmDriver, ScfgDriver } from "./guts/driver.ts";

@@ -1,6 +1,5 @@
 import type { Binding } from "../../../platform/binding.ts";
-import { registerBindings, registerChecks } from "../../../platform/registry.ts";
-import { checkUsb } from "../quicc/check.ts";
+import { registerBindings } from "../../../platform/registry.ts";
 import { QmcDriver } from "../quicc/driver/qmc.ts";
 import { UartDriver } from "../quicc/driver/uart.ts";
 import { controllerNameOf } from "../quicc/layout/engine.ts";
@@ -10,7 +9,7 @@ import { CpmDriver, CpmTsaDriver } from "./driver/cpm.ts";
 import { CpmGpioDriver } from "./driver/gpio.ts";
 import { CpmI2cDriver } from "./driver/i2c.ts";
 import { CpmPicDriver, SiuPicDriver } from "./driver/interrupts.ts";
-import { controllers, portCompatible, ports } from "./layout.ts";
+import { ALIGNMENT, controllers, portCompatible, ports } from "./layout.ts";
 import { Cpm } from "./model/cpm.ts";
 import { CpmI2c } from "./model/i2c.ts";
 import { CpmPic } from "./model/pic.ts";
@@ -19,7 +18,7 @@ import { CpmSerialInterface, Scc, Smc } from "./model/serial.ts";
 import { SiuPic } from "./model/siu.ts";
 
 const { checkPic, checkUart } = checks;
-const label: Binding["label"] = (node) => controllerNameOf(node, controllers, 0x4000);
+const label: Binding["label"] = (node) => controllerNameOf(node, controllers, ALIGNMENT);
 
 registerBindings([
   { kind: "cpm", compatible: ["fsl,cpm1"], model: Cpm, driver: CpmDriver, check: checks.checkCpm },
@@ -89,13 +88,4 @@ registerBindings([
       `port${Object.keys(ports).find((it) => node.compatible.includes(portCompatible(it)))}`,
     check: checks.checkPort,
   },
-]);
-
-// Nodes that are checked, but not modelled.
-registerChecks([
-  {
-    compatible: ["fsl,cpm1-scc-enet", "fsl,cpm1-fec-enet", "fsl,pq1-fec-enet"],
-    check: checks.checkEthernet,
-  },
-  { compatible: ["fsl,cpm1-usb"], check: checkUsb },
 ]);

@@ -2,20 +2,31 @@
 import { windowsOf } from "../../../formats/devicetree/addresses.ts";
 import { interruptsOf } from "../../../formats/devicetree/interrupts.ts";
 import { isCompatible, type TreeNode } from "../../../formats/devicetree/node.ts";
-import { hex } from "../../../engine/support/format.ts";
+import { formatSize, hex } from "../../../engine/support/format.ts";
 import type { TreeCheck } from "../../../platform/binding.ts";
+import * as cpm2 from "../cpm2/layout.ts";
 import * as shared from "../quicc/check.ts";
 import { hasInterrupt, type Report, rules, wanting } from "../quicc/check.ts";
-import { type Controller, engineOf, muramPoolsOf } from "../quicc/layout/engine.ts";
+import {
+  type Controller,
+  engineOf,
+  ETHERNET_PROTOCOL,
+  muramPoolsOf,
+} from "../quicc/layout/engine.ts";
 import { dpramOf } from "../quicc/layout/tdm.ts";
 import * as layout from "./layout.ts";
-import { controllers, offsets } from "./layout.ts";
+import { offsets } from "./layout.ts";
 
-function baseOf(node: TreeNode): number {
-  return (windowsOf(engineOf(node))[0]?.address ?? NaN) - offsets.processor;
+/** The layout of the CPM that a node belongs to. Both have the same kinds of node. */
+function chipOf(node: TreeNode): typeof layout | typeof cpm2 {
+  return isCompatible(engineOf(node), "fsl,cpm2") ? cpm2 : layout;
 }
 
-function checkPlace(node: TreeNode, offset: number, report: Report): void {
+function baseOf(node: TreeNode): number {
+  return (windowsOf(engineOf(node))[0]?.address ?? NaN) - chipOf(node).offsets.processor;
+}
+
+export function checkPlace(node: TreeNode, offset: number, report: Report): void {
   const address = baseOf(node) + offset;
   if (Number.isNaN(address)) return;
   wanting(node, report)("reg", `at ${hex(address)}`, windowsOf(node)[0]?.address === address);
@@ -29,6 +40,7 @@ function checkChannel(node: TreeNode, kind: string, report: Report): Controller 
   want("interrupts", "the channel's interrupt", hasInterrupt(node));
   if (!registers) return undefined;
   const base = baseOf(node);
+  const { controllers, offsets } = chipOf(node);
   const fitting = controllers.filter(({ name }) => name.startsWith(kind));
   const controller = fitting.find(({ offset }) => base + offset === registers.address);
   const places = fitting.map(({ offset }) => hex(offset)).join(", ");
@@ -39,39 +51,49 @@ function checkChannel(node: TreeNode, kind: string, report: Report): Controller 
     const values = { found: hex(found), wanted: hex(wanted) };
     report(rules.mismatch, { controller: controller.name, what, ...values });
   };
-  compare("fsl,cpm-command", node.cell("fsl,cpm-command"), controller.select);
-  // A microcode patch moves the parameters of the SMCs and of I2C.
-  if (kind === "scc") {
-    const offset = parameters && parameters.address - base;
+  const protocol = kind === "fcc" ? cpm2.cpcr.mcn.put(ETHERNET_PROTOCOL) : 0;
+  compare("fsl,cpm-command", node.cell("fsl,cpm-command"), controller.select | protocol);
+  const offset = parameters && parameters.address - base;
+  // A microcode patch, or a boot loader, may have placed the parameters of an SMC or of I2C.
+  if (kind === "scc" || kind === "fcc") {
     compare("the parameter RAM in reg", offset, offsets.muram + controller.parameters!);
+  } else if (controller.parametersPointer && parameters?.size === 2) {
+    compare("the pointer to the parameters in reg", offset, controller.parametersPointer);
   }
   shared.checkVector(node, controller, report);
   return controller;
 }
 
-function checkCommanded(node: TreeNode, kind: string, report: Report): void {
+export function checkCommanded(
+  node: TreeNode,
+  kind: string,
+  report: Report,
+): Controller | undefined {
   wanting(node, report)("fsl,cpm-command", "the bits that select the channel in CPCR");
-  checkChannel(node, kind, report);
+  return checkChannel(node, kind, report);
 }
 
 export const checkCpm: TreeCheck = (node, report) => {
+  const { controllers, offsets, ALIGNMENT, MURAM_SIZE } = chipOf(node);
   const address = windowsOf(node)[0]?.address;
-  const starts = address % 0x4000 === offsets.processor;
+  const starts = address % ALIGNMENT === offsets.processor;
   wanting(node, report)("reg", "a region that starts with CPCR", starts);
   shared.checkMuram(node, report);
   if (!starts) return;
   const muram = baseOf(node) + offsets.muram;
   const inside = muramPoolsOf(node)
-    .every(({ address, size }) => address >= muram && address + size <= muram + layout.MURAM_SIZE);
-  wanting(node, report)("muram", `within the 8 KiB at ${hex(muram)}`, inside);
-  const pages = controllers.map(({ name, parameters }) => (
-    { name: name.toUpperCase(), address: muram + parameters!, size: 0x30 }
-  ));
+    .every(({ address, size }) => address >= muram && address + size <= muram + MURAM_SIZE);
+  wanting(node, report)("muram", `within the ${formatSize(MURAM_SIZE)} at ${hex(muram)}`, inside);
+  const pages = controllers.map(({ name, parameters, parametersPointer }) => ({
+    name: name.toUpperCase(),
+    address: muram + (parameters ?? parametersPointer!),
+    size: parameters === undefined ? 2 : 0x30,
+  }));
   shared.checkOutsidePools(node, pages, report);
 };
 
 export const checkGenerators: TreeCheck = (node, report) =>
-  checkPlace(node, offsets.generators, report);
+  checkPlace(node, chipOf(node).offsets.generators, report);
 
 export const checkPic: TreeCheck = (node, report) => {
   const want = wanting(node, report);
@@ -93,6 +115,10 @@ export const checkUart: TreeCheck = (node, report) => {
   checkCommanded(node, isScc ? "scc" : "smc", report);
   const exists = (node.cell("fsl,cpm-brg") ?? 0) <= 4;
   wanting(node, report)("fsl,cpm-brg", "1 to 4, or 0 for a pin", exists);
+  checkGeneratorSharing(node, report);
+};
+
+export const checkGeneratorSharing: TreeCheck = (node, report) => {
   const generatorsOf = (uart: TreeNode): string[] =>
     uart.cells("fsl,cpm-brg").filter(Boolean).map((n) => `BRG${n}`);
   shared.checkGenerators(node, generatorsOf, report);
@@ -134,13 +160,4 @@ export const checkQmc: TreeCheck = (node, report) => {
   if (dpram) {
     wanting(node, report)("reg", `such that dpram is ${hex(start)}`, dpram.address === start);
   }
-};
-
-export const checkEthernet: TreeCheck = (node, report) => {
-  const want = wanting(node, report);
-  if (isCompatible(node, "fsl,cpm1-scc-enet")) checkCommanded(node, "scc", report);
-  else want("interrupts", "the controller's interrupt", hasInterrupt(node));
-  node.references("phy-handle");
-  const address = node.properties.get("local-mac-address");
-  want("local-mac-address", "six bytes", (address?.length ?? 6) === 6);
 };

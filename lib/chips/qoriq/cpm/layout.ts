@@ -18,6 +18,8 @@ export const offsets = {
 
 export const SI_RAM_SIZE = 0x200;
 export const MURAM_SIZE = 0x2000;
+/** What the internal memory map is aligned to. */
+export const ALIGNMENT = 0x4000;
 
 export const controllers: readonly Controller[] = [
   { name: "scc1", index: 0, offset: 0xa00, select: 0x00, vector: 0x1e, parameters: 0x1c00 },
@@ -28,6 +30,13 @@ export const controllers: readonly Controller[] = [
   { name: "smc2", index: 1, offset: 0xa90, select: 0xd0, vector: 0x03, parameters: 0x1f80 },
   { name: "i2c", index: 0, offset: 0x860, select: 0x10, vector: 0x10, parameters: 0x1c80 },
 ];
+
+/** The USB controller of the MPC823, MPC850 and MPC885 takes the place of SCC1. */
+export const usbController: Controller = { ...controllers[0], name: "usb" };
+
+export const generators = [{ offset: offsets.generators, count: 4 }];
+/** The pins that EXTC can choose. */
+export const GENERATOR_PINS = [undefined, clk(2), clk(6)];
 
 export const cpcr = fields({
   rst: { bit: 15 },
@@ -42,6 +51,11 @@ export const qmcCommand = fields({ opcode: { bits: [14, 12] }, channel: { bits: 
 /** What those commands stop, by their own opcode. */
 export const QMC_STOPS: readonly Direction[] = ["rx", "tx"];
 export const SCC_QMC = 0xa;
+
+/** Stand-in: with this opcode, CPCR holds a command for an endpoint of the USB controller. */
+export const USB_OPCODE = 0xf;
+export const usbCommand = fields({ opcode: { bits: [14, 12] }, endpoint: { bits: [3, 2] } });
+export const usbOpcodes = { "stop-tx": 1, "restart-tx": 2 };
 
 export const processor = registers({
   cpcr: { offset: 0x00, size: 2, fields: cpcr },

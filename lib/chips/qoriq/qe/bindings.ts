@@ -1,10 +1,9 @@
-import { isCompatible, type TreeNode } from "../../../formats/devicetree/node.ts";
 import type { Binding } from "../../../platform/binding.ts";
 import { registerBindings, registerChecks } from "../../../platform/registry.ts";
 import { checkGpioBank } from "../quicc/check.ts";
 import { QmcDriver } from "../quicc/driver/qmc.ts";
 import { UartDriver } from "../quicc/driver/uart.ts";
-import { addressOf, controllerNameOf } from "../quicc/layout/engine.ts";
+import { addressOf, controllerNameOf, lacksAddress } from "../quicc/layout/engine.ts";
 import * as checks from "./check.ts";
 import { QeDriver, QeTsaDriver } from "./driver/engine.ts";
 import { QeGpioDriver } from "./driver/gpio.ts";
@@ -63,19 +62,13 @@ const bindings: readonly Binding[] = [
   },
 ];
 
-/** Some boards leave the engine disabled and give it no address at all. */
-const hasEngine = ({ tree }: TreeNode): boolean =>
-  !tree.nodes().some((it) => isCompatible(it, "fsl,qe") && !it.enabled && !addressOf(it));
-
 registerBindings(bindings.map((binding) => ({
   ...binding,
-  accepts: (node) => hasEngine(node) && (binding.accepts?.(node) ?? true),
+  accepts: (node) => !lacksAddress(node) && (binding.accepts?.(node) ?? true),
 })));
 
 // Nodes that are checked, but not modelled.
 registerChecks([
-  { compatible: ["ucc_geth", "fsl,qe-enet"], check: checks.checkEthernet },
   { compatible: ["fsl,ucc-hdlc"], check: checks.checkHdlc },
-  { compatible: ["fsl,mpc8323-qe-usb", "fsl,qe-usb"], check: checks.checkUsb },
   { compatible: ["fsl,qe-firmware"], check: checks.checkImage },
 ]);

@@ -5,7 +5,7 @@ import type { TreeNode } from "../../../formats/devicetree/node.ts";
 import { fields } from "../../../engine/registers/fields.ts";
 import { registers } from "../../../engine/registers/layout.ts";
 import { BIG, brg, clk, type Controller, type Direction } from "../quicc/layout/engine.ts";
-import { muramDataOf, muramPoolsOf, NO_CLOCK, opcodes } from "../quicc/layout/engine.ts";
+import { muramDataOf, muramPoolsOf, NO_CLOCK, opcodeNames } from "../quicc/layout/engine.ts";
 
 export const offsets = {
   ic: 0x0080,
@@ -34,6 +34,23 @@ export const controllers: readonly Controller[] = Array.from({ length: 8 }, (_, 
   vector: index < 4 ? 32 + index : 36 + index,
 }));
 
+/** What a command adds to a UCC's sub-block if that is in fast mode. */
+export const FAST_SUB_BLOCK = 0x0200_0000;
+export const ETHERNET_COMPATIBLES = ["ucc_geth", "fsl,qe-enet"];
+
+export const usbController: Controller = {
+  name: "usb",
+  index: 0,
+  offset: 0x6c0,
+  select: 0x0320_0000,
+  vector: 11,
+  parameters: 0x8b00,
+};
+export const usbOpcodes = { "stop-tx": 0x0a, "restart-tx": 0x0c };
+export const usbCommand = fields({ endpoint: { bits: [5, 4] }, opcode: { bits: [3, 0] } });
+
+export const generators = [{ offset: offsets.generators, count: 16 }];
+
 export const cecr = fields({
   rst: { bit: 31 },
   snum: { bits: [25, 17] },
@@ -43,7 +60,7 @@ export const cecr = fields({
 });
 
 export const commands = {
-  ...opcodes,
+  ...opcodeNames,
   "qmc-stop-tx": 0x0c,
   "qmc-stop-rx": 0x0d,
   "push-sched": 0x0f,
@@ -103,8 +120,10 @@ export const sdma = registers({
 /** A UCC's half of a CMXUCR. */
 export const uccRoute = fields({ tdm: { bit: 14 }, rx: { bits: [7, 4] }, tx: { bits: [3, 0] } });
 
+export const cmxgcr = fields({ miiMaster: { bits: [14, 12] }, usbClock: { bits: [3, 0] } });
+
 export const mux = registers({
-  cmxgcr: { offset: 0x00, standIn: "it is stored; what it routes to is not modelled" },
+  cmxgcr: { offset: 0x00, fields: cmxgcr, standIn: "USB runs whichever clock it is given" },
   cmxsi1crL: { offset: 0x04, standIn: "a TDM's clocks come from the tree" },
   cmxsi1crH: { offset: 0x08, standIn: "a TDM's clocks come from the tree" },
   cmxsi1syr: { offset: 0x0c, standIn: "a TDM's clocks come from the tree" },
@@ -164,30 +183,35 @@ export const cicr = fields({ hp: { bits: [29, 24] }, hpit: { bits: [9, 8] } });
 export const civec = fields({ source: { bits: [31, 26] } });
 /** In HPIT and CICNR: the request goes out on the high line. */
 export const SIGNAL_HIGH = 2;
-/** Where a priority register has the code of the source in each position, the first highest. */
-export const POSITION_SHIFTS = [29, 26, 23, 20, 13, 10, 7, 4];
 
-/** The groups with UCCs in them: their first source, and their place in CICNR. */
+/** The groups with UCCs or USB in them: their first source, and their place in CICNR. */
 export const groups = [
   { first: 32, priorities: "cipxcc", signalShift: 4 },
   { first: 40, priorities: "cipycc", signalShift: 12 },
+  { first: 9, priorities: "cipzcc", signalShift: 28 },
 ] as const;
 
-/** A UCC's bit in CIPNR and CIMR. */
-export const sourceBit = (source: number): number => 0x8000_0000 >>> (source - 32);
+/** The channels that interrupt. */
+export const sources: readonly Controller[] = [...controllers, usbController];
+
+/** A source's bit in CIPNR and CIMR. Groups X and Y have the upper half, and group Z the end. */
+export function sourceBit(source: number): number {
+  if (source >= 32) return 0x8000_0000 >>> (source - 32);
+  return source >= 9 && source <= 16 ? 0x80 >> (source - 9) : 0;
+}
 
 const inOrder = { reset: 0x0530_9770, standIn: "its reset value: the sources in their order" };
 const unused = { ...inOrder, standIn: "none of its sources is modelled" };
 
 export const ic = registers({
-  cicr: { offset: 0x00, fields: cicr, standIn: "group X outranks group Y, spread or not" },
+  cicr: { offset: 0x00, fields: cicr, standIn: "the groups rank X, Y, Z, spread or not" },
   civec: { offset: 0x04, access: "read-only", fields: civec },
   cripnr: { offset: 0x08, access: "read-only" },
   cipnr: { offset: 0x0c, access: "read-only" },
   cipxcc: { offset: 0x10, ...inOrder },
   cipycc: { offset: 0x14, ...inOrder },
   cipwcc: { offset: 0x18, ...unused },
-  cipzcc: { offset: 0x1c, ...unused },
+  cipzcc: { offset: 0x1c, ...inOrder },
   cimr: { offset: 0x20 },
   crimr: { offset: 0x24, standIn: unused.standIn },
   cicnr: { offset: 0x28 },

@@ -11,3 +11,13 @@ export function toBytes(data: ArrayLike<number> | string, limit: number): Uint8A
     hint: "send them in parts",
   });
 }
+
+export function joined(parts: readonly Uint8Array[]): Uint8Array {
+  const whole = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
+}

@@ -72,10 +72,12 @@ export function wanting(
 
 export const hasInterrupt = (node: TreeNode): boolean => interruptsOf(node).length > 0;
 
+const OWN_CONTROLLERS = ["fsl,cpm1-pic", "fsl,cpm2-pic", "fsl,pq2-pic", "fsl,qe-ic"];
+
 /** Compares a node's interrupt with its controller's, if it goes to the processor's own PIC. */
 export function checkVector(node: TreeNode, { name, vector }: Controller, report: Report): void {
   const [spec] = interruptsOf(node);
-  if (!spec || !isCompatible(spec.controller, "fsl,cpm1-pic", "fsl,qe-ic")) return;
+  if (!spec || !isCompatible(spec.controller, ...OWN_CONTROLLERS)) return;
   const details = { what: "interrupts", found: `<${spec.number}>`, wanted: `<${vector}>` };
   if (spec.number !== vector) report(rules.mismatch, { controller: name, ...details });
 }

@@ -36,9 +36,26 @@ const commands = {
   }),
   notModelled: rule<{ what: string }>({
     id: "quicc/not-modelled",
-    rule: "Only UART, QMC and I2C master channels move data as the silicon would.",
+    rule: "A driver uses only the protocols and features that socsh models.",
     message: ({ what }) => `socsh does not model ${what}`,
     fix: "check the mode bits and the channel number",
+  }),
+  eventLost: rule<{ channel: string; register: string; value: number }>({
+    id: "quicc/event-lost",
+    rule: "A driver clears only the events that it goes on to handle.",
+    message: ({ channel, register, value }) =>
+      `${channel} holds received data whose event is gone: ${register} was read, ` +
+      `and ${hex(value)} was written back`,
+    fix: "a 1 clears an event, so write just the bits that you handle, and never use |=",
+    subject: ({ channel }) => channel,
+  }),
+  eventNotCleared: rule<{ channel: string; register: string; events: number }>({
+    id: "quicc/event-not-cleared",
+    rule: "An event is cleared by writing 1 to its bit.",
+    message: ({ channel, register, events }) =>
+      `${register} of ${channel} was read and then written with 0, which leaves ${hex(events)} set`,
+    fix: "write the event's own bit, and never use &= ~",
+    subject: ({ channel }) => channel,
   }),
   interruptMasked: rule<{ source: string; reason: string }>({
     id: "quicc/interrupt-masked",
@@ -49,17 +66,17 @@ const commands = {
 };
 
 const descriptors = {
-  badRing: rule<Side & { base: number; reason: string }>({
+  badRing: rule<Side & { base: number; isExternal?: boolean; reason: string }>({
     id: "quicc/bad-ring",
     rule: "A ring of descriptors starts at a multiple of 8, lies in memory, and ends with WRAP.",
-    message: (it) => `${ring(it)} at offset ${hex(it.base)} ${it.reason}`,
+    message: (it) => `${ring(it)} at ${it.isExternal ? "" : "offset "}${hex(it.base)} ${it.reason}`,
     fix: (it) => `before enabling the channel, set ${letter(it)}BASE, and WRAP in the last BD`,
   }),
   ringsOverlap: rule<Side & { other: string }>({
     id: "quicc/rings-overlap",
     rule: "No two enabled rings share a descriptor.",
     message: (it) => `${ring(it)} runs into ${it.other}`,
-    fix: "give each ring MURAM of its own, and set WRAP (0x2000) in its last descriptor",
+    fix: "give each ring memory of its own, and set WRAP (0x2000) in its last descriptor",
   }),
   notInitialised: rule<Side & { base: number; pointer: number }>({
     id: "quicc/ring-not-initialised",

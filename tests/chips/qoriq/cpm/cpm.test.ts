@@ -207,7 +207,7 @@ describe("the CPM's ports", () => {
 });
 
 describe("the MPC885ADS", () => {
-  itWithRealBoards("loops both of its UARTs back, and lists Ethernet as not modelled", async () => {
+  itWithRealBoards("loops both of its UARTs back", async () => {
     const soc = await boot(realBoard("mpc885ads"));
     expect(soc.nextEvent).toBe(undefined);
     for (const name of ["smc1", "smc2"]) {
@@ -216,6 +216,6 @@ describe("the MPC885ADS", () => {
       uart.write(name);
       expect(text(uart.read(4))).toBe(name);
     }
-    expect([soc.devicesCalled("ethernet@ff000a40")[0].modelled, ids(soc)]).toEqual([false, []]);
+    expect(ids(soc)).toEqual([]);
   });
 });

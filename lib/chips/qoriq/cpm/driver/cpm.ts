@@ -11,6 +11,28 @@ import { controllers, cpcr, offsets, sccRoute, si, sigmr, simode } from "../layo
 const GENERATORS = [1, 2, 3, 4];
 const CHOICES = [0, 1, 2, 3, 4, 5, 6, 7];
 
+/**
+ * The generator of a UART's node; 0 there means a pin. A node that names none gets the first that
+ * it can reach and that no other has.
+ */
+export function generatorFor(
+  uart: TreeNode,
+  cpm: TreeNode,
+  reachable: (uart: TreeNode) => readonly number[],
+): number | undefined {
+  const named = uart.cell("fsl,cpm-brg");
+  if (named !== undefined) return named === 0 ? undefined : brg(named);
+  const all = descendantsOf(cpm);
+  const taken = all.map((it) => it.cell("fsl,cpm-brg"));
+  for (const node of all) {
+    if (node.has("fsl,cpm-brg") || !node.compatible.some((id) => id.endsWith("-uart"))) continue;
+    const spare = reachable(node).find((generator) => !taken.includes(generator));
+    if (node === uart) return spare;
+    taken.push(spare);
+  }
+  return undefined;
+}
+
 /** The host's driver for the CPM. */
 export class CpmDriver extends QuiccDriver {
   override readonly qmcSeeds: QmcSeeds = {
@@ -23,8 +45,8 @@ export class CpmDriver extends QuiccDriver {
   };
 
   constructor(context: DriverContext) {
-    const { processor: node, muram, generators } = offsets;
-    super(context, { node, muram, generators, generatorCount: GENERATORS.length, controllers });
+    const { processor: node, muram } = offsets;
+    super(context, { node, muram, generators: layout.generators, controllers });
   }
 
   override probe(): void {
@@ -40,6 +62,17 @@ export class CpmDriver extends QuiccDriver {
     return this.muram.addressOf(parameters!);
   }
 
+  override prepareUsb(): Steps<number> {
+    return this.prepare(layout.usbController);
+  }
+
+  override usbCommand(command: "stop-tx" | "restart-tx", endpoint: number): Steps<void> {
+    const own = layout.usbCommand.opcode.put(layout.usbOpcodes[command]);
+    return this.#issue(
+      cpcr.opcode.put(layout.USB_OPCODE) | layout.usbCommand.endpoint.put(endpoint, own),
+    );
+  }
+
   override route(controller: Controller, direction: Direction, clock: number): boolean {
     const choice = CHOICES.find((it) => layout.routedClock(controller, it) === clock);
     if (choice === undefined && clock !== TDM_CLOCK) return false;
@@ -51,16 +84,8 @@ export class CpmDriver extends QuiccDriver {
     return true;
   }
 
-  /** A node that names no generator gets one that no node names; 0 means a pin. */
   override clockFor(node: TreeNode): number | undefined {
-    const named = node.cell("fsl,cpm-brg");
-    if (named !== undefined) return named === 0 ? undefined : brg(named);
-    const all = descendantsOf(this.node);
-    const spare = GENERATORS.filter((n) => !all.some((it) => it.cell("fsl,cpm-brg") === n));
-    const askers = all.filter((it) =>
-      !it.has("fsl,cpm-brg") && it.compatible.some((id) => id.endsWith("-uart"))
-    );
-    return spare[askers.indexOf(node)];
+    return generatorFor(node, this.node, () => GENERATORS);
   }
 
   protected override get isBusy(): boolean {

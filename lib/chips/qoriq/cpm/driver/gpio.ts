@@ -7,15 +7,18 @@ import { interruptPinsOf, type PortLayout, type PortRegister, ports } from "../l
 
 const EDGES = ["any", "falling"];
 
+export function checkEdges(edges: string): void {
+  if (!EDGES.includes(edges)) throw unknownName("kind of edge", String(edges), EDGES);
+}
+
 /** The host's driver for one of the CPM's ports. */
 export class CpmGpioDriver extends GpioDriver {
   override readonly width: 16 | 32;
   readonly #registers: PortLayout["registers"];
   readonly #claims: Map<number, Claim>;
 
-  constructor(context: DriverContext) {
+  constructor(context: DriverContext, port: PortLayout = ports[context.compatible.at(-1)!]) {
     super(context);
-    const port = ports[context.compatible.at(-1)!];
     this.width = port.width;
     this.#registers = port.registers;
     const pins = port.registers.int ? interruptPinsOf(this.node) : [];
@@ -25,7 +28,7 @@ export class CpmGpioDriver extends GpioDriver {
   override onEdge(pin: number, handler: () => void, edges: "any" | "falling" = "any"): () => void {
     const claim = this.#claims.get(pin);
     if (!claim) return super.onEdge(pin, handler);
-    if (!EDGES.includes(edges)) throw unknownName("kind of edge", String(edges), EDGES);
+    checkEdges(edges);
     const detach = claim(handler);
     this.#setBit(this.#registers.int!, pin, edges === "falling");
     return detach;

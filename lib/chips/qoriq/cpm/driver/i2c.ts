@@ -9,7 +9,7 @@ import { type Claim, claimOf } from "../../quicc/driver/interrupts.ts";
 import { QuiccDriver } from "../../quicc/driver/processor.ts";
 import { RingPair } from "../../quicc/driver/ring.ts";
 import { bd } from "../../quicc/layout/descriptor.ts";
-import { engineOf } from "../../quicc/layout/engine.ts";
+import { engineOf, opcodes } from "../../quicc/layout/engine.ts";
 import { i2c, i2cDivisor, i2cEvents, i2com, i2mod } from "../layout.ts";
 
 const MESSAGES = 4;
@@ -51,24 +51,22 @@ export class CpmI2cDriver extends Driver {
   readonly #address = this.window().address;
   readonly #engine: QuiccDriver;
   readonly #claim: Claim;
-  readonly #page: number;
   readonly #rings: RingPair;
   readonly #buffers: number;
   readonly #state = this.keep({ busy: false });
+  #page = 0;
 
   /** @internal */
   constructor(context: DriverContext) {
     super(context);
     const { muram } = this.#engine = context.driverOf(engineOf(this.node), QuiccDriver);
     this.#claim = claimOf(context);
-    this.#page = muram.addressOf(this.#engine.controllerAt(this.#address).parameters!);
     this.#rings = new RingPair(this.#io, muram, this.name, MESSAGES);
     this.#buffers = this.machine.dma.allocate(2 * MESSAGES * BUFFER_SIZE);
   }
 
   override probe(): void {
-    this.#rings.install(this.#page, LONGEST);
-    this.#engine.command("i2c", "init-tx-rx");
+    this.#engine.runSteps(`${this.name} probe`, () => this.#initialise());
     // The fastest rate that is not too fast.
     const wanted = this.#engine.brgClock / (this.node.cell("clock-frequency") || DEFAULT_RATE);
     const pdiv = [3, 2, 1].find((pdiv) => i2cDivisor(pdiv, 0xff) >= wanted) ?? 0;
@@ -102,6 +100,13 @@ export class CpmI2cDriver extends Driver {
   /** The addresses that acknowledge an empty write. */
   scan(): number[] {
     return this.machine.block(() => this.start.scan());
+  }
+
+  *#initialise(): Steps<void> {
+    const controller = this.#engine.controllerAt(this.#address);
+    this.#page = yield* this.#engine.prepare(controller, "i2c");
+    this.#rings.install(this.#page, LONGEST);
+    yield* this.#engine.commandTo(controller, opcodes["init-tx-rx"]);
   }
 
   #transfer(messages: readonly CpmI2cMessage[]): Pending<Uint8Array> {

@@ -3,7 +3,12 @@ import { windowsOf } from "../../../../formats/devicetree/addresses.ts";
 import { hex, nameOf } from "../../../../engine/support/format.ts";
 import type { RegisterValues } from "../../../../engine/registers/layout.ts";
 import type { DeviceContext } from "../../../../platform/binding.ts";
-import { type Controller, type Direction, NO_CLOCK, opcodes } from "../../quicc/layout/engine.ts";
+import {
+  type Controller,
+  type Direction,
+  NO_CLOCK,
+  opcodeNames,
+} from "../../quicc/layout/engine.ts";
 import { BaudRateGenerators } from "../../quicc/model/generators.ts";
 import { type Family, type Part, QuiccProcessor } from "../../quicc/model/processor.ts";
 import { rules } from "../../quicc/rules.ts";
@@ -33,11 +38,21 @@ const PARTS: readonly Part[] = [
 
 function familyOf({ node }: DeviceContext): Family {
   const base = (windowsOf(node)[0]?.address ?? 0) - offsets.processor;
-  if (base < 0 || base % 0x4000 !== 0) {
+  if (base < 0 || base % layout.ALIGNMENT !== 0) {
     throw node.error(`reg must start with CPCR, ${hex(offsets.processor)} into the internal map`);
   }
   const muram = { address: base + offsets.muram, size: layout.MURAM_SIZE };
-  return { base, muram, controllers, flag: cpcr.flg.mask, reset: cpcr.rst.mask };
+  return {
+    base,
+    muram,
+    controllers,
+    generators: layout.generators,
+    generatorPin: (_, extc) => layout.GENERATOR_PINS[extc],
+    usb: layout.usbController,
+    flag: cpcr.flg.mask,
+    reset: cpcr.rst.mask,
+    standIns: ["the form of the commands to a USB endpoint"],
+  };
 }
 
 /** The Communications Processor Module of the MPC8xx. */
@@ -87,6 +102,10 @@ export class Cpm extends QuiccProcessor {
 
   protected override execute(command: number): void {
     const opcode = cpcr.opcode.get(command);
+    if (opcode === layout.USB_OPCODE) {
+      const name = nameOf(layout.usbOpcodes, layout.usbCommand.opcode.get(command));
+      return this.dispatchToUsb(name, layout.usbCommand.endpoint.get(command), command);
+    }
     if (opcode !== layout.QMC_OPCODE) return this.dispatch(controllerOf(command), opcode, command);
     const direction = layout.QMC_STOPS[qmcCommand.opcode.get(command)];
     const targets = this.units(Scc).filter(({ isMultichannel }) => isMultichannel);
@@ -108,8 +127,12 @@ export class Cpm extends QuiccProcessor {
       const direction = layout.QMC_STOPS[qmcCommand.opcode.get(command)] ?? "?";
       return `stop-${direction} QMC channel ${qmcCommand.channel.get(command)}`;
     }
+    if (opcode === layout.USB_OPCODE) {
+      const name = nameOf(layout.usbOpcodes, layout.usbCommand.opcode.get(command)) ?? "?";
+      return `${name} USB endpoint ${layout.usbCommand.endpoint.get(command)}`;
+    }
     const channel = controllerOf(command)?.name ?? `channel ${cpcr.channel.get(command)}`;
-    return `${nameOf(opcodes, opcode) ?? `opcode ${opcode}`} ${channel}`;
+    return `${nameOf(opcodeNames, opcode) ?? `opcode ${opcode}`} ${channel}`;
   }
 
   #updateInterrupt(): void {

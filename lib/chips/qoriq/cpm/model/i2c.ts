@@ -8,7 +8,7 @@ import { I2cBus, I2cRegisterFile } from "../../../../interfaces/i2c/bus.ts";
 import type { DeviceContext } from "../../../../platform/binding.ts";
 import { bd, descriptor, serialCursors, serialParameters } from "../../quicc/layout/descriptor.ts";
 import { type Controller, opcodes } from "../../quicc/layout/engine.ts";
-import { type Channel, DescriptorRing } from "../../quicc/model/ring.ts";
+import { type Channel, type DescriptorRing, ringOf } from "../../quicc/model/ring.ts";
 import { type Placement, Unit } from "../../quicc/model/unit.ts";
 import { rules as shared } from "../../quicc/rules.ts";
 import * as layout from "../layout.ts";
@@ -55,8 +55,8 @@ export class CpmI2c extends Unit {
       locate: (offset) => engine.muramAt(offset, descriptor.size),
       report: (rule, details, from) => this.report(rule, details, from),
     };
-    this.#tx = new DescriptorRing(channel, "tx");
-    this.#rx = new DescriptorRing(channel, "rx");
+    this.#tx = ringOf(channel, "tx");
+    this.#rx = ringOf(channel, "rx");
     this.#regs = this.map(layout.i2c, {
       hooks: {
         i2com: { onWrite: (value, { from }) => i2com.str.get(value) && this.#start(from) },

@@ -24,13 +24,16 @@ export class Scc extends MultiProtocolController {
 
   protected override protocol(): string {
     const mode = gsmrL.mode.get(this.regs.gsmrL);
-    return mode === serial.SCC_UART ? "uart" : mode === layout.SCC_QMC ? "qmc" : `mode ${mode}`;
+    return mode === layout.SCC_QMC ? "qmc" : serial.sccProtocol(mode);
   }
 }
 
 /** A serial management controller: a simpler SCC, with one clock for both directions. */
 export class Smc extends SerialController {
-  readonly #regs = this.map(serial.smc, { onChange: () => this.update() });
+  readonly #regs = this.map(serial.smc, {
+    hooks: { smce: this.eventCheck.hooks },
+    onChange: () => this.update(),
+  });
 
   constructor(context: DeviceContext, placement?: Placement) {
     super(context, placement, "smc", { parameters: serial.smcUart, events: serial.smcEvents });
@@ -60,8 +63,12 @@ export class Smc extends SerialController {
     };
   }
 
-  protected override get unmasked(): number {
-    return this.#regs.smce & this.#regs.smcm;
+  protected override get pendingEvents(): number {
+    return this.#regs.smce;
+  }
+
+  protected override get eventMask(): number {
+    return this.#regs.smcm;
   }
 
   protected override raise(events: number): void {

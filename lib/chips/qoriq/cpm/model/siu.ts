@@ -7,8 +7,8 @@ import { siu, siuBit, sivec, SPURIOUS } from "../layout.ts";
 
 /** The MPC8xx's first interrupt controller: eight pins and eight internal levels, interleaved. */
 export class SiuPic extends Device {
-  /** Bits as in SIPEND: the pins that are low, and the level that the CPM asks at. */
-  readonly #state = this.keep({ pins: 0, cpm: 0 });
+  /** Bits as in SIPEND: the pins that are low, and the levels that the CPM and the FECs ask at. */
+  readonly #state = this.keep({ pins: 0, cpm: 0, fecs: new Map<string, number>() });
   readonly #line = this.interrupt("core");
   readonly #regs = this.map(siu, {
     hooks: {
@@ -34,17 +34,28 @@ export class SiuPic extends Device {
     this.#update();
   }
 
+  /** @internal */
+  setFecLevel(name: string, level: number | undefined): void {
+    if (level === undefined) this.#state.fecs.delete(name);
+    else this.#state.fecs.set(name, siuBit(2 * level + 1));
+    this.#update();
+  }
+
   override diagnose(): void {
-    const { cpm } = this.#state;
-    if (cpm === 0 || cpm & this.#regs.simask) return;
-    const reason = `its bit ${hex(cpm)} in SIMASK is clear`;
-    this.report(rules.interruptMasked, { source: "the CPM", reason });
+    const { cpm, fecs } = this.#state;
+    for (const [source, bit] of [["the CPM", cpm] as const, ...fecs]) {
+      if (bit === 0 || bit & this.#regs.simask) continue;
+      const reason = `its bit ${hex(bit)} in SIMASK is clear`;
+      this.report(rules.interruptMasked, { source, reason });
+    }
   }
 
   /** A pin's bit in SIEL has its falling edge latched, where otherwise its level counts. */
   get #pending(): number {
     const { sipend, siel } = this.#regs;
-    return (sipend & siel) | (this.#state.pins & ~siel) | this.#state.cpm;
+    let pending = (sipend & siel) | (this.#state.pins & ~siel) | this.#state.cpm;
+    for (const bit of this.#state.fecs.values()) pending |= bit;
+    return pending;
   }
 
   get #source(): number {

@@ -1,4 +1,4 @@
-import { descendantsOf, type TreeNode } from "../../../../formats/devicetree/node.ts";
+import { descendantsOf, isCompatible, type TreeNode } from "../../../../formats/devicetree/node.ts";
 import { SocError } from "../../../../engine/support/errors.ts";
 import { hex } from "../../../../engine/support/format.ts";
 import type { Steps } from "../../../../engine/time/task.ts";
@@ -7,7 +7,7 @@ import type { DriverContext } from "../../../../platform/binding.ts";
 import { type QmcSeeds, QuiccDriver } from "../../quicc/driver/processor.ts";
 import { TsaDriver } from "../../quicc/driver/tsa.ts";
 import { clockCalled, type Controller, type Direction } from "../../quicc/layout/engine.ts";
-import { TDM_CLOCK } from "../../quicc/layout/engine.ts";
+import { addressOf, ETHERNET_PROTOCOL, TDM_CLOCK } from "../../quicc/layout/engine.ts";
 import { MAX_CHANNELS, qmcGlobal } from "../../quicc/layout/tdm.ts";
 import { type QeFirmware, readQeFirmware } from "../image.ts";
 import * as layout from "../layout.ts";
@@ -33,8 +33,7 @@ export class QeDriver extends QuiccDriver {
 
   /** @internal */
   constructor(context: DriverContext) {
-    const { muram, generators } = offsets;
-    super(context, { node: 0, muram, generators, generatorCount: 16, controllers });
+    super(context, { node: 0, muram: offsets.muram, generators: layout.generators, controllers });
   }
 
   override probe(): void {
@@ -99,8 +98,33 @@ export class QeDriver extends QuiccDriver {
   }
 
   /** @internal */
-  override commandTo({ select }: Controller, opcode: number): Steps<void> {
-    return this.#issue(select | cecr.mcn.put(layout.protocols.uart, opcode));
+  override commandTo(controller: Controller, opcode: number): Steps<void> {
+    const isFast = descendantsOf(this.node).some((node) =>
+      isCompatible(node, ...layout.ETHERNET_COMPATIBLES) &&
+      addressOf(node) === this.base + controller.offset
+    );
+    if (isFast) return this.fastCommand(controller, opcode);
+    return this.#issue(controller.select | cecr.mcn.put(layout.protocols.uart, opcode));
+  }
+
+  /** @internal Issues a command to a UCC that runs Ethernet. */
+  fastCommand({ select }: Controller, opcode: number, data = 0): Steps<void> {
+    const command = cecr.mcn.put(ETHERNET_PROTOCOL, opcode);
+    return this.#issue(layout.FAST_SUB_BLOCK | select | command, data);
+  }
+
+  /** @internal The page that USB has after a reset lies in the host's pool, or outside MURAM. */
+  override *prepareUsb(): Steps<number> {
+    const options = { align: layout.PAGE_ALIGNMENT, owner: "usb parameters" };
+    const page = this.muram.allocate(layout.PAGE_SIZE, options);
+    yield* this.#issue(layout.usbController.select | commands["assign-page-to-device"], page);
+    return this.muram.addressOf(page);
+  }
+
+  /** @internal */
+  override usbCommand(command: "stop-tx" | "restart-tx", endpoint: number): Steps<void> {
+    const own = layout.usbCommand.endpoint.put(endpoint, layout.usbOpcodes[command]);
+    return this.#issue(layout.usbController.select | own);
   }
 
   /** @internal */

@@ -1,6 +1,6 @@
 import { SocError } from "../../../../engine/support/errors.ts";
 import { QuiccInterruptDriver } from "../../quicc/driver/interrupts.ts";
-import { civec, controllers, ic, sourceBit } from "../layout.ts";
+import { civec, controllers, ic, sourceBit, usbController } from "../layout.ts";
 
 /** The host's driver for the QUICC Engine's interrupt controller. */
 export class QeInterruptDriver extends QuiccInterruptDriver {
@@ -15,9 +15,11 @@ export class QeInterruptDriver extends QuiccInterruptDriver {
 
   protected override maskOf(source: number): [number, number] {
     const sources = controllers.map(({ vector }) => vector);
-    if (sources.includes(source)) return [this.address + ic.cimr.offset, sourceBit(source)];
+    if (sources.includes(source) || source === usbController.vector) {
+      return [this.address + ic.cimr.offset, sourceBit(source)];
+    }
     throw new SocError(`no UCC is source ${source} of ${this.name}`, {
-      hint: `UCC1 to UCC8 are ${sources.join(", ")}`,
+      hint: `UCC1 to UCC8 are ${sources.join(", ")}, and USB is ${usbController.vector}`,
     });
   }
 }

@@ -24,16 +24,19 @@ const PARTS: readonly Part[] = [
   ...controllers.map(({ name, offset }) => ({ type: Ucc, hardware: name, offset })),
 ];
 
+const USB_SNUM = cecr.snum.get(layout.usbController.select);
+
 function familyOf({ node }: DeviceContext): Family {
   const base = windowsOf(node)[0]?.address;
   if (base === undefined) throw node.error("has no reg that the CPU can reach");
   const muram = layout.muramOf(node, base);
-  return { base, muram, controllers, flag: cecr.flg.mask, reset: cecr.rst.mask };
+  const { generators, usbController: usb } = layout;
+  return { base, muram, controllers, usb, generators, flag: cecr.flg.mask, reset: cecr.rst.mask };
 }
 
 /** A page of parameters that a command has assigned. */
 export interface PageInfo {
-  /** A UCC's name, or `thread`. */
+  /** A UCC's name, `usb`, or `thread`. */
   readonly owner: string;
   readonly snum: number;
   /** Its offset in MURAM. */
@@ -77,8 +80,13 @@ export class QuiccEngine extends QuiccProcessor {
   /** The pages of parameters that have been assigned, without side effects. */
   pages(): PageInfo[] {
     return [...this.#pages.bySnum].map(([snum, offset]) => (
-      { owner: controllerWith(snum)?.name ?? "thread", snum, offset }
+      { owner: snum === USB_SNUM ? "usb" : controllerWith(snum)?.name ?? "thread", snum, offset }
     ));
+  }
+
+  /** @internal The index of the UCC whose management interface has the MDIO pins. */
+  get miiMaster(): number {
+    return layout.cmxgcr.miiMaster.get(this.#mux.cmxgcr);
   }
 
   /** @internal */
@@ -90,8 +98,8 @@ export class QuiccEngine extends QuiccProcessor {
   }
 
   /** @internal */
-  override parametersOf({ select }: Controller): number {
-    const offset = this.#pages.bySnum.get(cecr.snum.get(select));
+  override parametersOf({ select, parameters }: Controller): number {
+    const offset = this.#pages.bySnum.get(cecr.snum.get(select)) ?? parameters;
     return offset === undefined ? -1 : this.muram.address + offset;
   }
 
@@ -106,9 +114,15 @@ export class QuiccEngine extends QuiccProcessor {
     const snum = cecr.snum.get(command);
     const controller = controllerWith(snum);
     const ucc = this.units(Ucc).find((it) => it.controller === controller);
-    if (opcode === commands["assign-page"] && !controller) {
+    const fast = fastControllerWith(snum);
+    if (snum === USB_SNUM) this.#executeForUsb(command);
+    else if (fast) this.#executeFast(fast, command);
+    else if (opcode === commands["assign-page"] && !controller) {
       if (this.#snums.includes(snum)) this.#assignPage(snum, `the thread ${hex(snum, 2)}`);
       else this.report(rules.unknownSnum, { snum });
+    } else if (controller && !ucc) {
+      const what = `${controller.name.toUpperCase()} in slow mode against its node`;
+      this.report(shared.notModelled, { what });
     } else if (!ucc) this.dispatch(undefined, opcode, command);
     else if (opcode === commands["assign-page"] || opcode === commands["assign-page-to-device"]) {
       this.#assignPage(snum & ~1, ucc.hardware.toUpperCase());
@@ -135,8 +149,31 @@ export class QuiccEngine extends QuiccProcessor {
     if (cecr.rst.get(command)) return "reset";
     const opcode = cecr.opcode.get(command);
     const snum = cecr.snum.get(command);
-    const channel = controllerWith(snum)?.name ?? `SNUM ${hex(snum, 2)}`;
+    if (snum === USB_SNUM) {
+      const own = nameOf(layout.usbOpcodes, layout.usbCommand.opcode.get(command));
+      return `${own ?? nameOf(commands, opcode) ?? `opcode ${hex(opcode, 2)}`} usb`;
+    }
+    const controller = controllerWith(snum) ?? fastControllerWith(snum);
+    const channel = controller?.name ?? `SNUM ${hex(snum, 2)}`;
     return `${nameOf(commands, opcode) ?? `opcode ${hex(opcode, 2)}`} ${channel}`;
+  }
+
+  #executeFast(controller: Controller, command: number): void {
+    if (this.units(Ucc).some((it) => it.controller === controller)) {
+      const what = `${controller.name.toUpperCase()} in fast mode without an Ethernet node`;
+      return this.report(shared.notModelled, { what });
+    }
+    const operands = { protocol: cecr.mcn.get(command), data: this.#regs.cecdr };
+    this.dispatch(controller, cecr.opcode.get(command), command, operands);
+  }
+
+  #executeForUsb(command: number): void {
+    if (cecr.opcode.get(command) === commands["assign-page-to-device"]) {
+      return this.#assignPage(USB_SNUM, "USB");
+    }
+    const { opcode, endpoint } = layout.usbCommand;
+    const name = nameOf(layout.usbOpcodes, opcode.get(command));
+    this.dispatchToUsb(name, endpoint.get(command), command);
   }
 
   /** The ports of a `par_io` node that have no nodes of their own. */
@@ -172,4 +209,8 @@ export class QuiccEngine extends QuiccProcessor {
 /** A slow UCC's transmitter and receiver have neighbouring serial numbers. */
 function controllerWith(snum: number): Controller | undefined {
   return controllers.find(({ select }) => cecr.snum.get(select) === (snum & ~1));
+}
+
+function fastControllerWith(snum: number): Controller | undefined {
+  return controllers.find(({ select }) => cecr.snum.get(select | layout.FAST_SUB_BLOCK) === snum);
 }

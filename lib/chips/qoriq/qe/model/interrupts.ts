@@ -2,12 +2,13 @@
 import { hex } from "../../../../engine/support/format.ts";
 import type { RegisterValues } from "../../../../engine/registers/layout.ts";
 import type { DeviceContext } from "../../../../platform/binding.ts";
+import { POSITION_SHIFTS } from "../../quicc/layout/engine.ts";
 import { type Placement, Unit } from "../../quicc/model/unit.ts";
 import { rules } from "../../quicc/rules.ts";
 import * as layout from "../layout.ts";
-import { cicr, civec, POSITION_SHIFTS, SIGNAL_HIGH, sourceBit } from "../layout.ts";
+import { cicr, civec, SIGNAL_HIGH, sourceBit } from "../layout.ts";
 
-/** Ranks the UCCs' requests, and passes each on by one of two lines. All are levels. */
+/** Ranks the requests of the UCCs and of USB, and passes each on by one of two lines. All are levels. */
 export class QeInterruptController extends Unit {
   readonly #regs: RegisterValues<typeof layout.ic>;
   readonly #high = this.output(0, "high");
@@ -32,7 +33,7 @@ export class QeInterruptController extends Unit {
 
   override diagnose(): void {
     const { cipnr, cimr } = this.#regs;
-    for (const { name, vector } of layout.controllers) {
+    for (const { name, vector } of layout.sources) {
       const bit = sourceBit(vector);
       if (!(cipnr & bit)) continue;
       const source = name.toUpperCase();
@@ -51,7 +52,7 @@ export class QeInterruptController extends Unit {
     if (unmasked === 0) return 0;
     const first = cicr.hp.get(regs.cicr);
     const firstIsHigh = cicr.hpit.get(regs.cicr) === SIGNAL_HIGH;
-    if (first >= 32 && unmasked & sourceBit(first) && firstIsHigh === high) return first;
+    if (unmasked & sourceBit(first) && firstIsHigh === high) return first;
     for (const group of layout.groups) {
       for (let position = 0; position < POSITION_SHIFTS.length; position++) {
         const source = group.first + ((regs[group.priorities] >>> POSITION_SHIFTS[position]) & 7);

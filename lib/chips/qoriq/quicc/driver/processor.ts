@@ -8,7 +8,7 @@ import type { Steps } from "../../../../engine/time/task.ts";
 import type { DriverContext } from "../../../../platform/binding.ts";
 import { Driver } from "../../../../platform/driver.ts";
 import { brgc, type Controller, type Direction, divisorOf, opcodes } from "../layout/engine.ts";
-import { DEFAULT_BRG_CLOCK, statedBrgClock } from "../layout/engine.ts";
+import { DEFAULT_BRG_CLOCK, type GeneratorBank, statedBrgClock } from "../layout/engine.ts";
 import { MuramAllocator } from "./muram.ts";
 
 const LARGEST_DIVISOR = 2 ** brgc.cd.width;
@@ -26,8 +26,7 @@ export interface ChipMap {
   /** How far the node's `reg` is from the base. */
   readonly node: number;
   readonly muram: number;
-  readonly generators: number;
-  readonly generatorCount: number;
+  readonly generators: readonly GeneratorBank[];
   readonly controllers: readonly Controller[];
 }
 
@@ -57,8 +56,8 @@ export abstract class QuiccDriver extends Driver {
   };
   /** @internal */
   readonly brgClock: number = statedBrgClock(this.node) ?? DEFAULT_BRG_CLOCK;
-  /** @internal */
-  abstract readonly qmcSeeds: QmcSeeds;
+  /** @internal Only a chip whose multichannel controller is modelled has them. */
+  readonly qmcSeeds: QmcSeeds | undefined;
   protected readonly io: Bus = this.bus.inOrder("big");
   protected readonly base: number;
   readonly #map: ChipMap;
@@ -78,9 +77,12 @@ export abstract class QuiccDriver extends Driver {
 
   /** Sets a generator, from 1, as near to a rate as it goes, and returns that. 0 Hz stops it. */
   setGenerator(generator: number, hertz: number): number {
-    checkRange("a generator's number", generator, 1, this.#map.generatorCount);
+    const places = this.#map.generators.flatMap(({ offset, count }) =>
+      Array.from({ length: count }, (_, i) => offset + 4 * i)
+    );
+    checkRange("a generator's number", generator, 1, places.length);
     const word = hertz === 0 ? 0 : this.#generatorWord(hertz);
-    this.io.write32(this.base + this.#map.generators + 4 * (generator - 1), word);
+    this.io.write32(this.base + places[generator - 1], word);
     return word === 0 ? 0 : this.brgClock / divisorOf(word);
   }
 
@@ -98,7 +100,16 @@ export abstract class QuiccDriver extends Driver {
   abstract commandTo(controller: Controller, opcode: number): Steps<void>;
 
   /** @internal Readies a controller for a protocol, and gives the address of its parameters. */
-  abstract prepare(controller: Controller, protocol: "uart" | "qmc"): Steps<number>;
+  abstract prepare(
+    controller: Controller,
+    protocol: "uart" | "qmc" | "i2c" | "ethernet",
+  ): Steps<number>;
+
+  /** @internal Gives the address of the USB controller's parameters. */
+  abstract prepareUsb(): Steps<number>;
+
+  /** @internal */
+  abstract usbCommand(command: "stop-tx" | "restart-tx", endpoint: number): Steps<void>;
 
   /** @internal Routes a clock, or the TDM. Returns whether that controller can have it. */
   abstract route(controller: Controller, direction: Direction, clock: number): boolean;

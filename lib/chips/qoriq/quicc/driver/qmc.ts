@@ -56,7 +56,7 @@ export class QmcDriver extends Driver {
     this.#slots = { tx, rx };
     this.#table = this.machine.dma.allocate(2 * INTERRUPTS);
     const mcbase = this.#mcbase = this.machine.dma.allocate(RINGS_SIZE * (this.#nodes.size || 1));
-    const seeds = this.#engine.qmcSeeds;
+    const seeds = this.#engine.qmcSeeds!;
     this.channels = [...this.#nodes].map(([id, node], i) => {
       if (id >= layout.MAX_CHANNELS) throw node.error(`there is no channel ${id}`);
       const page = this.window("dpram").address + id * layout.CHANNEL_PARAMETERS_SIZE;
@@ -68,7 +68,7 @@ export class QmcDriver extends Driver {
   override probe(): void {
     this.#engine.runSteps(`${this.name} probe`, () => this.#initialise());
     this.#claim(() => this.#serve());
-    const { mode, gsmrH } = this.#engine.qmcSeeds;
+    const { mode, gsmrH } = this.#engine.qmcSeeds!;
     this.#io.write16(this.#address + scc.sccm.offset, qmcEvents.gint.mask | qmcEvents.iqov.mask);
     this.#io.write32(this.#address + scc.gsmrH.offset, gsmrH);
     this.#io.write32(this.#address + scc.gsmrL.offset, mode | gsmrL.ent.mask | gsmrL.enr.mask);

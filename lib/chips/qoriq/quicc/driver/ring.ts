@@ -10,15 +10,17 @@ export class HostRing {
   readonly #io: Bus;
   readonly #address: number;
   readonly #count: number;
+  readonly #stride: number;
 
-  constructor(io: Bus, address: number, count: number) {
+  constructor(io: Bus, address: number, count: number, stride: number = SIZE) {
     this.#io = io;
     this.#address = address;
     this.#count = count;
+    this.#stride = stride;
   }
 
   status(index: number): number {
-    return this.#io.read16(this.#at(index));
+    return this.#io.read16(this.addressOf(index));
   }
 
   isOwned(index: number): boolean {
@@ -26,18 +28,18 @@ export class HostRing {
   }
 
   length(index: number): number {
-    return this.#io.read16(this.#at(index) + LENGTH);
+    return this.#io.read16(this.addressOf(index) + LENGTH);
   }
 
   /** The bytes that a descriptor has received. */
   data(index: number, limit: number): Uint8Array {
-    const buffer = this.#io.read32(this.#at(index) + BUFFER);
+    const buffer = this.#io.read32(this.addressOf(index) + BUFFER);
     return this.#io.readBytes(buffer, Math.min(this.length(index), limit));
   }
 
   /** Fills a descriptor in. The status goes last, since it may give the descriptor away. */
   set(index: number, buffer: number, length: number, flags: number): void {
-    const at = this.#at(index);
+    const at = this.addressOf(index);
     this.#io.write32(at + BUFFER, buffer);
     this.#io.write16(at + LENGTH, length);
     this.#io.write16(at, flags | (index % this.#count === this.#count - 1 ? bd.wrap : 0));
@@ -48,8 +50,8 @@ export class HostRing {
     for (let index = 0; index < this.#count; index++) this.set(index, 0, 0, 0);
   }
 
-  #at(index: number): number {
-    return this.#address + index % this.#count * SIZE;
+  addressOf(index: number): number {
+    return this.#address + index % this.#count * this.#stride;
   }
 }
 

@@ -31,7 +31,7 @@ export const bd = {
   underrun: 0x0002,
 } as const;
 
-export type Protocol = "uart" | "i2c" | "qmc";
+export type Protocol = "uart" | "i2c" | "qmc" | "ethernet" | "usb" | "usb-host";
 
 /** The status bits by name, from bit 15 down; `-` is a reserved one. */
 const FLAGS: Readonly<Record<Protocol, Record<Direction, string>>> = {
@@ -46,6 +46,20 @@ const FLAGS: Readonly<Record<Protocol, Record<Direction, string>>> = {
   qmc: {
     tx: "ready - wrap interrupt last crc continuous - user",
     rx: "empty - wrap interrupt last first continuous - user - too-long not-octets abort bad-crc",
+  },
+  ethernet: {
+    tx: "ready pad wrap interrupt last crc - - - - - - - - underrun",
+    rx: "empty - wrap interrupt last first - miss broadcast multicast too-long - short bad-crc " +
+      "overrun",
+  },
+  usb: {
+    tx: "ready - wrap interrupt last crc confirm - pid data1 - - - timeout underrun",
+    rx: "empty - wrap interrupt last first - - setup data1 - - - bad-crc overrun",
+  },
+  "usb-host": {
+    tx:
+      "ready - wrap interrupt last crc confirm slow pid data1 rx-error nak stall timeout - overflow",
+    rx: "empty - wrap",
   },
 };
 

@@ -10,7 +10,7 @@ export const BIG = { byteOrder: "big" } as const;
 export type Direction = "tx" | "rx";
 export const DIRECTIONS: readonly Direction[] = ["tx", "rx"];
 
-/** A channel of the processor: a serial controller, or the I2C controller. */
+/** A channel of the processor: a serial controller, or the I2C or the USB controller. */
 export interface Controller {
   /** As the manuals call it, in lower case: `scc1`, `smc2`, `ucc7`, `i2c`. */
   readonly name: string;
@@ -24,6 +24,14 @@ export interface Controller {
   readonly vector: number;
   /** Where its parameters are in MURAM, if that is fixed. */
   readonly parameters?: number;
+  /** Where in MURAM the host says where they are, if it does that. */
+  readonly parametersPointer?: number;
+}
+
+/** A run of registers of baud rate generators. */
+export interface GeneratorBank {
+  readonly offset: number;
+  readonly count: number;
 }
 
 /** The commands that every channel's protocol may know. */
@@ -37,6 +45,21 @@ export const opcodes = {
   "restart-tx": 6,
   "close-rx-bd": 7,
 };
+
+/** The commands that only Ethernet has. Only a UCC can stop its receiver. */
+export const ethernetOpcodes = {
+  "set-group-address": 0x08,
+  "graceful-stop-rx": 0x1a,
+  "restart-rx": 0x1b,
+};
+
+export const opcodeNames = { ...opcodes, ...ethernetOpcodes };
+
+/** Where a priority register has the code of the source in each position, the first highest. */
+export const POSITION_SHIFTS = [29, 26, 23, 20, 13, 10, 7, 4];
+
+/** What the channel number of a command says to an FCC or a UCC that runs Ethernet. */
+export const ETHERNET_PROTOCOL = 0x0c;
 
 export const brgc = fields({
   rst: { bit: 17 },
@@ -72,13 +95,25 @@ export function clockCalled(name: string): number | undefined {
 /** Stand-in for a frequency that the boot loader writes into the tree. */
 export const DEFAULT_BRG_CLOCK = 50_000_000;
 
+const isEngine = (node: TreeNode): boolean => isCompatible(node, "fsl,cpm1", "fsl,cpm2", "fsl,qe");
+
+/** Some boards leave the processor disabled and give it no address at all. */
+export function lacksAddress({ tree }: TreeNode): boolean {
+  return tree.nodes().some((it) => isEngine(it) && !it.enabled && !addressOf(it));
+}
+
+/** Whether a node's tree has a processor for it to belong to. */
+export function hasEngine(node: TreeNode): boolean {
+  return node.tree.nodes().some(isEngine) && !lacksAddress(node);
+}
+
 /** The processor that a node belongs to. A QUICC Engine's ports are not below its node. */
 export function engineOf(node: TreeNode): TreeNode {
-  const isEngine = (other: TreeNode): boolean => isCompatible(other, "fsl,cpm1", "fsl,qe");
   for (let at: TreeNode | undefined = node; at; at = at.parent) if (isEngine(at)) return at;
   const engine = node.tree.nodes().find(isEngine);
   if (engine) return engine;
-  throw node.error("belongs to no CPM or QUICC Engine", "put it below an fsl,cpm1 or fsl,qe node");
+  const hint = "put it below an fsl,cpm1, fsl,cpm2 or fsl,qe node";
+  throw node.error("belongs to no CPM or QUICC Engine", hint);
 }
 
 /** The input of the baud rate generators in hertz, if the tree gives it. */

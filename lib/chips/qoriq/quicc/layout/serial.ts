@@ -15,6 +15,15 @@ export const gsmrL = fields({
 });
 
 export const SCC_UART = 4;
+/** The value of MODE for Ethernet, in an SCC, an FCC and a UCC alike. */
+export const MODE_ETHERNET = 0xc;
+
+/** What an SCC runs, by its MODE, if its node is not one of Ethernet. */
+export function sccProtocol(mode: number): string {
+  if (mode === MODE_ETHERNET) return "Ethernet mode without an Ethernet node";
+  return mode === SCC_UART ? "uart" : `mode ${mode}`;
+}
+
 /** Clocks in a bit, by TDCR or RDCR. */
 export const OVERSAMPLING = [1, 8, 16, 32];
 

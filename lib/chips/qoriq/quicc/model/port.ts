@@ -1,4 +1,5 @@
 import { checkRange, SocError } from "../../../../engine/support/errors.ts";
+import { Listeners } from "../../../../engine/support/listeners.ts";
 import { rules } from "../rules.ts";
 import { Unit } from "./unit.ts";
 
@@ -29,6 +30,9 @@ export abstract class GpioPort extends Unit {
   /** How many pins it has. */
   abstract readonly width: 16 | 32;
   readonly #state = this.keep({ high: 0, low: 0, levels: -1, clashes: 0 });
+
+  /** @internal Told of every change, for what the board has wired to its pins. */
+  readonly changes: Listeners<[PinSettings, number]> = new Listeners();
 
   /** Plays the board: drives a pin, or with `null` lets it go. */
   drive(pin: number, level: 0 | 1 | null): void {
@@ -70,7 +74,8 @@ export abstract class GpioPort extends Unit {
   }
 
   protected update(): void {
-    const { latch, outputs, openDrain, peripheral } = this.settings();
+    const settings = this.settings();
+    const { latch, outputs, openDrain, peripheral } = settings;
     const state = this.#state;
     const sinks = outputs & ~peripheral & ~latch;
     const sources = outputs & ~peripheral & latch & ~openDrain;
@@ -84,5 +89,6 @@ export abstract class GpioPort extends Unit {
     state.clashes = clashes;
     state.levels = ~(sinks | state.low);
     if (before !== state.levels) this.moved(before ^ state.levels);
+    this.changes.call(settings, state.levels);
   }
 }

@@ -2,9 +2,10 @@ import type { Window } from "../../../../formats/devicetree/addresses.ts";
 import type { Bus } from "../../../../engine/bus/bus.ts";
 import { checkRange, SocError } from "../../../../engine/support/errors.ts";
 import { formatRate, hex } from "../../../../engine/support/format.ts";
+import { groupBy } from "../../../../engine/support/group_by.ts";
 import type { Initiator } from "../../../../engine/bus/initiator.ts";
 import type { RegisterAccessInfo } from "../../../../engine/registers/layout.ts";
-import { unknownName } from "../../../../engine/support/suggest.ts";
+import { lookUp, unknownName } from "../../../../engine/support/suggest.ts";
 import { descendantsOf, isCompatible } from "../../../../formats/devicetree/node.ts";
 import type { Class, DeviceContext } from "../../../../platform/binding.ts";
 import { Device } from "../../../../platform/device.ts";
@@ -15,12 +16,14 @@ import {
   type Controller,
   DEFAULT_BRG_CLOCK,
   type Direction,
+  type GeneratorBank,
   muramDataOf,
+  opcodes,
   statedBrgClock,
   TDM_CLOCK,
 } from "../layout/engine.ts";
 import { rules } from "../rules.ts";
-import type { Placement, Unit } from "./unit.ts";
+import type { Operands, Placement, Unit } from "./unit.ts";
 
 /** Stand-in: how long a command keeps FLG set. */
 const COMMAND_TIME = 1_000;
@@ -31,9 +34,15 @@ export interface Family {
   readonly base: number;
   readonly muram: Window;
   readonly controllers: readonly Controller[];
+  /** The USB controller, which only some chips have, and so only a node brings. */
+  readonly usb: Controller;
+  readonly generators: readonly GeneratorBank[];
+  /** The pin that EXTC gives a generator, which counts from 0. It is left out where not known. */
+  readonly generatorPin?: (index: number, extc: number) => number | undefined;
   /** FLG and RST of the command register. */
   readonly flag: number;
   readonly reset: number;
+  readonly standIns?: readonly string[];
 }
 
 /** A unit that a chip has. */
@@ -43,6 +52,8 @@ export interface Part {
   readonly offset: number;
   /** That of its node. Without it, any node at its address stands for it, modelled or not. */
   readonly compatible?: string;
+  /** What a node at its address must be to stand for it, where other nodes share that address. */
+  readonly claimedBy?: RegExp;
 }
 
 /** A CPM or a QUICC Engine: a RISC that runs commands and serves channels from its own RAM. */
@@ -78,6 +89,7 @@ export abstract class QuiccProcessor extends Device {
       "a command takes 1 µs",
       "the bits of RSTATE and TSTATE that the processor keeps for itself",
       ...stated ? [] : [`the generators' clock, ${formatRate(this.brgClock)}: the tree has none`],
+      ...family.standIns ?? [],
     ];
     const { address, size } = this.muram = family.muram;
     const data = muramDataOf(this.node);
@@ -174,27 +186,42 @@ export abstract class QuiccProcessor extends Device {
   }
 
   /** Hands a command to the controller that it selects. */
-  protected dispatch(controller: Controller | undefined, opcode: number, command: number): void {
+  protected dispatch(
+    controller: Controller | undefined,
+    opcode: number,
+    command: number,
+    operands: Operands = {},
+  ): void {
     const unit = controller && this.#units.find(({ hardware }) => hardware === controller.name);
-    const reason = unit?.command(opcode);
+    const reason = unit?.command(opcode, operands);
     if (reason) this.report(rules.badCommand, { command, reason });
     if (!unit) {
-      const what = controller
+      const what = controller === this.family.usb
+        ? "a USB controller that has no node"
+        : controller
         ? `${controller.name.toUpperCase()} in the protocol that its node names`
         : `the channel of the command ${hex(command)}`;
       this.report(rules.notModelled, { what });
     }
   }
 
+  /** Hands the USB controller a command, which each chip numbers in a way of its own. */
+  protected dispatchToUsb(name: string | undefined, endpoint: number, command: number): void {
+    if (name === undefined) {
+      return this.report(rules.badCommand, { command, reason: "USB has no such opcode" });
+    }
+    this.dispatch(this.family.usb, lookUp("command", name, opcodes), command, { endpoint });
+  }
+
   /** Builds the units that the chip has and the tree does not mention. */
   protected fit(context: DeviceContext, parts: readonly Part[]): void {
     const nodes = descendantsOf(this.node.parent!).filter((node) => node.has("compatible"));
-    const taken = new Set(nodes.map(addressOf));
-    for (const { type, hardware, offset, compatible } of parts) {
+    const byAddress = groupBy(nodes, addressOf);
+    for (const { type, hardware, offset, compatible, claimedBy = /./ } of parts) {
       const address = this.family.base + offset;
       const hasNode = compatible
         ? nodes.some((node) => isCompatible(node, compatible))
-        : taken.has(address);
+        : byAddress.get(address)?.some((node) => node.compatible.some((id) => claimedBy.test(id)));
       if (!hasNode) new type(context, { engine: this, hardware, address });
     }
   }

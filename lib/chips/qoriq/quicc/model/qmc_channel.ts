@@ -6,7 +6,7 @@ import { RESIDUE16, RESIDUE32 } from "../layout/tdm.ts";
 import { rules } from "../rules.ts";
 import * as hdlc from "./hdlc.ts";
 import type { QuiccProcessor } from "./processor.ts";
-import { type Channel, DescriptorRing, marks } from "./ring.ts";
+import { type Channel, type DescriptorRing, marks, ringOf } from "./ring.ts";
 
 const { txb, rxb, rxf, bsy, un, mrf } = qmcInterrupt;
 /** The part of RSTATE that the host writes to start a receiver. */
@@ -49,8 +49,8 @@ export class QmcChannel implements Channel, hdlc.FrameSink {
     this.#id = id;
     this.engine = host.engine;
     this.title = `${host.title} channel ${id}`;
-    this.tx = new DescriptorRing(this, "tx");
-    this.rx = new DescriptorRing(this, "rx");
+    this.tx = ringOf(this, "tx");
+    this.rx = ringOf(this, "rx");
   }
 
   page(): number {

@@ -6,58 +6,79 @@ import { bd, type Cursor, describeDescriptor, descriptor } from "../layout/descr
 import type { Protocol } from "../layout/descriptor.ts";
 import type { Direction } from "../layout/engine.ts";
 import { rules } from "../rules.ts";
+import { type Place, placeInMemory } from "./place.ts";
 import type { QuiccProcessor } from "./processor.ts";
 
 const { size: SIZE, offsets: { length: LENGTH, buffer: BUFFER } } = descriptor;
-/** Inspection looks no further for a ring's end. */
+/** Inspection looks no further for a ring's end, in MURAM and in external memory. */
 const LONGEST = 1024;
+const LONGEST_EXTERNAL = 8192;
+/** An FCC has its function code in the top byte of RSTATE and TSTATE. */
+const OWN_STATE = 0x00ff_ffff;
 const SHOWN_BYTES = 16;
 
 /** Stand-in: what the processor notes in RSTATE and TSTATE. Writing the word resets all three. */
 export const marks = { open: 1, stopped: 2, started: 4 };
 
-/** What a ring needs of its channel. */
-export interface Channel {
-  readonly engine: QuiccProcessor;
+/** What a ring needs of the controller that walks it. */
+export interface RingOwner {
+  readonly engine: Pick<QuiccProcessor, "memory" | "busError">;
   /** As findings call it. */
   readonly title: string;
   readonly protocol: Protocol;
-  readonly cursors: Readonly<Record<Direction, Cursor>>;
-  /** The address of its parameters. */
-  page(): number;
+  /** Whether its rings go by physical addresses, and not by offsets into MURAM. */
+  readonly isExternal?: boolean;
+  /** The size of its descriptors, if they have more than the usual eight bytes. */
+  readonly stride?: number;
   /** The address of the descriptor at an offset, or -1 if there is no memory. */
   locate(offset: number): number;
   report<D>(rule: Rule<D>, details: D, from?: Initiator): void;
 }
 
-/** The processor's walk round a ring of descriptors. As on silicon, all its state is in MURAM. */
+/** An owner that has its place in both rings in one page of parameters. */
+export interface Channel extends RingOwner {
+  readonly engine: QuiccProcessor;
+  readonly cursors: Readonly<Record<Direction, Cursor>>;
+  /** The address of its parameters. */
+  page(): number;
+}
+
+export function ringOf(channel: Channel, direction: Direction): DescriptorRing {
+  const cursor = channel.cursors[direction];
+  const place = placeInMemory(channel.engine.memory, (word) => channel.page() + cursor[word]);
+  return new DescriptorRing(channel, direction, place);
+}
+
+/** The processor's walk round a ring of descriptors. As on silicon, all its state is in a place. */
 export class DescriptorRing {
   readonly direction: Direction;
-  readonly #channel: Channel;
-  readonly #cursor: Cursor;
+  readonly #channel: RingOwner;
+  readonly #place: Place;
+  readonly #stride: number;
 
-  constructor(channel: Channel, direction: Direction) {
+  constructor(channel: RingOwner, direction: Direction, place: Place) {
     this.#channel = channel;
     this.direction = direction;
-    this.#cursor = channel.cursors[direction];
+    this.#place = place;
+    this.#stride = channel.stride ?? SIZE;
   }
 
   get base(): number {
-    return this.#half(this.#cursor.base);
+    return this.#place.read("base");
   }
 
   get pointer(): number {
-    return this.#half(this.#cursor.pointer);
+    return this.#place.read("pointer");
   }
 
   /** The bytes received so far, or still to send. */
   get count(): number {
-    return this.#half(this.#cursor.count);
+    return this.#place.read("count");
   }
 
   /** RSTATE or TSTATE. */
   get state(): number {
-    return this.#channel.engine.memory.read32(this.#channel.page() + this.#cursor.state);
+    return this.#place.read("state");
   }
 
   /** The status of the current descriptor. */
@@ -80,33 +101,46 @@ export class DescriptorRing {
     return (this.status & bd.owned) !== 0;
   }
 
+  /** The address of the current descriptor, or -1. */
+  get address(): number {
+    return this.#channel.locate(this.pointer);
+  }
+
+  /** Whether a receive ring has a descriptor with data that the host has not handed back. */
+  get holdsData(): boolean {
+    const { memory } = this.#channel.engine;
+    return this.addresses().some((at) =>
+      !(memory.read16(at) & bd.owned) && memory.read16(at + LENGTH) > 0
+    );
+  }
+
   has(mark: number): boolean {
     return (this.state & mark) !== 0;
   }
 
   mark(mark: number, on: boolean): void {
     const state = on ? this.state | mark : this.state & ~mark;
-    this.#channel.engine.memory.write32(this.#channel.page() + this.#cursor.state, state);
+    this.#place.write("state", state);
   }
 
   /** Goes back to the first descriptor, as the INIT commands do. */
   init(): void {
-    this.#setHalf(this.#cursor.pointer, this.base);
-    this.mark(-1, false);
+    this.#place.write("pointer", this.base);
+    this.mark(OWN_STATE, false);
   }
 
   /** Starts on the current descriptor, which is owned. `room` is a receive buffer's size. */
   open(room = 0): boolean {
     const { engine } = this.#channel;
-    const at = this.#channel.locate(this.pointer);
+    const at = this.address;
     const length = this.direction === "tx" ? engine.memory.read16(at + LENGTH) : 0;
     const buffer = engine.memory.read32(at + BUFFER);
     if (!this.#checkBuffer(buffer, length + room)) {
       engine.busError(buffer);
       return false;
     }
-    engine.memory.write32(this.#channel.page() + this.#cursor.data, buffer);
-    this.#setHalf(this.#cursor.count, length);
+    this.#place.write("data", buffer);
+    this.#place.write("count", length);
     this.mark(marks.open, true);
     return true;
   }
@@ -119,18 +153,53 @@ export class DescriptorRing {
     this.#channel.engine.memory.write8(this.#step(1), byte);
   }
 
+  /** All that is left to send of the open buffer. */
+  takeAll(): Uint8Array {
+    const { count } = this;
+    return this.#channel.engine.memory.readBytes(this.#step(-count), count);
+  }
+
+  /**
+   * The buffers from the current descriptor up to one with LAST, as far as they are READY, and the
+   * status of the last of them. It is for a transmitter that may have to send them again.
+   */
+  peekFrame(): { parts: Uint8Array[]; last: number } {
+    const { memory } = this.#channel.engine;
+    const parts: Uint8Array[] = [];
+    let last = 0;
+    let offset = this.pointer;
+    while (this.#statusAt(offset) & bd.owned && !(last & bd.last)) {
+      const { status, length, buffer } = descriptor.decode(
+        memory.peek(this.#channel.locate(offset), SIZE),
+      );
+      parts.push(memory.peek(buffer, length));
+      last = status;
+      offset = status & bd.wrap ? this.base : offset + this.#stride;
+      if (offset === this.pointer || parts.length === LONGEST) break;
+    }
+    return { parts, last };
+  }
+
+  putAll(bytes: Uint8Array): void {
+    this.#channel.engine.memory.writeBytes(this.#step(bytes.length), bytes);
+  }
+
   /**
    * Gives the descriptor back with `flags` set, and moves on. An error ends continuous mode.
    * Returns whether the descriptor asks for an event.
    */
   close(flags = 0, failed = false, length: number = this.count): boolean {
+    const keeps = (this.status & bd.continuous) !== 0 && !failed;
+    return this.release(keeps ? 0 : bd.owned, flags, this.direction === "rx" ? length : undefined);
+  }
+
+  /** Like `close`, for a protocol that says which bits of the status to clear and to set. */
+  release(cleared: number, flags: number, length?: number): boolean {
     const { memory } = this.#channel.engine;
-    const { pointer, status } = this;
-    const at = this.#channel.locate(pointer);
-    const keeps = (status & bd.continuous) !== 0 && !failed;
-    this.#setHalf(this.#cursor.pointer, this.#next);
-    if (at >= 0 && this.direction === "rx") memory.write16(at + LENGTH, length & 0xffff);
-    if (at >= 0) memory.write16(at, (keeps ? status : status & ~bd.owned) | flags);
+    const { address: at, status } = this;
+    this.#place.write("pointer", this.#next);
+    if (at >= 0 && length !== undefined) memory.write16(at + LENGTH, length & 0xffff);
+    if (at >= 0) memory.write16(at, (status & ~cleared) | flags);
     this.mark(marks.open, false);
     return (status & bd.interrupt) !== 0;
   }
@@ -138,7 +207,8 @@ export class DescriptorRing {
   /** The addresses of the descriptors up to the one with WRAP. */
   addresses(): number[] {
     const all: number[] = [];
-    for (let offset = this.base; all.length < LONGEST; offset += SIZE) {
+    const longest = this.#channel.isExternal ? LONGEST_EXTERNAL : LONGEST;
+    for (let offset = this.base; all.length < longest; offset += this.#stride) {
       const at = this.#channel.locate(offset);
       if (at < 0) break;
       all.push(at);
@@ -150,7 +220,8 @@ export class DescriptorRing {
   /** Reports what is wrong with the ring's shape. `others` are the rings in use. */
   verify(others: readonly DescriptorRing[] = []): boolean {
     const { base, pointer } = this;
-    const side = { channel: this.#channel.title, direction: this.direction, base };
+    const { title: channel, isExternal } = this.#channel;
+    const side = { channel, direction: this.direction, base, isExternal };
     const all = this.addresses();
     const wraps = all.length > 0 && this.#channel.engine.memory.read16(all.at(-1)!) & bd.wrap;
     const other = others.find((it) => it !== this && all.includes(it.#channel.locate(it.base)));
@@ -173,7 +244,7 @@ export class DescriptorRing {
     if (this.isOpen || !this.verify(others)) return;
     const { memory } = this.#channel.engine;
     const all = this.addresses();
-    const at = this.#channel.locate(this.pointer);
+    const at = this.address;
     const waiting = all.findIndex((address) => memory.read16(address) & bd.owned);
     if (this.isOwned) {
       const length = this.direction === "tx" ? memory.read16(at + LENGTH) : 1;
@@ -191,10 +262,10 @@ export class DescriptorRing {
   checkWrite(address: number, size: number, from: Initiator): void {
     const first = this.#channel.locate(this.base);
     if (first < 0 || address + size <= first) return;
-    const index = Math.max(0, Math.floor((address - first) / SIZE));
-    const at = first + index * SIZE;
-    const offset = this.base + index * SIZE;
-    const isCurrent = this.isOpen && at === this.#channel.locate(this.pointer);
+    const index = Math.max(0, Math.floor((address - first) / this.#stride));
+    const at = first + index * this.#stride;
+    const offset = this.base + index * this.#stride;
+    const isCurrent = this.isOpen && at === this.address;
     if (!isCurrent && (address < at + LENGTH || !(this.#statusAt(offset) & bd.owned))) return;
     if (index >= this.addresses().length) return;
     const side = { channel: this.#channel.title, direction: this.direction };
@@ -206,7 +277,7 @@ export class DescriptorRing {
     const sends = this.direction === "tx";
     const all = this.addresses();
     const slots = all.map((address, index) => this.#slot(address, index));
-    const current = Math.max(0, all.indexOf(this.#channel.locate(this.pointer)));
+    const current = Math.max(0, all.indexOf(this.address));
     const used = slots.filter(({ pending }) => pending).length;
     // The host's place is not in the hardware: it is where the run of pending slots ends.
     const host = slots.length && (current + (sends ? used : slots.length - used)) % slots.length;
@@ -225,7 +296,7 @@ export class DescriptorRing {
   }
 
   get #next(): number {
-    return this.status & bd.wrap ? this.base : this.pointer + SIZE;
+    return this.status & bd.wrap ? this.base : this.pointer + this.#stride;
   }
 
   #slot(address: number, index: number): RingSlot {
@@ -247,26 +318,16 @@ export class DescriptorRing {
     return false;
   }
 
-  /** The address of the next byte, which is counted as done. */
+  /** The address of the next bytes, which are counted as done. */
   #step(change: number): number {
-    const { memory } = this.#channel.engine;
-    const at = this.#channel.page() + this.#cursor.data;
-    const address = memory.read32(at);
-    memory.write32(at, (address + 1) >>> 0);
-    this.#setHalf(this.#cursor.count, this.count + change);
+    const address = this.#place.read("data");
+    this.#place.write("data", address + Math.abs(change));
+    this.#place.write("count", this.count + change);
     return address;
   }
 
   #statusAt(offset: number): number {
     const at = this.#channel.locate(offset);
     return at < 0 ? 0 : this.#channel.engine.memory.read16(at);
-  }
-
-  #half(offset: number): number {
-    return this.#channel.engine.memory.read16(this.#channel.page() + offset);
-  }
-
-  #setHalf(offset: number, value: number): void {
-    this.#channel.engine.memory.write16(this.#channel.page() + offset, value & 0xffff);
   }
 }

@@ -86,8 +86,12 @@ export abstract class MultiProtocolController extends SerialController {
     };
   }
 
-  protected override get unmasked(): number {
-    return this.regs.scce & this.regs.sccm;
+  protected override get pendingEvents(): number {
+    return this.regs.scce;
+  }
+
+  protected override get eventMask(): number {
+    return this.regs.sccm;
   }
 
   protected override raise(events: number): void {
@@ -98,8 +102,12 @@ export abstract class MultiProtocolController extends SerialController {
   /** A UCC has the registers of an SCC under other names. */
   #mapRegisters(kind: "scc" | "ucc"): Registers {
     const onChange = (): void => this.update();
-    if (kind === "scc") return this.map(layout.scc, { onChange });
-    const values: Record<string, number> = this.map(layout.ucc, { onChange });
+    const { hooks } = this.eventCheck;
+    if (kind === "scc") return this.map(layout.scc, { hooks: { scce: hooks }, onChange });
+    const values: Record<string, number> = this.map(layout.ucc, {
+      hooks: { ucce: hooks },
+      onChange,
+    });
     const twins = Object.entries(layout.uccNames).map(([own, twin]) => [
       own,
       { get: () => values[twin], set: (value: number) => values[twin] = value },

@@ -6,6 +6,7 @@ import { toBytes } from "../bytes.ts";
 import { descriptor, serialCursors } from "../layout/descriptor.ts";
 import { clockName, type Controller, type Direction, DIRECTIONS } from "../layout/engine.ts";
 import { rules } from "../rules.ts";
+import { EventCheck } from "./events.ts";
 import type { DescriptorRing } from "./ring.ts";
 import { LINE_CAPACITY, type LineMode, Uart, type UartPort } from "./uart.ts";
 import { type Placement, Unit } from "./unit.ts";
@@ -45,6 +46,8 @@ export abstract class SerialController extends Unit {
   /** @internal */
   readonly controller: Controller;
   protected readonly title: string;
+  /** @internal */
+  protected readonly eventCheck: EventCheck;
   readonly #uart: Uart;
   readonly #line = this.output();
   readonly #state = this.keep({ mode: AT_RESET }, "mode");
@@ -72,6 +75,14 @@ export abstract class SerialController extends Unit {
       mode: () => this.#state.mode,
       clock: (direction) => engine.clockOf(controller, direction),
       raise: (events) => this.raise(events),
+    });
+    this.eventCheck = new EventCheck(this.machine, this.label, {
+      channel: this.title,
+      register: `${kind.toUpperCase()}E`,
+      received: uart.events.rx.mask,
+      pending: () => this.pendingEvents,
+      mask: () => this.eventMask,
+      holdsData: () => this.#uart.runs("rx") && this.#uart.rx.holdsData,
     });
   }
 
@@ -163,8 +174,16 @@ export abstract class SerialController extends Unit {
   /** Decodes the mode registers. */
   protected abstract readMode(): LineMode;
 
+  /** @internal */
+  protected abstract get pendingEvents(): number;
+
+  /** @internal */
+  protected abstract get eventMask(): number;
+
   /** The events that are flagged and not masked. */
-  protected abstract get unmasked(): number;
+  protected get unmasked(): number {
+    return this.pendingEvents & this.eventMask;
+  }
 
   protected abstract raise(events: number): void;
 

@@ -9,7 +9,7 @@ import { bd, serialParameters } from "../layout/descriptor.ts";
 import { clockName, type Direction, opcodes } from "../layout/engine.ts";
 import type { UartParameters } from "../layout/serial.ts";
 import { CLOCK_REMEDY, rules } from "../rules.ts";
-import { type Channel, DescriptorRing, marks } from "./ring.ts";
+import { type Channel, type DescriptorRing, marks, ringOf } from "./ring.ts";
 
 /** Stand-in: how soon the processor notices a READY descriptor. */
 const POLL_TIME = 2_000;
@@ -73,8 +73,8 @@ export class Uart extends Component {
   constructor(machine: Machine, name: string, port: UartPort) {
     super(machine, name, `${name}/uart`);
     this.#port = port;
-    this.tx = new DescriptorRing(port, "tx");
-    this.rx = new DescriptorRing(port, "rx");
+    this.tx = ringOf(port, "tx");
+    this.rx = ringOf(port, "rx");
   }
 
   /** Whether the controller is a UART, and has that direction enabled. */

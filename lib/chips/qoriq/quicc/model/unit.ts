@@ -20,6 +20,16 @@ export interface Placement {
   readonly address: number;
 }
 
+/** What a command may say besides its opcode. */
+export interface Operands {
+  /** The protocol's code, for an FCC or a UCC in fast mode. */
+  readonly protocol?: number;
+  /** What CECDR holds. */
+  readonly data?: number;
+  /** The USB controller's endpoint. */
+  readonly endpoint?: number;
+}
+
 /**
  * A part of a CPM or a QUICC Engine. The silicon has it whether the tree says so or not: with a
  * node it is a device of its own, and without one its registers count as the processor's.
@@ -63,7 +73,7 @@ export abstract class Unit extends Device {
   muramWritten(_address: number, _size: number, _from: Initiator): void {}
 
   /** @internal Runs a channel's command. Returns why it cannot, if so. */
-  command(_opcode: number): string | undefined {
+  command(_opcode: number, _operands: Operands): string | undefined {
     return "it has no commands";
   }
 
