@@ -75,7 +75,8 @@ const SHARING = [
 export function checkInterrupts({ tree, known, report }: Survey): void {
   // Of a block that socsh does not know, it cannot say that it does not share.
   const isExclusive = (node: TreeNode): boolean =>
-    known.has(node) && !node.compatible.some((id) => SHARING.includes(id));
+    known.has(node) && !node.compatible.some((id) => SHARING.includes(id)) &&
+    !node.name.startsWith("ethernet-phy");
   const owners = new Map<string, TreeNode>();
   for (const node of tree.nodes().filter(({ enabled }) => enabled)) {
     for (const { controller, cells, number } of unlessMalformed(() => interruptsOf(node)) ?? []) {
@@ -133,10 +134,22 @@ export function checkOverlaps({ tree, known, report }: Survey): void {
   check(neighbours, (first, second) => areas.has(first.node) || areas.has(second.node));
 }
 
+/** How many entries of `reg` are a block's own, where the others are a neighbour's registers. */
+const OWN_WINDOWS: Readonly<Record<string, number>> = {
+  "fsl,pq1-fec-mdio": 0,
+  "fsl,cpm2-mdio-bitbang": 0,
+  "fsl,cpm2-scc-enet": 2,
+};
+
+function ownWindowsOf(node: TreeNode): ReturnType<typeof windowsOf> {
+  const id = node.compatible.find((it) => Object.hasOwn(OWN_WINDOWS, it));
+  return windowsOf(node).slice(0, id === undefined ? undefined : OWN_WINDOWS[id]);
+}
+
 /** The windows of the enabled nodes, in order of address. */
 function spansOf(nodes: readonly TreeNode[]): Span[] {
   return nodes.filter(({ enabled }) => enabled).flatMap((node) =>
-    (unlessMalformed(() => windowsOf(node)) ?? []).filter(({ size }) => size > 0)
+    (unlessMalformed(() => ownWindowsOf(node)) ?? []).filter(({ size }) => size > 0)
       .map(({ address, size }) => ({ node, start: address, end: address + size }))
   ).sort((a, b) => a.start - b.start);
 }
