@@ -6,7 +6,7 @@ export interface BootModeOptions {
   at: number;
   initrd: string;
   append: string;
-  symbols: string;
+  symbols: string[];
   gdb: string;
   saveTree: string;
   timeout: number;
@@ -34,7 +34,11 @@ export default mode<BootModeOptions>({
     { flags: "--at <address>", help: "load raw bytes here, and start them", parse: address },
     { flags: "--initrd <file>", help: "give the kernel this initial RAM disk" },
     { flags: "--append <words>", help: "add to the kernel's command line" },
-    { flags: "--symbols <file>", help: "name functions by this vmlinux or System.map" },
+    {
+      flags: "--symbols <file>",
+      help: "name functions by this vmlinux, System.map or module",
+      repeats: true,
+    },
     { flags: "--gdb <socket>", help: "wait for GDB on this Unix socket" },
     { flags: "--save-tree <file>", help: "write the device tree that the guest gets, as a DTB" },
     {

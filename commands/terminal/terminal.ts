@@ -11,12 +11,14 @@ import type { Keys } from "./keys.ts";
 const SLICE = MILLISECOND;
 /** The real time between two looks at the keyboard. */
 const LOOK_EVERY_MS = 20;
-/** A kernel that has printed nothing for this long is taken to be at a prompt. */
-const PROMPT_AFTER = 100 * MILLISECOND;
+/** A kernel is taken to wait for a line after this much quiet within one, or at the start of one. */
+const WAITS_AFTER = { prompt: 100 * MILLISECOND, fullLine: 2 * SECOND };
 /** Idle time is free until the console has been quiet for this long. Then somebody may be typing. */
 const IDLE_AFTER = 5 * SECOND;
 /** The real time that an idle guest gives a program at the other end of a pipe. */
 const PIPE_GRACE_MS = 2000;
+const LINE_FEED = 0x0a;
+const CARRIAGE_RETURN = 0x0d;
 
 export class Terminal {
   readonly #session: Session;
@@ -24,6 +26,7 @@ export class Terminal {
   readonly #keys: Keys;
   readonly #decoder = new TextDecoder();
   #printed: number[] = [];
+  #isWithinLine = false;
   /** The virtual time of the last byte in either direction. */
   #activeAt: number;
   /** The value of `#activeAt` for which a pipe has had its grace. */
@@ -51,6 +54,7 @@ export class Terminal {
       port.onOutput((byte, from) => {
         if (port !== this.#port && (from.kind !== "host" || !this.#isHostConsole)) return;
         this.#printed.push(byte);
+        this.#isWithinLine = byte !== LINE_FEED && byte !== CARRIAGE_RETURN;
         this.#activeAt = soc.now;
       })
     );
@@ -86,7 +90,9 @@ export class Terminal {
 
   get #mayType(): boolean {
     if (!this.#port || this.#keys.count === 0 || this.#port.unread > 0) return false;
-    return !this.#typesByLine || (this.#port.listening && this.#quietFor >= PROMPT_AFTER);
+    if (!this.#typesByLine) return true;
+    const quiet = this.#isWithinLine ? WAITS_AFTER.prompt : WAITS_AFTER.fullLine;
+    return this.#port.listening && this.#quietFor >= quiet;
   }
 
   #type(): void {

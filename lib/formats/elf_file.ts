@@ -4,10 +4,12 @@ import { hex } from "../engine/support/format.ts";
 import {
   elf32,
   elf64,
+  ET_REL,
   machines,
   MAGIC,
   PT_LOAD,
   SHF_ALLOC,
+  SHF_EXECINSTR,
   SHT_NOTE,
   SHT_SYMTAB,
   symbolTypes,
@@ -67,6 +69,11 @@ export class ElfFile {
     this.entry = BigInt(this.#header.entry);
   }
 
+  /** Whether it has yet to be linked, as a kernel module has. Its symbols are offsets in sections. */
+  get isRelocatable(): boolean {
+    return this.#header.type === ET_REL;
+  }
+
   /** The segments that a loader loads. Throws if there is none. */
   segments(): ElfSegment[] {
     const { phoff, phnum } = this.#header;
@@ -110,8 +117,17 @@ export class ElfFile {
       .map(({ address }) => BigInt(address));
   }
 
-  /** The functions, objects and labels. A stripped file has none. */
-  symbols(): SymbolTable {
+  /** The sections that hold instructions, with their numbers. */
+  codeSections(): { index: number; bytes: Uint8Array }[] {
+    return this.#sections().flatMap(({ flags, offset, size }, index) =>
+      Number(flags) & SHF_EXECINSTR
+        ? { index, bytes: this.#part(`section ${index}`, offset, size) }
+        : []
+    );
+  }
+
+  /** The functions, objects and labels, of one section or of all. A stripped file has none. */
+  symbols(inSection?: number): SymbolTable {
     const sections = this.#sections();
     const table = sections.find(({ type }) => type === SHT_SYMTAB);
     const strings = table && sections[table.link];
@@ -125,6 +141,7 @@ export class ElfFile {
       const type = entry.info & 0xf;
       if (type > symbolTypes.function) continue;
       if (entry.section === 0 || entry.section >= FIRST_RESERVED_SECTION) continue;
+      if (inSection !== undefined && entry.section !== inSection) continue;
       const name = stringAt(names, entry.name);
       // Arm's mapping symbols, such as $t and $d, only say what kind of bytes follow.
       if (name === "" || name.startsWith("$")) continue;

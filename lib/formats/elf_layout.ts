@@ -2,10 +2,12 @@
 import { struct, wire } from "../engine/registers/wire.ts";
 
 export const MAGIC = "\x7fELF";
+export const ET_REL = 1;
 export const PT_LOAD = 1;
 export const SHT_SYMTAB = 2;
 export const SHT_NOTE = 7;
 export const SHF_ALLOC = 2;
+export const SHF_EXECINSTR = 4;
 
 /** The values of `e_machine` for the cores that are modelled. */
 export const machines = { arm: 40, sh: 42, st200: 100, c6000: 140 };

@@ -16,8 +16,8 @@ export interface GuestOptions {
   readonly initrd?: GuestFile;
   /** Words to add to the tree's `bootargs`. */
   readonly append?: string;
-  /** A vmlinux, another ELF file, a System.map or a copy of /proc/kallsyms, to name functions by. */
-  readonly symbols?: GuestFile;
+  /** Files that name functions: a vmlinux, a System.map, a copy of /proc/kallsyms, or modules. */
+  readonly symbols?: GuestFile | readonly GuestFile[];
   /** The path of a Unix socket. The CPU waits until GDB has attached there and let it go on. */
   readonly gdb?: string;
 }

@@ -35,8 +35,12 @@ export async function boot(soc: Soc, source: GuestFile, options: GuestOptions): 
   const { bytes, file } = read(source, "the image");
   const image = readImage(bytes, file, { host, dram: dram.address, at });
   const initrd = options.initrd === undefined ? undefined : read(options.initrd, "the initrd");
-  const symbols = options.symbols === undefined ? undefined : read(options.symbols, "the symbols");
-  const places = symbols ? Places.read(symbols.bytes, symbols.file) : Places.of(image.elf);
+  const places = new Places();
+  if (image.elf) places.addProgram(image.elf);
+  for (const source of [options.symbols ?? []].flat()) {
+    const symbols = read(source, "the symbols");
+    places.addFile(symbols.bytes, symbols.file);
+  }
   const gic = gicOf(soc.tree);
   const tree = deriveTree(soc, host, append);
   const conduit = conduitOf(tree);

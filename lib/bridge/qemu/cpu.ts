@@ -86,6 +86,17 @@ export class Cpu {
     return this.#registers = parseRegisters(this.#qemu.channel.text);
   }
 
+  /** Reads up to a page by virtual address. Gives `undefined` where the CPU could not. */
+  readVirtual(address: bigint, size: number): Uint8Array | undefined {
+    if (!this.#hasStarted || this.#isAway) return undefined;
+    const { words, bytes } = this.#qemu.channel;
+    words[word.low] = Number(BigInt.asUintN(32, address));
+    words[word.high] = Number(address >> 32n);
+    words[word.size] = size;
+    this.#qemu.order("readVirtual");
+    return words[word.size] === size ? bytes.slice(0, size) : undefined;
+  }
+
   /** Takes it out of the machine, and ends QEMU. */
   detach(): void {
     const { scheduler, runner } = this.#internals;

@@ -32,6 +32,14 @@ const ENDS: Readonly<Record<End, string>> = {
   stopped: "was stopped",
 };
 
+/** What is kept of a guest once QEMU has gone. */
+interface Ending {
+  readonly state: End;
+  readonly time: number;
+  readonly registers: Readonly<Record<string, bigint>>;
+  readonly where: string;
+}
+
 export interface Program {
   readonly name: string;
   readonly image: Image;
@@ -49,7 +57,7 @@ export class QemuGuest extends Component implements Guest {
   readonly #program: Program;
   readonly #cpu: Cpu;
   readonly #endListeners = new Listeners<[]>();
-  #end: { state: End; time: number; registers: Record<string, bigint> } | undefined;
+  #end: Ending | undefined;
   #panicReason: string | undefined;
   readonly #traceEnd = this.tracePoint("guest", (end) => `the guest ${Object.values(ENDS)[end]}`);
 
@@ -83,7 +91,7 @@ export class QemuGuest extends Component implements Guest {
   registers(): Record<string, bigint> {
     if (this.#end) return { ...this.#end.registers };
     try {
-      return { ...this.#cpu.registers() };
+      return this.#cpu.hasStarted ? { ...this.#cpu.registers() } : { pc: BigInt(this.entry) };
     } catch (error) {
       // The next run reports it.
       if (error instanceof QemuDied) return {};
@@ -92,8 +100,7 @@ export class QemuGuest extends Component implements Guest {
   }
 
   where(): string {
-    const { pc = this.#cpu.hasStarted ? undefined : BigInt(this.entry) } = this.registers();
-    return pc === undefined ? "an unknown place" : this.#program.places.describe(pc);
+    return this.#end?.where ?? this.#describe(this.registers().pc);
   }
 
   wait(options?: WaitOptions): void {
@@ -145,6 +152,11 @@ export class QemuGuest extends Component implements Guest {
     return operation;
   }
 
+  #describe(address: bigint | undefined): string {
+    if (address === undefined) return "an unknown place";
+    return this.#program.places.describe(address, (at, size) => this.#cpu.readVirtual(at, size));
+  }
+
   #halted(halt: Halt): void {
     if (halt === "died") return this.#finish("stopped");
     if (halt === "reset") return this.#finish("reset");
@@ -152,7 +164,7 @@ export class QemuGuest extends Component implements Guest {
     const registers = this.registers();
     const caught = caughtAt(Number(registers.pc) - this.#program.plan.bootPage, registers);
     if (!caught) return this.#finish("off");
-    const where = this.#program.places.describe(caught.pc);
+    const where = this.#describe(caught.pc);
     this.report(rules.exception, { what: caught.what, where });
     this.#finish("crashed", { ...registers, pc: caught.pc });
   }
@@ -167,7 +179,7 @@ export class QemuGuest extends Component implements Guest {
 
   #lostItsWay(): void {
     const { x30, lr = x30 } = this.registers();
-    const caller = lr ? `; its last call was from ${this.#program.places.describe(lr - 4n)}` : "";
+    const caller = lr ? `; its last call was from ${this.#describe(lr - 4n)}` : "";
     this.report(rules.noCode, { where: this.where() + caller });
     this.#finish("crashed");
   }
@@ -178,7 +190,7 @@ export class QemuGuest extends Component implements Guest {
     const reason = this.#panicReason;
     const state = reason === undefined ? how : "panicked";
     if (reason !== undefined) this.report(rules.panic, { reason });
-    this.#end = { state, time: this.machine.now, registers };
+    this.#end = { state, time: this.machine.now, registers, where: this.#describe(registers.pc) };
     this.#cpu.detach();
     this.#traceEnd(this.machine.internals.host, Object.keys(ENDS).indexOf(state));
     this.#endListeners.call();

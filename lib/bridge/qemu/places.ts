@@ -1,32 +1,39 @@
 // Names for the addresses in a guest's code.
+import { basename } from "node:path";
 import { hex } from "../../engine/support/format.ts";
 import { decodeText } from "../../engine/support/text.ts";
 import { ElfFile, isElf } from "../../formats/elf_file.ts";
-import { readSymbolMap, SymbolTable } from "../../formats/symbols.ts";
+import { readSymbolMap } from "../../formats/symbols.ts";
+import { type ReadCode, RelocatableCode } from "./module_code.ts";
 
 export class Places {
-  readonly #load: () => SymbolTable;
-  #symbols: SymbolTable | undefined;
+  /** Each gives the name of an address, if it can. Those that are sure of it come first. */
+  readonly #namers: ((address: bigint, read: ReadCode) => string | undefined)[] = [];
 
-  /** From an ELF file or a System.map. */
-  static read(bytes: Uint8Array, file: string): Places {
-    if (isElf(bytes)) return Places.of(new ElfFile(bytes, file));
-    const symbols = readSymbolMap(decodeText(bytes, file, "an ELF file or a System.map"), file);
-    return new Places(() => symbols);
+  /** Takes an ELF file, a kernel module or a System.map. */
+  addFile(bytes: Uint8Array, file: string): void {
+    if (!isElf(bytes)) {
+      const symbols = readSymbolMap(decodeText(bytes, file, "an ELF file or a System.map"), file);
+      this.#namers.unshift((address) => symbols.describe(address));
+      return;
+    }
+    const elf = new ElfFile(bytes, file);
+    if (!elf.isRelocatable) return this.addProgram(elf);
+    const module = new RelocatableCode(elf, basename(file, ".ko"));
+    this.#namers.push((address, read) => module.describe(address, read));
   }
 
-  static of(elf: ElfFile | undefined): Places {
-    return new Places(() => elf?.symbols() ?? new SymbolTable([]));
-  }
-
-  /** A kernel has a great many symbols, so they are read only once one is needed. */
-  private constructor(load: () => SymbolTable) {
-    this.#load = load;
+  addProgram(elf: ElfFile): void {
+    const symbols = elf.symbols();
+    this.#namers.unshift((address) => symbols.describe(address));
   }
 
   /** An address as `function+0x1c`, or else as a number. */
-  describe(address: bigint): string {
-    this.#symbols ??= this.#load();
-    return this.#symbols.describe(address) ?? hex(address);
+  describe(address: bigint, read: ReadCode): string {
+    for (const namer of this.#namers) {
+      const name = namer(address, read);
+      if (name !== undefined) return name;
+    }
+    return hex(address);
   }
 }

@@ -47,6 +47,7 @@ static void *gic;
 static opaque socsh_region;
 static opaque ram_region;
 static struct forwarded_page *forwarded_pages;
+static bool is_peeking;
 static opaque timer;
 static int64_t timer_due = -1;
 static _Atomic uint64_t request_count;
@@ -91,6 +92,15 @@ static void describe_cpu(void)
 	fclose(text);
 }
 
+// socsh is waiting for the answer, so what only socsh could read counts as unreadable.
+static void read_virtual(void)
+{
+	is_peeking = true;
+	if (cpu_memory_rw_debug(cpu, channel->value, channel->text, channel->size, false) != 0)
+		channel->size = 0;
+	is_peeking = false;
+}
+
 static void obey(enum order order)
 {
 	switch (order) {
@@ -98,8 +108,7 @@ static void obey(enum order order)
 		describe_cpu();
 		break;
 	case READ_VIRTUAL:
-		channel->size = cpu_memory_rw_debug(cpu, channel->value, channel->text, channel->size,
-						    false) == 0 ? channel->size : 0;
+		read_virtual();
 		break;
 	case MAP_RAM:
 		map(&ram_region, channel->offset, OF_RAM);
@@ -151,6 +160,10 @@ static void ask(enum request request)
 
 static uint64_t read_from_socsh(void *unused, uint64_t address, unsigned size)
 {
+	if (is_peeking) {
+		channel->size = 0;
+		return 0;
+	}
 	channel->address = address;
 	channel->size = size;
 	ask(READ);
