@@ -11,6 +11,13 @@ export const tegra = {
   },
   blocks: [{ compatible: /^nvidia,/, load: () => import("./bindings.ts") }],
   hostCpus: () => import("./host_cpus.ts"),
+  olderBindings: {
+    areIn: ({ root }) =>
+      [...root.children.values()].some((node) =>
+        node.baseName === "tegra-hsp" || (node.baseName === "bpmp" && node.has("reg"))
+      ),
+    load: () => import("./older_bindings.ts"),
+  },
   decoders: () => import("./decoders.ts"),
   logPatterns: () => import("./log.ts"),
   faults: tegraFaults,

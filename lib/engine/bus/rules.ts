@@ -40,7 +40,7 @@ export const rules = {
       `${the(access)} would be for ${unit} ${index} of ${device}, which has only ${count}; ` +
       effect(access),
     fix: ({ unit, count }) =>
-      `use a ${unit} from 0 to ${count - 1}, and check the distance between their registers`,
+      `keep to the ${unit}s 0 to ${count - 1}, and check the distance between their registers`,
   }),
   badSize: rule<Access & { register: string; size: number; legal: readonly number[] }>({
     id: "bus/bad-size",

@@ -4,6 +4,8 @@ import { registers } from "../../../engine/registers/layout.ts";
 export const COMPATIBLE = "st,stih407-mailbox";
 export const INSTANCES = 4;
 export const CHANNELS = 32;
+/** From one array of registers to the next. */
+export const REGISTER_SPACING = 0x20;
 
 export const mailbox = registers({
   irqVal: { offset: 0x04, count: INSTANCES, access: "read-only" },

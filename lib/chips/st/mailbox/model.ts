@@ -1,7 +1,8 @@
 import type { Interrupt } from "../../../engine/bus/interrupt.ts";
 import type { RegisterHooks, RegisterValues } from "../../../engine/registers/layout.ts";
+import type { DeviceContext } from "../../../platform/binding.ts";
 import { Device } from "../../../platform/device.ts";
-import { mailbox } from "./layout.ts";
+import { mailbox, REGISTER_SPACING } from "./layout.ts";
 import { rules } from "./rules.ts";
 
 /** The doorbells of one processor of an STi chip. */
@@ -19,6 +20,15 @@ export class StiMailbox extends Device {
       this.#line.set(irqVal.some((rung, instance) => rung & enaVal[instance]));
     },
   });
+
+  /** @internal */
+  constructor(context: DeviceContext) {
+    super(context);
+    for (const { offset, count } of Object.values(mailbox)) {
+      const at = this.window().address + offset;
+      this.limitUnits("instance", { at, stride: 4, count, end: at + REGISTER_SPACING });
+    }
+  }
 
   /** The line to its owner. */
   get line(): Interrupt {

@@ -1,5 +1,7 @@
 import type { Family } from "../../../platform/family.ts";
 
+const MODELLED_HWMOD = /^(timer|mailbox|spinlock|mmu|ipu|dsp|wkup_m3)/;
+
 /** TI's OMAP, DRA7 and AM335x: mailboxes, timers, spinlocks, IOMMUs and remote cores. */
 export const omap = {
   name: "omap",
@@ -12,6 +14,11 @@ export const omap = {
     load: () => import("./bindings.ts"),
   }],
   hostCpus: () => import("./host_cpus.ts"),
+  olderBindings: {
+    areIn: (tree) =>
+      tree.nodes().some((node) => MODELLED_HWMOD.test(node.strings("ti,hwmods")[0] ?? "")),
+    load: () => import("./older_bindings.ts"),
+  },
   decoders: () => import("./iommu/decode.ts"),
   logPatterns: () => import("./log.ts"),
 } satisfies Family;

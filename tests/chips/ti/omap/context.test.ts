@@ -119,6 +119,8 @@ describe("an access beyond a block's last unit", () => {
     ["dra7", 0x48840144, "user 4 of mailbox5, which has only 4"],
     ["dra7", 0x488400f0, "FIFO 12 of mailbox5, which has only 12"],
     ["am335x", 0x480caa00, "lock 128 of hwspinlock, which has only 128"],
+    ["k2g", 0x28c3500, "queue 64 of msgmgr, which has only 64"],
+    ["stih410", 0x8f00034, "instance 4 of mailbox0, which has only 4"],
     ["tegra186", 0x3c90700, "doorbell 7 of hsp, which has only 7"],
   ];
   for (const [board, address, words] of cases) {

@@ -75,6 +75,8 @@ export class MessageManager extends Device {
         },
       },
     });
+    const { address: at, size: stateSize } = this.window(layout.STATE_REGION);
+    this.limitUnits("queue", { at, stride: 4, count: layout.QUEUES, end: at + stateSize });
     for (const path of layout.hostPaths) this.#mapHostPath(path);
     // The 4,000 other windows are not worth a bank each.
     this.machine.internals.addressMap.addBehind(this.addresses.proxies, size, {
