@@ -92,8 +92,11 @@ export interface Command<
   readonly effect?: "code" | "jump" | "setting" | "travel" | "none" | "shell";
   /** Calls the library, and returns the data that `--json` prints. */
   run(session: Session, values: Values<A> & Values<O>): R | Promise<R>;
-  /** The data for people. A command that changes something confirms it here, in a line. */
-  show?(result: R, style: Style): string | readonly string[];
+  /**
+   * The data for people. A command that changes something confirms it here, in a line.
+   * `values` are as they were typed, so their text needs `printable`.
+   */
+  show?(result: R, style: Style, values: Values<A> & Values<O>): string | readonly string[];
 }
 
 export function command<

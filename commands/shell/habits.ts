@@ -91,7 +91,7 @@ const HABITS: readonly (readonly [RegExp, Pointer])[] = [
 
 /** What does here what some words do in another tool. */
 export function pointerFor([word, ...args]: readonly string[]): string | undefined {
+  if (args[0] === "=") return `\`let ${word} = ...\` makes a variable`;
   const [, pointer] = HABITS.find(([pattern]) => pattern.test(word)) ?? [];
-  if (pointer === undefined && args[0] === "=") return `\`let ${word} = ...\` makes a variable`;
   return typeof pointer === "function" ? pointer(word, args) : pointer;
 }

@@ -161,7 +161,8 @@ export class Interpreter {
         const running = command.run(session, values);
         return session.interruption ? Promise.race([running, session.interruption]) : running;
       });
-      if (print) output.result(result, command.show);
+      const { show } = command;
+      if (print) output.result(result, show && ((data, style) => show(data, style, values)));
     } catch (error) {
       const cause = rootCause(error);
       past.timeline.cut();

@@ -53,7 +53,7 @@ export const commands = [
       const bankNamed = banks.find(({ name }) => name === lock);
       if (lock !== undefined && !bankNamed) {
         const [own, index] = find(soc, bank, lock);
-        checkRange("a lock", index, 0, own.count - 1);
+        checkRange("a lock", index, 0, own.count - 1, `${own.name} has ${own.count} locks`);
         return [report(own, (it) => it.index === index)];
       }
       bank ??= bankNamed?.name;

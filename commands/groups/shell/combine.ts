@@ -8,8 +8,15 @@ import { asData, asText, LAST } from "../../shell/variables.ts";
 import { describeValue, valueOf } from "./values.ts";
 
 const NOWHERE = { colour: false, write: () => {} };
-/** What `let` last bound. Its data are the value alone, so its line needs this beside them. */
-let assigned = { name: "", inHex: undefined as boolean | undefined };
+
+/** The name and the source of `NAME = SOURCE`. */
+function partsOf(assignment: string): [string, string] {
+  const [, name, source] = /^([^\s=]+)\s*=\s*(.+)$/s.exec(assignment) ?? [];
+  if (name !== undefined) return [name, source];
+  throw new SocError("let needs NAME = COMMAND, or NAME = VALUE", {
+    hint: "write it like `let t = time` or `let n = 0x40`",
+  });
+}
 
 function checkName(name: string): void {
   if (name === LAST || name === "soc") {
@@ -47,20 +54,17 @@ export const commands = [
     example: "qmss push 4010; let d = qmss pop 4010; read $d.descriptor",
     effect: "shell",
     async run(session, { assignment }) {
-      const [, name, source] = /^([^\s=]+)\s*=\s*(.+)$/s.exec(assignment) ?? [];
-      if (name === undefined) {
-        throw new SocError("let needs NAME = COMMAND, or NAME = VALUE", {
-          hint: "write it like `let t = time` or `let n = 0x40`",
-        });
-      }
+      const [name, source] = partsOf(assignment);
       checkName(name);
       const value = await evaluate(session, source);
       session.variables.set(name, value);
-      assigned = { name, inHex: /^\d/.test(source) ? /^0x/i.test(source) : undefined };
       return value;
     },
-    show: (value, style) =>
-      `${style.name(assigned.name)} = ${describeValue(value, assigned.inHex)}`,
+    show(value, style, { assignment }) {
+      const [name, source] = partsOf(assignment);
+      const inHex = /^\d/.test(source) ? /^0x/i.test(source) : undefined;
+      return `${style.name(name)} = ${describeValue(value, inHex)}`;
+    },
   }),
   command({
     words: "echo",

@@ -13,7 +13,8 @@ function describe(value: unknown): string {
 }
 
 /** JSON has no form for some values, such as those that contain themselves. */
-function asData(value: unknown): unknown {
+function ifData(value: unknown): unknown {
+  if (value instanceof Uint8Array) return value;
   try {
     return toJson(value) === "null" ? null : value;
   } catch {
@@ -58,7 +59,7 @@ export const commands = [
       // An operation is shown as it is, unless the code awaits it.
       const value = outcome instanceof Promise ? await outcome : outcome;
       const text = describe(value);
-      return { value: asData(value), text };
+      return { value: ifData(value), text };
     },
     show({ value, text }, style) {
       const large = typeof value === "number" && Number.isSafeInteger(value) && value > 9;

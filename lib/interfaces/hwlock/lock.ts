@@ -38,7 +38,8 @@ export class Hwlock {
 
   /** @internal */
   constructor(machine: Machine, bus: Bus, place: HwlockPlace, index: number) {
-    this.index = checkRange(`a lock of ${place.bank}`, index, 0, place.count - 1);
+    const { bank, count } = place;
+    this.index = checkRange(`a lock of ${bank}`, index, 0, count - 1, `it has ${count} locks`);
     this.#machine = machine;
     this.#bus = bus;
     this.#place = place;

@@ -35,7 +35,8 @@ function copyIfFit(format: MailboxFormat, message: Message): Message {
   const { kind, bits } = format;
   if (kind === "signal" && (message ?? null) === null) return null;
   if (kind === "word" && typeof message === "number") {
-    return checkRange("a message", checkWord("a message", message), 0, 2 ** bits - 1);
+    const why = `the channel carries ${bits} bits, and its register needs any others for itself`;
+    return checkRange("a message", checkWord("a message", message), 0, 2 ** bits - 1, why);
   }
   if (kind === "words" && Array.isArray(message) && message.length === bits / 32) {
     return message.map((word) => checkWord("a message's word", word));

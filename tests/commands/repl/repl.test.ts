@@ -10,11 +10,16 @@ const hasScript = /util-linux/.test(
 );
 const GIVE_UP = 60_000;
 
-/** Runs the REPL, calls `use` with a way to type and to await output, and ends it by Ctrl-D. */
-async function inTerminal(history, use) {
+/**
+ * Runs the REPL, calls `use` with a way to type and to await output, and ends it by Ctrl-D. The
+ * shell command `after` runs in the terminal that the REPL has left.
+ */
+async function inTerminal(history, use, { TERM = "xterm", after = "exit" } = {}) {
   const command = SOCSH.map((word) => `'${word}'`).join(" ");
-  const env = { ...Deno.env.toObject(), SHELL: "/bin/sh", TERM: "xterm", SOCSH_HISTORY: history };
-  const child = spawn("script", ["-qec", `stty cols 100; exec ${command}`, "/dev/null"], { env });
+  const env = { ...Deno.env.toObject(), SHELL: "/bin/sh", TERM, SOCSH_HISTORY: history };
+  const child = spawn("script", ["-qec", `stty cols 100; ${command}; ${after}`, "/dev/null"], {
+    env,
+  });
   const closed = once(child, "close");
   const guard = setTimeout(() => child.kill("SIGKILL"), GIVE_UP);
   let screen = "";
@@ -55,5 +60,32 @@ describe("the REPL, in a pseudo-terminal", () => {
         });
         await inTerminal(`${folder}/history`, (type) => type("\x1b[A\r", /0x00000000[^]*lab> /));
       }),
+  );
+
+  (hasScript ? it : it.skip)(
+    "searches the history, takes JavaScript on several lines, and shows a run's progress",
+    () =>
+      inFolder(
+        { history: "echo first old\ntime\necho second old\n" },
+        (folder) =>
+          inTerminal(`${folder}/history`, async (type) => {
+            await type("\x12old\x12\r", /\nfirst old\r?\n[^]*lab> /);
+            await type("echo own\x12tim\x07 line\r", /\nown line\r?\n[^]*lab> /);
+            await type("never run\x03\x1b[A\r", /\^C[^]*\nown line\r?\n[^]*lab> /);
+            await type("js [20,\r", /\.\.\. /);
+            await type("22].reduce((a, b) => a + b)\r", /42 \(0x2a\)[^]*lab> /);
+            await type("timer set timer3 100us --periodic; run 100d\r", /running: .* of 8640000 s/);
+            await type("\x03", /the machine is kept[^]*lab> /);
+          }),
+      ),
+  );
+
+  (hasScript ? it : it.skip)(
+    "erases under TERM=dumb, and leaves the terminal as it was on SIGTERM during a command",
+    () =>
+      inTerminal("", async (type) => {
+        await type("echo ax\x7fbx\bc\r", /\nabc\r?\n[^]*lab> /);
+        await type("js { Deno.kill(Deno.pid); for (;;); }\r", /status 143[^]* icanon .* echo /);
+      }, { TERM: "dumb", after: "echo status $?; stty -a; cat" }),
   );
 });

@@ -60,6 +60,7 @@ export class BmanDriver extends ManagerDriver<BmanPortalDriver> {
 
   /** @internal */
   checkPool(pool: number): number {
-    return checkRange("a pool", pool, 0, this.variant.pools - 1);
+    const { pools } = this.variant;
+    return checkRange("a pool", pool, 0, pools - 1, `this BMan has ${pools} pools`);
   }
 }

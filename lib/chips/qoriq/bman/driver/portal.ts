@@ -123,7 +123,7 @@ export class BmanPortalDriver extends PortalDriver {
   }
 
   #acquire(pool: number, count = 1): Pending<number[]> {
-    checkRange("a count of buffers", count, 1, BUFFERS_PER_COMMAND);
+    checkRange("a count of buffers", count, 1, BUFFERS_PER_COMMAND, "one response holds no more");
     const command = [verb.command.put(commands.acquire, count), this.#bman.checkPool(pool)];
     return this.#commands.run(Uint8Array.from(command), "an acquire").map((response) => {
       const line = new Line(response);

@@ -251,7 +251,8 @@ export class Bman extends Manager<BmanPortal> {
   }
 
   #checkPool(pool: number): number {
-    return checkRange("a pool", pool, 0, this.#variant.pools - 1);
+    const { pools } = this.#variant;
+    return checkRange("a pool", pool, 0, pools - 1, `this BMan has ${pools} pools`);
   }
 
   #recordsFor(entry: Line): number {

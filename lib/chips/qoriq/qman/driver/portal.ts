@@ -304,7 +304,9 @@ export class QmanPortalDriver extends PortalDriver {
 
   #dequeue(fqid: number, count?: number): Pending<QmanDelivery[]> {
     const { frames, exact } = volatileDequeue;
-    const limit = count === undefined ? 0 : checkRange("a count of frames", count, 1, 63);
+    const limit = count === undefined
+      ? 0
+      : checkRange("a count of frames", count, 1, 63, "VDQCR counts them in 6 bits");
     const command = frames.put(limit, exact.mask | this.#qman.checkQueue(fqid));
     const taken: QmanDelivery[] = [];
     const done = this.machine.until(() => {

@@ -63,7 +63,8 @@ export class QmanDriver extends ManagerDriver<QmanPortalDriver> {
 
   /** @internal */
   checkQueue(fqid: number): number {
-    return checkRange("a frame queue's id", fqid, 1, this.#limit - 1);
+    const why = "0 is reserved, and the FQD memory has room for no higher id";
+    return checkRange("a frame queue's id", fqid, 1, this.#limit - 1, why);
   }
 
   /** @internal */

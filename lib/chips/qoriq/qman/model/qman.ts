@@ -169,7 +169,14 @@ export class Qman extends Manager<QmanPortal> {
   }
 
   #checkId(fqid: number): number {
-    return checkRange("a frame queue's id", fqid, 1, (this.shared.queues.limit || 2 ** 24) - 1);
+    const last = (this.shared.queues.limit || 2 ** 24) - 1;
+    return checkRange(
+      "a frame queue's id",
+      fqid,
+      1,
+      last,
+      "0 is reserved, and each id needs an FQD",
+    );
   }
 
   #diagnoseChannel(channel: number): void {

@@ -175,7 +175,7 @@ export class BpmpFirmware extends Device {
 
   /** Leaves a channel as an earlier boot stage would: established, after so many exchanges. */
   warmStart(channel: number, exchanges: number): void {
-    checkRange("a channel", channel, 0, CHANNELS - 1);
+    checkRange("a channel", channel, 0, CHANNELS - 1, `the firmware has ${CHANNELS} channels`);
     this.#transport.presetCounters(channel, checkWord("the number of exchanges", exchanges));
   }
 }
