@@ -12,7 +12,7 @@ import { columns, type Style, table } from "../shell/style.ts";
 type Show<K extends DumpKind> = (decoded: DecodedDump<K>, style: Style) => string[];
 
 function as(commands: readonly Command[], words: string, data: unknown, style: Style): string[] {
-  return [commands.find((command) => command.words === words)!.show!(data, style)].flat();
+  return [commands.find((command) => command.words === words)!.show!(data, style, {})].flat();
 }
 
 function isQuiet({ status, queues }: Ring): boolean {

@@ -15,6 +15,8 @@ export interface Argument<T> {
   readonly takes: "one" | "optional" | "many" | "text";
   /** For `text`: whether there may be none. */
   readonly mayBeEmpty?: boolean;
+  /** For `text`: how usage shows it, if not by its name. */
+  readonly shape?: string;
   /** Carries the value's type only. */
   readonly value?: T;
 }
@@ -34,11 +36,10 @@ export const optional = <T>(type: Type<T>): Argument<T | undefined> => ({
   takes: "optional",
 });
 export const many = <T>(type: Type<T>): Argument<T[]> => ({ type, takes: "many" });
-export const rest = (type: Type<string>, { mayBeEmpty = false } = {}): Argument<string> => ({
-  type,
-  takes: "text",
-  mayBeEmpty,
-});
+export const rest = (
+  type: Type<string>,
+  more: Pick<Argument<string>, "mayBeEmpty" | "shape"> = {},
+): Argument<string> => ({ type, takes: "text", ...more });
 export const flag = (help: string): Option<boolean> => ({ help });
 
 export function option<T>(placeholder: string, type: Type<T>, help: string): Option<T | undefined> {
@@ -136,8 +137,8 @@ export function usageOf({ words, args = {}, options = {} }: Command): string {
   const shapes = { one: "$", optional: "[$]", many: "[$...]", text: "$" };
   return [
     words,
-    ...Object.entries(args).map(([name, { takes, mayBeEmpty }]) =>
-      shapes[mayBeEmpty ? "optional" : takes].replace("$", name.toUpperCase())
+    ...Object.entries(args).map(([name, { takes, mayBeEmpty, shape }]) =>
+      shapes[mayBeEmpty ? "optional" : takes].replace("$", shape ?? name.toUpperCase())
     ),
     ...Object.entries(options).map(([name, option]) => `[${optionUsage(name, option)}]`),
   ].join(" ");

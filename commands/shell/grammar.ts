@@ -62,9 +62,9 @@ type Thing = Readonly<Record<string, unknown>>;
 
 const isThing = (value: unknown): value is Thing => typeof value === "object" && value !== null;
 
-/** A thing goes by its name, its id, its device, and whatever its first field holds. */
+/** A thing goes by its name, its id, its index, its device, and whatever its first field holds. */
 function answersTo(thing: Thing, typed: string): boolean {
-  return [thing.name, thing.id, thing.device, Object.values(thing)[0]].some((key) =>
+  return [thing.name, thing.id, thing.index, thing.device, Object.values(thing)[0]].some((key) =>
     typeof key === "string"
       ? key.toLowerCase() === typed.toLowerCase()
       : typed !== "" && key === Number(typed)

@@ -39,7 +39,9 @@ export async function unknownCommand(
   }
   const all = `choose from ${seconds.join(", ")}`;
   if (second === undefined) return new SocError(`${first} needs a second word`, { hint: all });
-  const hint = suggest(second, seconds) ?? all;
+  const near = suggest(second, seconds);
+  const show = seconds.includes("show") ? `, as in \`${first} show ${second}\`` : "";
+  const hint = near?.startsWith("did you mean") ? near : all + show;
   return new SocError(`there is no command "${first} ${second}"`, { hint });
 }
 
@@ -69,13 +71,13 @@ export async function parseCommand(session: Session, text: string): Promise<Pars
   const [first] = text.split(/\s/, 1);
   const verbatim = await verbatimCommand(text);
   if (verbatim) {
-    const [[name, { mayBeEmpty }]] = Object.entries(verbatim.args!);
+    const [[name, { mayBeEmpty, shape = name.toUpperCase() }]] = Object.entries(verbatim.args!);
     const value = text.slice(first.length).trim();
     if (value === "--help") return await parseCommand(session, `help ${first}`);
     if (value !== "" || mayBeEmpty) return { command: verbatim, values: { [name]: value } };
     throw misuse(
       verbatim,
-      `${first} needs ${name.toUpperCase()}`,
+      `${first} needs ${shape}`,
       `for example: ${verbatim.example}`,
     );
   }

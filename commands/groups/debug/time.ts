@@ -155,6 +155,7 @@ export const commands = [
   }),
   command({
     words: "time",
+    isDefault: true,
     summary: "Show virtual time.",
     example: "time",
     run: ({ soc }) => ({ now: soc.now, nextEvent: soc.nextEvent ?? null }),

@@ -88,9 +88,9 @@ export const commands = [
   command({
     words: "expect",
     summary: "Fail unless a comparison holds, and then show both sides.",
-    details: `COMPARISON is two values with one of ${OPERATORS} between them. A value is a ` +
+    details: `The comparisons are ${OPERATORS}. A value is a ` +
       "variable, a number, a duration, a rate, text, true, false or null.",
-    args: { comparison: rest(text) },
+    args: { comparison: rest(text, { shape: "VALUE == VALUE" }) },
     example: "mrq ping 1; expect $_.reply == 2",
     effect: "shell",
     run({ variables }, { comparison }) {

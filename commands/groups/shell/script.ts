@@ -1,4 +1,4 @@
-import { hex, type Pending } from "../../library.ts";
+import { formatTime, hex, type Pending } from "../../library.ts";
 import { command, one, rest } from "../../shell/command.ts";
 import { toJson } from "../../shell/output.ts";
 import { isScript, loadScript, runScenario } from "../../shell/scenario.ts";
@@ -35,6 +35,7 @@ export const commands = [
       else await session.interpreter.runFile(file);
       return { file, now: session.soc.now };
     },
+    show: ({ file, now }) => `ran ${file}; now ${formatTime(now)}`,
   }),
   command({
     words: "try",

@@ -2,6 +2,7 @@ import { readdirSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { lazyGroups } from "../../../commands/groups/index.ts";
 import { loadGroups } from "../../../commands/shell/command_table.ts";
+import { splitCommands } from "../../../commands/shell/line.ts";
 import { ROOT } from "../../support/boards.ts";
 import { inFolder, shell, socsh } from "../../support/shell.ts";
 
@@ -23,13 +24,18 @@ describe("a group's list of files", () => {
 
 describe("the example in a command's help", () => {
   const declared = groups.flatMap(({ commands }) => commands).filter(({ sameAs }) => !sameAs);
-  for (const { words, example, board } of declared) {
+  for (const { words, example, board, show } of declared) {
     it(`runs for ${words}, as text and as JSON`, async () => {
       expect(example).toContain(words.split(" ")[0]);
       // An example that writes a file names it `/tmp/NAME`.
       await inFolder({}, async (folder) => {
         const line = example.replaceAll(" /tmp/", ` ${folder}/`);
-        expect(await (await shell({ board })).run(line)).not.toMatch(/undefined|NaN|\[object/);
+        const { run } = await shell({ board });
+        for (const step of splitCommands(line)) {
+          const shown = await run(step);
+          expect(shown).not.toMatch(/undefined|NaN|\[object/);
+          if (show && `${step} `.startsWith(`${words} `)) expect(shown, step).not.toBe("");
+        }
         expect(await (await shell({ board })).json(line)).not.toBeNull();
       });
     });

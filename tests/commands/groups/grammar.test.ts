@@ -12,7 +12,7 @@ const groups = [...Map.groupBy(commands, firstWordOf)].filter(([, members]) => m
 /** Groups that have nothing to look at. */
 const NOTHING_TO_SHOW = ["snapshot"];
 /** Commands that change nothing themselves. */
-const SILENT = ["exit", "quit", "try", "source", "repeat", "expect"];
+const SILENT = ["exit", "quit", "try", "repeat", "expect"];
 
 const looking = groups.map(([word]) => word).filter((word) => !NOTHING_TO_SHOW.includes(word));
 const commandCalled = (words) => commands.find((command) => command.words === words);
