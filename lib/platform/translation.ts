@@ -1,4 +1,5 @@
 import { cellBytes, stringBytes } from "../formats/devicetree/bytes.ts";
+import { unlessMalformed } from "../formats/devicetree/clients.ts";
 import { DeviceTree, TreeNode } from "../formats/devicetree/node.ts";
 
 /** Cells, one string or several, or `true` for a property without a value. */
@@ -89,7 +90,7 @@ export class Translation {
     to.origin = from.origin;
     to.labels.push(...from.labels);
     for (const [name, value] of from.properties) to.properties.set(name, value);
-    this.#lastPhandle = Math.max(this.#lastPhandle, from.phandle ?? 0);
+    this.#lastPhandle = Math.max(this.#lastPhandle, unlessMalformed(() => from.phandle) ?? 0);
     for (const child of from.children.values()) {
       this.#copy(child, new TreeNode(this.tree, to, child.name));
     }

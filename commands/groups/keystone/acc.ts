@@ -71,15 +71,19 @@ export const commands = [
     options: {
       mask: option("BITS", word32, "watch these of the 32 queues from QUEUE on"),
       entries: option("N", upTo(0xffff), "of a page, one more than it holds; 16 by default"),
-      size: option("BYTES", entrySize, "of an entry: 4, 8 (the default) or 16"),
+      size: option(
+        "BYTES",
+        entrySize,
+        "of an entry: 4, 8 or 16; by default 8, or 4 if 8 does not fit",
+      ),
       counted: flag("begin a list with its count, rather than end it with a null entry"),
       pacing: option("MODE", pacing, "since when the delay counts; first-packet by default"),
       ticks: option("N", upTo(0xffff), "the delay; 2 by default"),
       pdsp,
     },
     example: "acc enable 0 704 --entries 4 --pacing last-packet",
-    run({ soc }, { channel, pdsp, size = "8", ...options }) {
-      const entrySize = Number(size) as 4 | 8 | 16;
+    run({ soc }, { channel, pdsp, size, ...options }) {
+      const entrySize = size === undefined ? undefined : Number(size) as 4 | 8 | 16;
       driverOf(soc).accumulator(pdsp).enable(channel, { ...options, entrySize });
       return { channel, queue: options.queue };
     },

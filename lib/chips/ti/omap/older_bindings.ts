@@ -2,7 +2,7 @@
 // They name a module in `ti,hwmods`, and leave its clock and its resets to tables in the kernel.
 import { windowsOf } from "../../../formats/devicetree/addresses.ts";
 import { unlessMalformed } from "../../../formats/devicetree/clients.ts";
-import { isCompatible, type TreeNode } from "../../../formats/devicetree/node.ts";
+import { descendantsOf, isCompatible, type TreeNode } from "../../../formats/devicetree/node.ts";
 import { groupBy } from "../../../engine/support/group_by.ts";
 import { registerTranslator } from "../../../platform/registry.ts";
 import { Translation } from "../../../platform/translation.ts";
@@ -30,7 +30,9 @@ registerTranslator("omap", (original) => {
   const chip = found[0]?.compatible.map((id) => managers[id]).find(Boolean);
   if (!chip) return translation;
   const board = { translation, chip: hwmods[chip], managers: found };
-  const modules = nodes.filter((node) => node.has("ti,hwmods") && !isCompatible(node, "ti,sysc"));
+  const modules = descendantsOf(translation.tree.root).filter((node) =>
+    node.has("ti,hwmods") && !isCompatible(node, "ti,sysc")
+  );
   // A malformed node is left as it is, for the checks and the models to explain.
   unlessMalformed(() => supplyClocks(board, modules));
   for (const node of modules) unlessMalformed(() => translateModule(board, node));

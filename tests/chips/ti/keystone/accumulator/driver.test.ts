@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { Qmss } from "socsh";
 import { dts } from "../../../../support/boards.ts";
 import { expectToResume } from "../../../../support/machine.ts";
 import { codeOf, driven } from "../qmss/support.ts";
@@ -95,5 +96,19 @@ describe("the accumulator's driver", () => {
       machine.advance(100_000);
       return machine.driver(qmss.constructor).queue(481).count;
     });
+  });
+});
+
+describe("a long list", () => {
+  it("gets entries of 4 bytes by default, of which the firmware takes 80", async () => {
+    const { soc, qmss } = await driven("k2hk");
+    const accumulator = qmss.accumulator();
+    expect(codeOf(() => accumulator.enable(0, { queue: 704, entries: 81 }))).toBe(
+      "QMSS_ACC_INVALID_MAXENTRIES 7",
+    );
+    accumulator.enable(0, { queue: 704, entries: 80 });
+    accumulator.enable(1, { queue: 705, entries: 40 });
+    const { channels } = soc.model(Qmss).pdsp(0).inspect().accumulator;
+    expect(channels.slice(0, 2).map(({ entrySize }) => entrySize)).toEqual([4, 8]);
   });
 });

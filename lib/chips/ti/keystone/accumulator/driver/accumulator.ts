@@ -21,6 +21,7 @@ import {
   INTERRUPTS,
   modeWord,
   PACINGS,
+  pageRoomOf,
   type PdspFirmware,
   queueWord,
   refusals,
@@ -36,7 +37,7 @@ export interface AccumulatorOptions {
   readonly mask?: number;
   /** Of a page; one of them holds the count or the terminator. 16 by default. */
   readonly entries?: number;
-  /** 8 by default. */
+  /** 8 by default, or 4 for more entries than the firmware has room for at that size. */
   readonly entrySize?: 4 | 8 | 16;
   readonly counted?: boolean;
   /** `first-packet` by default. */
@@ -122,7 +123,8 @@ export class Channels extends Component {
   }
 
   enable(number: number, options: AccumulatorOptions, forRange: boolean): Pending<void> {
-    const { queue, mask, entries = 16, entrySize = 8, counted = false } = options ?? {};
+    const { queue, mask, entries = 16, counted = false } = options ?? {};
+    const entrySize = options?.entrySize ?? (8 * entries <= pageRoomOf(this.#firmware()) ? 8 : 4);
     const { pacing = "first-packet", ticks = 2 } = options ?? {};
     const sizeCode = [4, 8, 16].indexOf(entrySize);
     if (sizeCode < 0) throw new QmssError("QMSS_INVALID_PARAM", "an entry has 4, 8 or 16 bytes");
