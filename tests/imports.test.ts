@@ -33,7 +33,8 @@ function mayImport(from, to) {
   }
   if (!to.startsWith("lib/") || rank(to) > rank(from)) return false;
   if (!vendorOf(to)) return true;
-  if (vendorOf(from)) return vendorOf(from) === vendorOf(to);
+  // Every vendor licenses Arm's own blocks.
+  if (vendorOf(from)) return [vendorOf(from), "arm"].includes(vendorOf(to));
   return from === FAMILY_LIST || rank(from) === LAYERS.length;
 }
 
@@ -55,6 +56,7 @@ describe("imports", () => {
     const hsp = "lib/chips/tegra/hsp/layout.ts";
     expect(mayImport("lib/engine/bus/bus.ts", hsp)).toBe(false);
     expect(mayImport("lib/chips/ti/omap/timer/model.ts", hsp)).toBe(false);
+    expect(mayImport("lib/chips/arm/nvic.ts", hsp)).toBe(false);
     expect(mayImport("lib/soc/soc.ts", hsp)).toBe(false);
     expect(mayImport(hsp, "lib/soc/soc.ts")).toBe(false);
     expect(mayImport("lib/soc/soc.ts", "mod.ts")).toBe(false);

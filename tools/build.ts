@@ -19,7 +19,11 @@ const ENTRIES: Readonly<Record<string, string>> = {
   ...Object.fromEntries(FAMILIES.map(({ name, path }) => [name, path])),
 };
 /** What the code finds beside itself. All of dist/ is one folder, so that still holds. */
-const ASSETS = ["lib/bridge/native/include", "lib/bridge/native/runtime"];
+const ASSETS = [
+  "lib/bridge/unicorn/hooks",
+  "lib/bridge/native/include",
+  "lib/bridge/native/runtime",
+];
 
 function deno(...args: string[]): void {
   const { success } = new Deno.Command(Deno.execPath(), { args, cwd: ROOT, stderr: "inherit" })

@@ -3,10 +3,12 @@ import { writeDtb } from "../formats/devicetree/write_dtb.ts";
 import { RamImage } from "../engine/bus/ram_image.ts";
 import { InputError, SocError } from "../engine/support/errors.ts";
 import { sameBytes, type Snapshot } from "../engine/state/snapshot.ts";
+import { executingIn } from "../interfaces/remoteproc/execution/choice.ts";
 import { loadFamiliesFor } from "../soc/load_families.ts";
 import { pathOf, readFile } from "../soc/files.ts";
 import { type BootOptions, Soc } from "../soc/soc.ts";
 import { damaged, MAX_SNAPSHOT_BYTES, seal, unseal } from "./snapshot_format.ts";
+import { loadExecution } from "./unicorn/load.ts";
 import { writeFile } from "./write_file.ts";
 
 /** What a file of format 1 holds. */
@@ -88,6 +90,10 @@ export async function loadSnapshot(
         hint: "give the same --devices as when it was saved",
       });
     }
+    for (const core of executingIn(fresh, saved.state)) {
+      await loadExecution(core);
+      core.prepareExecution();
+    }
     missing = restore(fresh, saved, fresh.snapshot());
   } catch (error) {
     if (error instanceof InputError && error.hint) throw error;
@@ -99,6 +105,7 @@ export async function loadSnapshot(
   ) {
     return { soc: fresh, missing };
   }
+  for (const core of executingIn(into, saved.state)) core.prepareExecution();
   return { soc: into, missing: restore(into, saved, fresh.snapshot()) };
 }
 

@@ -45,6 +45,9 @@ export abstract class Component {
     return [];
   }
 
+  /** @internal Called before a restore, to add the parts that it makes only when they are needed. */
+  willRestore(_state: ReadonlyMap<string, unknown>): void {}
+
   /** Called after a restore, to attach or remove handlers as the restored state requires. */
   restored(): void {}
 

@@ -1,4 +1,5 @@
 import { basename } from "node:path";
+import { loadExecution } from "../../../lib/bridge/unicorn/load.ts";
 import { writeFile } from "../../../lib/bridge/write_file.ts";
 import {
   describeResource,
@@ -13,9 +14,10 @@ import { formatSize, formatTime, hex, readFile, type Soc } from "../../library.t
 import { command, flag, one, option, optional } from "../../shell/command.ts";
 import { columns, counted, type Style, table } from "../../shell/style.ts";
 import { file, newFile } from "../../shell/types.ts";
+import { commands as forExecution, describeCpu, MAX_IMAGE_BYTES } from "./rproc_execute.ts";
 import { coreOf, driverOf, letCoreReact, processor } from "./select_core.ts";
 
-const MAX_IMAGE_BYTES = 256 * 2 ** 20;
+const DID_NOT_RUN = "the image is loaded but does not run: socsh plays the core; see --execute";
 
 /** Both sides' view. They differ when a core fails and the host has not heard. */
 interface Report {
@@ -55,6 +57,7 @@ function details(report: Report, style: Style): string[] {
   const facts = [
     ["driver", host?.state ?? "none"],
     ...host?.firmware ? [["firmware", host.firmware]] : [],
+    ...(core.cpus ?? []).map((cpu, index) => [`core ${index}`, describeCpu(cpu)]),
     ["boot address", hex(core.bootAddress, 8)],
     ...core.table === null ? [] : [["resource table", hex(core.table, 8)]],
     ...crash
@@ -135,21 +138,28 @@ export const commands = [
   command({
     words: "rproc boot",
     summary: "Load firmware into a remote processor, and run until it has started.",
-    details: "No instruction of the image runs: an echo service, or a script's function, plays it.",
+    details: "Without --execute no instruction of the image runs: an echo service, or a script's " +
+      "function, plays it. With it, an Arm core runs the image on Unicorn.",
     args: { name },
     options: {
       firmware: option("FILE", file, "an ELF file with a resource table; by default a sample"),
       "auto-recover": flag("boot it again after each crash, as Linux does"),
+      execute: flag("run the image's own instructions"),
     },
     example: "rproc boot ipu1",
-    async run({ soc }, { name, firmware, "auto-recover": autoRecover }) {
+    async run({ soc }, { name, firmware, "auto-recover": autoRecover, execute }) {
       const driver = soc.driver(RemoteProcessor, name);
       const image = firmware === undefined ? undefined : await readFile(firmware, MAX_IMAGE_BYTES);
-      driver.boot(image, { name: firmware && basename(firmware), autoRecover });
+      const core = coreOf(soc, driver.name);
+      if (execute) await loadExecution(core);
+      driver.boot(image, { name: firmware && basename(firmware), autoRecover, execute });
       letCoreReact(soc);
-      return reportOf(soc, coreOf(soc, driver.name));
+      return { ...reportOf(soc, core), ...image && { executes: Boolean(execute) } };
     },
-    show: headline,
+    show: (report, style) => [
+      headline(report, style),
+      ...report.executes === false ? [style.dim(DID_NOT_RUN)] : [],
+    ],
   }),
   ...changes.map(({ verb, summary, example, act }) =>
     command({
@@ -174,6 +184,7 @@ export const commands = [
     run: ({ soc }, { name }) => ({ text: driverOf(soc, name).log() }),
     show: ({ text }) => text.trimEnd() || "the trace buffer is empty",
   }),
+  ...forExecution,
   command({
     words: "rproc sample",
     summary: "Write a processor's sample firmware to an ELF file.",

@@ -26,5 +26,7 @@ export function driverOf(soc: Soc, name: string | undefined): RemoteProcessor {
 
 /** Runs for long enough that a core can start, or answer, under any seed. */
 export function letCoreReact(soc: Soc): void {
-  settle(soc, MILLISECOND);
+  // Real firmware has a kernel to start.
+  const executes = soc.models(RemoteCore).some((core) => core.inspect().cpus);
+  settle(soc, (executes ? 10 : 1) * MILLISECOND);
 }

@@ -57,6 +57,7 @@ export function restoreSnapshot(internals: Internals, snapshot: Snapshot): void 
   if (!snapshot?.data) throw new SocError("restore takes what snapshot() returned");
   const { layout, state, events, memories, trace } = snapshot.data;
   if (layout !== layoutOf(internals)) throw new SocError("the snapshot is of another board");
+  for (const component of internals.components.values()) component.willRestore(state);
   const missing = [...state.keys()].find((key) => !internals.store.has(key)) ??
     events.find(({ key }) => !internals.scheduler.knows(key))?.key;
   if (missing) {

@@ -7,6 +7,9 @@ import { elf32, type FirmwareSegment } from "../../formats/elf.ts";
 import * as table from "./resources.ts";
 import type { Resource, ResourceEntry } from "./resources.ts";
 
+/** All the code that the sample firmware has. */
+export const SAMPLE_CODE = "socsh runs no instructions";
+
 /** A firmware image, decoded. */
 export interface Firmware {
   /** `arm`, `c6000`, `st200`, `sh`, or the number in `e_machine`. */

@@ -7,6 +7,9 @@ export {
 } from "./driver/processor.ts";
 export type { Rpmsg, RpmsgOperations, RpmsgOptions } from "./driver/rpmsg.ts";
 export type { FirmwareSegment } from "../../formats/elf.ts";
+export type { StackFrame } from "./execution/backtrace.ts";
+export type { CpuInfo, ExecuteOptions } from "./execution/executor.ts";
+export type { CodePlace, Registers as CpuRegisters } from "./execution/program.ts";
 export { buildFirmware, type Firmware, type FirmwareSpec, readFirmware } from "./image.ts";
 export { RemoteCore, type RemoteCoreInfo } from "./model/core.ts";
 export type { CoreContext, CoreProgram, RpmsgHandler } from "./model/program.ts";

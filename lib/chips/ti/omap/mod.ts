@@ -6,6 +6,7 @@
 
 import "./bindings.ts";
 import "./older_bindings.ts";
+import "./ipu/executor.ts";
 
 // OMAP: the mailbox
 export { OmapMailboxDriver } from "./mailbox/driver.ts";

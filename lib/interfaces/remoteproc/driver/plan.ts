@@ -157,10 +157,18 @@ class Planner {
       if (address % align !== 0) {
         this.#fail(`${name}, at ${hex(address)}, is not aligned to ${align}`);
       }
-      this.#patch(table.vringOffset(entry, i) + table.vring.offsets.address, address);
+      const told = this.#isTiIpc ? physical : address;
+      this.#patch(table.vringOffset(entry, i) + table.vring.offsets.address, told);
       this.#patch(table.vringOffset(entry, i) + table.vring.offsets.notifyId, i);
       return { physical, size, align };
     });
+  }
+
+  /** TI's IPC takes a ring's address for a physical one, which is what its kernels write there. */
+  get #isTiIpc(): boolean {
+    return this.#firmware.resources.some((it) =>
+      it.type === "devmem" && /_IPC_VRING$/.test(it.name)
+    );
   }
 
   #placeBuffers(entry: EntryOf<"vdev">, rings: RpmsgPlan["rings"], loaded: number): RpmsgPlan {

@@ -7,7 +7,14 @@ import { Listeners } from "../../../engine/support/listeners.ts";
 import type { MailboxChannel, MailboxOpenOptions } from "../../mailbox/channel.ts";
 import type { MailboxKind, MailboxMessages } from "../../mailbox/message.ts";
 import { Driver } from "../../../platform/driver.ts";
-import { buildFirmware, type Firmware, type FirmwareSpec, readFirmware } from "../image.ts";
+import {
+  buildFirmware,
+  type Firmware,
+  type FirmwareSpec,
+  readFirmware,
+  SAMPLE_CODE,
+} from "../image.ts";
+import { checkExecution, chooseExecution } from "../execution/choice.ts";
 import { ANY, header, type Resource, VIRTIO_ID_RPMSG } from "../resources.ts";
 import { NAME_SERVICE_FEATURE } from "../rpmsg.ts";
 import { rules } from "../rules.ts";
@@ -27,6 +34,8 @@ export interface RemoteBootOptions {
   readonly name?: string;
   /** Recovers from a crash by itself, as Linux does by default, up to 16 times. */
   readonly autoRecover?: boolean;
+  /** Runs the image's own instructions, on Unicorn. Otherwise a program plays the core. */
+  readonly execute?: boolean;
 }
 
 /** A crash, as the host learned of it. */
@@ -71,6 +80,8 @@ interface Loaded {
   readonly image: Uint8Array;
   readonly name: string;
   readonly autoRecover: boolean;
+  /** Older snapshots lack it. */
+  readonly execute?: boolean;
   readonly memory: readonly SharedMemory[];
   readonly table: number | null;
   readonly traces: Plan["traces"];
@@ -116,15 +127,18 @@ export abstract class RemoteProcessor extends Driver {
    * Loads an ELF image, by default `sampleFirmware()`, and releases the core, which starts as time
    * runs. An image that cannot be loaded changes nothing.
    */
-  boot(image?: Uint8Array, { name, autoRecover = false }: RemoteBootOptions = {}): void {
+  boot(image?: Uint8Array, options: RemoteBootOptions = {}): void {
+    const { name = image ? "firmware" : "sample", autoRecover = false, execute = false } = options;
     if (this.#state.loaded) {
       throw new SocError(`${this.name} is booted already`, { hint: "stop it, or recover it" });
     }
-    this.#load(
-      image ?? this.sampleFirmware(),
-      name ?? (image ? "firmware" : "sample"),
-      autoRecover,
-    );
+    if (execute) checkExecution(this.machine, this.name);
+    if (execute && !image) {
+      throw new SocError("the sample firmware has no instructions to execute", {
+        hint: "give an image with --firmware; scripts/firmware has an example",
+      });
+    }
+    this.#load(image ?? this.sampleFirmware(), name, autoRecover, execute);
     Object.assign(this.#state, { crashes: 0, lastCrash: null });
   }
 
@@ -143,9 +157,9 @@ export abstract class RemoteProcessor extends Driver {
 
   /** Stops the core, whatever its state, and boots the same image again. */
   recover(): void {
-    const { image, name, autoRecover } = this.#loaded;
+    const { image, name, autoRecover, execute = false } = this.#loaded;
     this.stop();
-    this.#load(image, name, autoRecover);
+    this.#load(image, name, autoRecover, execute);
   }
 
   /** Calls `handler` when the host learns of a crash. Returns a function to stop. */
@@ -175,7 +189,7 @@ export abstract class RemoteProcessor extends Driver {
     return buildFirmware({
       machine,
       entry: address,
-      segments: [{ address, data: new TextEncoder().encode("socsh runs no instructions") }],
+      segments: [{ address, data: new TextEncoder().encode(SAMPLE_CODE) }],
       tableAddress: address + 4 * KIB,
       resources: [
         { type: "vdev", id: VIRTIO_ID_RPMSG, features: NAME_SERVICE_FEATURE, vrings: [ring, ring] },
@@ -234,10 +248,14 @@ export abstract class RemoteProcessor extends Driver {
     this.#news.after(0);
   }
 
-  #load(image: Uint8Array, name: string, autoRecover: boolean): void {
+  #load(image: Uint8Array, name: string, autoRecover: boolean, execute: boolean): void {
     const firmware = readFirmware(image, name);
     const chip = this.chip();
     this.#check(firmware, name, chip);
+    if (execute && firmware.machine !== chip.machine) {
+      const problem = `it is for ${firmware.machine}, but ${this.name} is ${chip.machine}`;
+      throw new InputError(`${name}: ${problem}`);
+    }
     const { dma } = this.machine;
     const owned: number[] = [];
     try {
@@ -248,6 +266,7 @@ export abstract class RemoteProcessor extends Driver {
       if (plan.rpmsg && this.#mailboxes.length === 0) {
         throw this.node.error(`has no mailbox for the rpmsg device of ${name}`);
       }
+      chooseExecution(this.machine, this.name, execute && { image, name });
       this.#copy(plan);
       this.#powerUp(firmware.entry, plan);
       const { memory, traces, table: { physical: table } } = plan;
@@ -255,6 +274,7 @@ export abstract class RemoteProcessor extends Driver {
         image: new Uint8Array(image),
         name,
         autoRecover,
+        execute,
         memory,
         table,
         traces,

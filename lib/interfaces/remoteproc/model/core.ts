@@ -6,11 +6,16 @@ import type { Pending } from "../../../engine/time/pending.ts";
 import type { Steps } from "../../../engine/time/task.ts";
 import { MICROSECOND } from "../../../engine/support/units.ts";
 import { Device } from "../../../platform/device.ts";
+import type { DeviceContext } from "../../../platform/binding.ts";
+import type { StackFrame } from "../execution/backtrace.ts";
+import type { CpuInfo, ExecuteOptions, Executor, ExecutorContext } from "../execution/executor.ts";
+import type { Registers } from "../execution/program.ts";
 import type { ResourceEntry } from "../resources.ts";
 import { TO_CORE, TO_HOST } from "../rpmsg.ts";
 import { rules } from "../rules.ts";
 import type { SharedMemory } from "../tree.ts";
-import { type CoreContext, type CoreProgram, echo } from "./program.ts";
+import { executingIn, listCore } from "../execution/choice.ts";
+import { type CoreContext, type CoreProgram, echo, echoFor } from "./program.ts";
 import { RpmsgDevice } from "./rpmsg.ts";
 import { findTable, type LoadedTable, tableAt } from "./search.ts";
 
@@ -31,11 +36,13 @@ export interface RemoteCoreInfo {
   readonly bootAddress: number;
   /** The device address at which it found its resource table. */
   readonly table: number | null;
+  /** Its cores that have started, if it executes its image's own instructions. */
+  readonly cpus?: readonly CpuInfo[];
 }
 
 /**
- * A processor beside the host. It runs no instructions: a TypeScript function plays its firmware,
- * by default an rpmsg echo service.
+ * A processor beside the host. Unless it is told to `execute`, it runs no instructions: a TypeScript
+ * function plays its firmware, by default an rpmsg echo service.
  *
  * ```ts
  * import { boot, RemoteCore, RemoteProcessor } from "socsh";
@@ -76,7 +83,13 @@ export abstract class RemoteCore extends Device {
   #tableAddress: number | undefined;
   #task: Pending<void> | undefined;
   #line: Interrupt | undefined;
-  #executing = false;
+  #inProgram = false;
+  #executor: Executor | undefined;
+
+  constructor(context: DeviceContext) {
+    super(context);
+    listCore(this.machine, this);
+  }
 
   /**
    * Sets the program that plays the firmware from the core's next start on; without one, the echo
@@ -86,6 +99,34 @@ export abstract class RemoteCore extends Device {
     if (typeof program !== "function") throw new SocError("a core's program is a function");
     this.#program = program;
     this.#tableAddress = table;
+    this.#executor?.choose(undefined);
+  }
+
+  /**
+   * From its next start on, the core executes whatever its memory holds. `image` gives only the
+   * symbols; `false` has a program play it again. It needs Unicorn, and an Arm core.
+   */
+  execute(options: ExecuteOptions | false = {}): void {
+    if (options === false) this.#executor?.choose(undefined);
+    else this.prepareExecution().choose(options);
+  }
+
+  /** The registers of a core that executes. An IPU's second core has the number 1. */
+  registers(cpu = 0): Registers {
+    return this.#executing().registers(cpu);
+  }
+
+  /** The calls that have led to where a core that executes is, innermost first. */
+  backtrace(cpu = 0): StackFrame[] {
+    return this.#executing().backtrace(cpu);
+  }
+
+  /**
+   * Calls `listener` before the core executes the start of a function, a line given as `FILE:LINE`,
+   * or an address. It holds for later images too. Returns a function to stop.
+   */
+  onReach(place: string | number, listener: (cpu: CpuInfo) => void): () => void {
+    return this.prepareExecution().onReach(place, listener);
   }
 
   /** Freezes the core, silently, or lets it go on. Its reset ends a stall too. */
@@ -100,6 +141,10 @@ export abstract class RemoteCore extends Device {
   /** Gives the core an exception. It logs the reason, and tells the host if its chip has a way. */
   crash(reason = "crash on demand"): void {
     this.#checkAlive();
+    if (this.#active) {
+      this.stall(false);
+      return this.#active.cpus[0].crash(String(reason));
+    }
     Object.assign(this.#state, { frozen: false, dying: true });
     this.#halt(String(reason));
     this.announceCrash();
@@ -108,17 +153,40 @@ export abstract class RemoteCore extends Device {
 
   /** The core now, without side effects. */
   inspect(): RemoteCoreInfo {
-    const { reason, table } = this.#state;
     const { name, bootAddress } = this;
-    return { name, state: this.#condition, reason, bootAddress, table: table?.address ?? null };
+    const table = (this.#active ?? this.#state).table?.address ?? null;
+    const info = { name, state: this.#condition, reason: this.#reason, bootAddress, table };
+    return this.#active ? { ...info, cpus: this.#active.inspect() } : info;
+  }
+
+  /** @internal Loads the code with which its chip executes. `mod.ts` has done that already. */
+  async loadExecutor(): Promise<void> {}
+
+  /** @internal Adds the blocks that only a core which executes has. Throws if it cannot execute. */
+  prepareExecution(): Executor {
+    const { machine, name, bus } = this;
+    return this.#executor ??= this.makeExecutor({
+      machine,
+      name,
+      bus,
+      held: () => this.#state.frozen || this.held,
+      crashed: (reason) => this.#noteCrash(reason),
+      visibleMemory: () => this.visibleMemory(),
+    });
+  }
+
+  /** @internal */
+  override willRestore(state: ReadonlyMap<string, unknown>): void {
+    if (executingIn(this.machine, state).includes(this)) this.prepareExecution();
   }
 
   /** @internal */
   override diagnose(): void {
-    const { reason, frozen } = this.#state;
+    const reason = this.#reason;
     if (reason !== null) {
       this.report(rules.crashed, { core: this.name, reason }, this.bus.initiator);
-    } else if (frozen) this.report(rules.frozen, { core: this.name });
+    } else if (this.#state.frozen) this.report(rules.frozen, { core: this.name });
+    else if (this.#active) return;
     else if (this.#condition === "running" && !this.#next.isScheduled() && !this.#line?.raised) {
       this.#rpmsg.explainIdleness();
     }
@@ -134,6 +202,18 @@ export abstract class RemoteCore extends Device {
   protected abstract readMailbox(): void;
   /** @internal Returns `false` if there is no room; an interrupt then comes when there is. */
   protected abstract writeMailbox(message: number): boolean;
+
+  /** @internal A chip whose cores can execute overrides this. */
+  protected makeExecutor(_context: ExecutorContext): Executor {
+    throw this.cannotExecute(`Unicorn has no processor for ${this.node.compatible[0]}`);
+  }
+
+  /** @internal */
+  protected cannotExecute(reason: string): SocError {
+    return new SocError(`${this.name} cannot execute: ${reason}`, {
+      hint: "leave out --execute, and a script plays its firmware",
+    });
+  }
 
   /** @internal */
   protected announceCrash(): void {}
@@ -165,7 +245,9 @@ export abstract class RemoteCore extends Device {
     this.#state.phase = asserted ? "reset" : "starting";
     this.#note(asserted ? "enters reset" : `leaves reset, to start at ${hex(bootAddress)}`);
     if (asserted) this.machine.internals.stopListeners.call(this.bus.initiator, "was reset");
-    else this.#next.after(this.latency(START_LATENCY));
+    this.#executor?.setReset(asserted);
+    if (this.#active) this.#state.phase = "running";
+    else if (!asserted) this.#next.after(this.latency(START_LATENCY));
   }
 
   /** @internal For the hook of its boot register. */
@@ -188,10 +270,11 @@ export abstract class RemoteCore extends Device {
     this.bus.initiator.translate = (address, purpose) => {
       const physical = translate(address, purpose);
       if (physical !== undefined || purpose === "peek" || this.inReset) return physical;
+      if (this.#active) return undefined;
       if (this.#state.phase === "crashed") {
         Object.assign(this.#state, { dying: false, signals: [] });
       } else if (!this.held) this.crash(`bus error on a ${purpose} at ${hex(address)}`);
-      if (this.#executing) throw CUT_SHORT;
+      if (this.#inProgram) throw CUT_SHORT;
       return undefined;
     };
   }
@@ -209,24 +292,42 @@ export abstract class RemoteCore extends Device {
 
   /** @internal Has it look for work shortly. */
   protected wake(): void {
+    if (this.#active) return this.#active.wake();
     if (!this.inReset && !this.#next.isScheduled()) this.#next.after(this.latency(STEP_LATENCY));
+  }
+
+  /** Its executor, while it executes. */
+  get #active(): Executor | undefined {
+    return this.#executor?.active ? this.#executor : undefined;
+  }
+
+  #executing(): Executor {
+    if (this.#active) return this.#active;
+    throw new SocError(`${this.name} ${this.inReset ? "is in reset" : "runs no instructions"}`, {
+      hint: "`rproc boot --firmware FILE --execute` runs an image's own",
+    });
+  }
+
+  get #reason(): string | null {
+    return this.#active ? this.#active.failure : this.#state.reason;
   }
 
   get #condition(): RemoteCoreInfo["state"] {
     const { phase, frozen } = this.#state;
+    if (this.#active?.failure) return "crashed";
     return phase !== "reset" && phase !== "crashed" && (frozen || this.held) ? "stalled" : phase;
   }
 
   get #canRun(): boolean {
     const { phase, frozen, dying, signals } = this.#state;
-    if (phase === "reset" || frozen || this.held) return false;
+    if (phase === "reset" || frozen || this.held || this.#active) return false;
     return phase !== "crashed" || dying || signals.length > 0;
   }
 
   #work(): void {
     const state = this.#state;
     if (!this.#canRun) return;
-    this.#executing = true;
+    this.#inProgram = true;
     try {
       if (state.phase === "starting") this.#start();
       if (!this.#canRun) return;
@@ -242,7 +343,7 @@ export abstract class RemoteCore extends Device {
       if (state.phase !== "crashed") this.crash("its program threw");
       throw error;
     } finally {
-      this.#executing = false;
+      this.#inProgram = false;
     }
   }
 
@@ -260,7 +361,8 @@ export abstract class RemoteCore extends Device {
     Object.assign(state, { table: table ?? null, logged: 0 });
     this.#rpmsg.reset();
     this.openMailbox();
-    const steps = this.#program(this.#context());
+    const program = this.#program === echo ? echoFor(this.bus, address) : this.#program;
+    const steps = program(this.#context());
     if (state.phase !== "starting") return;
     state.phase = "running";
     this.#note("runs");
@@ -272,7 +374,7 @@ export abstract class RemoteCore extends Device {
       if (this.inReset) throw new SocError(`${this.name} is in reset`);
       if (this.#state.phase === "crashed") return;
       action(...args);
-      if (!this.#executing) this.wake();
+      if (!this.#inProgram) this.wake();
     };
     const rpmsg = this.#rpmsg;
     return {
@@ -314,6 +416,10 @@ export abstract class RemoteCore extends Device {
   #halt(reason: string): void {
     Object.assign(this.#state, { phase: "crashed", reason, signals: [] });
     this.#endTask();
+    this.#noteCrash(reason);
+  }
+
+  #noteCrash(reason: string): void {
     this.#note(`crashes: ${reason}`);
     this.machine.internals.stopListeners.call(this.bus.initiator, "crashed");
   }
@@ -335,7 +441,7 @@ export abstract class RemoteCore extends Device {
   }
 
   #checkAlive(): void {
-    const { phase } = this.#state;
+    const phase = this.#condition;
     if (phase === "reset") {
       throw new SocError(`${this.name} is in reset`, { hint: "boot it first" });
     }

@@ -1,5 +1,7 @@
 import type { Bus } from "../../../engine/bus/bus.ts";
+import { cString } from "../../../engine/registers/wire.ts";
 import type { Steps } from "../../../engine/time/task.ts";
+import { SAMPLE_CODE } from "../image.ts";
 import type { ResourceEntry } from "../resources.ts";
 import type { RpmsgMessage } from "../rpmsg.ts";
 
@@ -39,3 +41,12 @@ export const echo: CoreProgram = (core) => {
   core.serve(ECHO.name, ECHO.address, echoHandler);
   core.log(`${ECHO.name} is at ${ECHO.address}`);
 };
+
+/** The echo for the image at `address`. In a real image's trace buffer it says whose words they are. */
+export function echoFor(bus: Bus, address: number): CoreProgram {
+  if (cString(bus.peek(address, SAMPLE_CODE.length)) === SAMPLE_CODE) return echo;
+  return (core) => {
+    core.serve(ECHO.name, ECHO.address, echoHandler);
+    core.log(`socsh: the image did not run; a stand-in serves ${ECHO.name} at ${ECHO.address}`);
+  };
+}

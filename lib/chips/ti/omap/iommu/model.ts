@@ -53,6 +53,7 @@ export class OmapIommu extends Device {
   readonly #canErrorBack: boolean;
   readonly #clock: ModuleClock | undefined;
   readonly #onRelease = new Listeners<[]>();
+  readonly #onRemap = new Listeners<[]>();
 
   constructor(context: DeviceContext) {
     super(context);
@@ -65,7 +66,12 @@ export class OmapIommu extends Device {
       hooks: {
         sysconfig: { onWrite: (value) => layout.sysconfig.softReset.get(value) && this.reset() },
         irqstatus: { onWrite: (value) => this.#acknowledge(value) },
-        cntl: { onWrite: (value) => control.mmuEnable.get(value) || this.#release() },
+        cntl: {
+          onWrite: (value) => {
+            if (!control.mmuEnable.get(value)) this.#release();
+            this.#onRemap.call();
+          },
+        },
         ttb: { onWrite: (value, { from }) => this.#checkRoot(value, from) },
         ldTlb: { onWrite: (value, { from }) => value & 1 && this.#load(from) },
         gflush: { onWrite: (value) => value & 1 && this.#flush() },
@@ -124,6 +130,7 @@ export class OmapIommu extends Device {
     for (const register of layout.CLEARED_BY_RESET) this.#regs[register] = 0;
     this.#tlb.clear();
     this.#staleUses.flushed(undefined, []);
+    this.#onRemap.call();
     this.#release();
     this.#update();
   }
@@ -138,6 +145,11 @@ export class OmapIommu extends Device {
   /** @internal Calls `listener` when a stalled master goes on. */
   onRelease(listener: () => void): void {
     this.#onRelease.add(listener);
+  }
+
+  /** @internal Calls `listener` when an entry of the TLB is dropped or replaced by software. */
+  onRemap(listener: () => void): void {
+    this.#onRemap.add(listener);
   }
 
   /** @internal Whether its clock, which is its master's too, is off. */
@@ -280,6 +292,7 @@ export class OmapIommu extends Device {
         tlb.isWalked(index) && this.#isUnchanged(index, tlb.pageOf(index).address)
       );
     this.#staleUses.flushed(address, fresh.map((index) => tlb.pageOf(index)));
+    this.#onRemap.call();
   }
 
   /** Whether the descriptors of an entry are as the walker read them. It does not allocate. */
@@ -321,6 +334,7 @@ export class OmapIommu extends Device {
       this.report(rules.entryMisaligned, { address, physical, size: sizeOf(tag) }, from);
     }
     tlb.load(index, tag, frame);
+    this.#onRemap.call();
     const { last } = this.#state;
     if (last?.kind === "tlbMiss" && tlb.covers(index, last.address)) this.#release();
   }

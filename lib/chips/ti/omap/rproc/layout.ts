@@ -23,7 +23,7 @@ export const messages = {
 };
 
 /** RST1 is the core's, or the IPU's first core's. The last that a subsystem has is its MMU's. */
-const lines = fields({ rst1: { bit: 0 }, rst2: { bit: 1 }, rst3: { bit: 2 } });
+export const lines = fields({ rst1: { bit: 0 }, rst2: { bit: 1 }, rst3: { bit: 2 } });
 
 export const prm = registers({
   rstctrl: { offset: 0x0, fields: lines, standIn: "at boot the MMU is out of reset" },
@@ -42,6 +42,8 @@ export const BOOT_MASK = 0xffff_fc00;
 
 export interface Variant {
   readonly machine: "arm" | "c6000";
+  /** What its cores are, if socsh can execute their instructions. */
+  readonly cpu?: "cortex-m3" | "cortex-m4";
   /** The device addresses of its own RAMs, by `reg-names`. */
   readonly memories: Readonly<Record<string, number>>;
   /** Its MMU's bit in RSTCTRL. The bits below are its cores'. */
@@ -53,6 +55,7 @@ export interface Variant {
 
 const ipu = {
   machine: "arm",
+  cpu: "cortex-m4",
   memories: { l2ram: 0x2000_0000 },
   mmuReset: 1 << 2,
 } as const;
@@ -71,7 +74,7 @@ const omap4Dsp: Variant = {
 };
 
 export const variants: Readonly<Record<string, Variant>> = {
-  "ti,omap4-ipu": omap4Ipu,
+  "ti,omap4-ipu": { ...omap4Ipu, cpu: "cortex-m3" },
   "ti,omap5-ipu": omap4Ipu,
   "ti,omap4-dsp": omap4Dsp,
   "ti,omap5-dsp": omap4Dsp,

@@ -1,5 +1,12 @@
 // The core answers mailbox messages as TI's IPC does (VirtQueue.c).
 import type { Initiator } from "../../../../engine/bus/initiator.ts";
+import type { Interrupt } from "../../../../engine/bus/interrupt.ts";
+import { Listeners } from "../../../../engine/support/listeners.ts";
+import { windowsOf } from "../../../../formats/devicetree/addresses.ts";
+import type {
+  Executor,
+  ExecutorContext,
+} from "../../../../interfaces/remoteproc/execution/executor.ts";
 import type { RegisterValues } from "../../../../engine/registers/layout.ts";
 import type { DeviceContext } from "../../../../platform/binding.ts";
 import { RemoteCore } from "../../../../interfaces/remoteproc/model/core.ts";
@@ -8,12 +15,31 @@ import { regionsOf, type SharedMemory } from "../../../../interfaces/remoteproc/
 import { OmapIommu } from "../iommu/model.ts";
 import { OmapMailbox } from "../mailbox/model.ts";
 import { OmapMailboxPort } from "../mailbox/port.ts";
+import { modulesOf, timerNumberOf } from "../prcm/tree.ts";
+import { crossbar, crossbarOf, resetCrossbar } from "./crossbar.ts";
 import * as layout from "./layout.ts";
 import { control, messages, prm } from "./layout.ts";
 import { rules } from "./rules.ts";
 
+/** What an IPU's cores are wired to, for when they execute. */
+export interface IpuSurroundings {
+  readonly model: "cortex-m3" | "cortex-m4";
+  readonly ram: SharedMemory | undefined;
+  readonly mmu: OmapIommu | undefined;
+  readonly mmuRegisters: number | undefined;
+  readonly mailbox: Interrupt | undefined;
+  /** DRA7 has one. The other chips wire the mailbox and four timers directly. */
+  readonly crossbar: { readonly address: number; readonly slots: Uint32Array } | undefined;
+  timer(number: number): Interrupt | undefined;
+  holdsSecondCore(): boolean;
+  /** Calls `listener` after each write to the crossbar or to the reset register. */
+  onChange(listener: () => void): void;
+}
+
 /** An IPU or a DSP, with its RAMs, its reset register and its boot register. */
 export class OmapCore extends RemoteCore {
+  /** @internal Set by ../ipu/executor.ts, which is loaded only when it is needed. */
+  static makeExecutor: (context: ExecutorContext, around: IpuSurroundings) => Executor;
   readonly #variant: layout.Variant;
   readonly #memories: SharedMemory[];
   readonly #iommus: OmapIommu[];
@@ -24,6 +50,10 @@ export class OmapCore extends RemoteCore {
   readonly #bootRegister = layout.bootRegisterOf(this.node);
   readonly #prm: RegisterValues<typeof prm> | undefined;
   readonly #control: RegisterValues<typeof control> | undefined;
+  readonly #mailboxLine: Interrupt | undefined;
+  readonly #crossbar: IpuSurroundings["crossbar"];
+  readonly #onChange = new Listeners<[]>();
+  readonly #timerLine: IpuSurroundings["timer"];
 
   constructor(context: DeviceContext) {
     super(context);
@@ -44,9 +74,15 @@ export class OmapCore extends RemoteCore {
     );
     if (this.#route) {
       const mailbox = context.modelOf(this.#route.mailbox, OmapMailbox);
-      this.listenTo(mailbox.userLine(mailboxUser));
+      this.listenTo(this.#mailboxLine = mailbox.userLine(mailboxUser));
       mailbox.excuse(mailboxUser, () => ["stalled", "crashed"].includes(this.inspect().state));
     }
+    this.#crossbar = this.#mapCrossbar();
+    this.#timerLine = (number) => {
+      const node = modulesOf(this.node.tree).find((module) => timerNumberOf(module) === number);
+      const name = node && context.busOf(node).initiator.name;
+      return this.machine.interrupts.find(({ device }) => device === name);
+    };
     this.#control = this.#bootRegister && this.map(control, {
       at: this.#bootRegister.address,
       name: "control",
@@ -74,6 +110,28 @@ export class OmapCore extends RemoteCore {
     super.diagnose();
     const [mmu] = this.#iommus;
     if (mmu?.gated && !this.inReset) mmu.reportGated(this.bus.initiator);
+  }
+
+  /** @internal */
+  override async loadExecutor(): Promise<void> {
+    await import("../ipu/executor.ts");
+  }
+
+  protected override makeExecutor(context: ExecutorContext): Executor {
+    const { cpu: model } = this.#variant;
+    if (!model) throw this.cannotExecute("it is a C6000 DSP, and Unicorn has no such processor");
+    const [mmu] = this.#iommus;
+    return OmapCore.makeExecutor(context, {
+      model,
+      ram: this.#memories[0],
+      mmu,
+      mmuRegisters: mmu && windowsOf(mmu.node)[0].address,
+      mailbox: this.#mailboxLine,
+      crossbar: this.#crossbar,
+      timer: this.#timerLine,
+      holdsSecondCore: () => layout.lines.rst2.get(this.#prm?.rstctrl ?? 0) === 1,
+      onChange: (listener) => this.#onChange.add(listener),
+    });
   }
 
   /** An IPU always takes its vectors from address 0. */
@@ -114,6 +172,15 @@ export class OmapCore extends RemoteCore {
 
   protected override announceCrash(): void {
     this.signal(messages.crash);
+  }
+
+  #mapCrossbar(): IpuSurroundings["crossbar"] {
+    const address = crossbarOf(this.node);
+    if (address === undefined) return undefined;
+    const onChange = (): void => this.#onChange.call();
+    const { irq: slots } = this.map(crossbar, { at: address, name: "crossbar", onChange });
+    resetCrossbar(slots);
+    return { address, slots };
   }
 
   #obey(message: number): void {
@@ -173,6 +240,7 @@ export class OmapCore extends RemoteCore {
     if (held && !this.inReset) this.#iommus[0]?.abandon();
     if (held) this.#view.translated = false;
     this.setReset(held);
+    this.#onChange.call();
     if (now & ~before & mmuReset) { for (const mmu of this.#iommus) mmu.reset(); }
   }
 }

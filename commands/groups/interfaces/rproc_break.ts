@@ -1,0 +1,44 @@
+import { loadExecution } from "../../../lib/bridge/unicorn/load.ts";
+import { RemoteCore } from "../../../lib/interfaces/remoteproc/mod.ts";
+import { hex } from "../../library.ts";
+import type { Trigger } from "../../shell/breakpoints.ts";
+import { command, flag, one, option, type Type } from "../../shell/command.ts";
+import { word32 } from "../../shell/types.ts";
+import { coreOf, processor } from "./select_core.ts";
+
+/** A name begins with no digit, but the name of a file may. */
+const place: Type<string | number> = {
+  parse: (word, session) => /^\d[^:]*$/.test(word) ? word32.parse(word, session) : word,
+};
+
+function onReach(core: string, place: string | number): Trigger {
+  return {
+    text: `${core} reaching ${typeof place === "string" ? place : hex(place)}`,
+    arm: (soc, hit) =>
+      soc.model(RemoteCore, core).onReach(
+        place,
+        ({ name, where }) => hit(`${name} is at ${where}`),
+      ),
+  };
+}
+
+export const commands = [
+  command({
+    words: "break rproc",
+    summary: "Stop when a core that executes gets to a function, to FILE:LINE or to an address.",
+    details: "It may be set before the image is booted, to stop in its start-up.",
+    args: { symbol: one(place) },
+    options: {
+      rproc: option("NAME", processor, "the processor, if several are booted or none is"),
+      log: flag("print each hit, and do not stop"),
+    },
+    example: "break rproc main",
+    effect: "setting",
+    async run({ soc, breakpoints }, { symbol, rproc, log }) {
+      const core = coreOf(soc, rproc);
+      await loadExecution(core);
+      return breakpoints.add(onReach(core.name, symbol), !log);
+    },
+    show: ({ id, what }) => `breakpoint ${id}: ${what}`,
+  }),
+];
