@@ -21,6 +21,13 @@ export const header = struct({
   flags: wire.u16,
 });
 export const announcement = struct({ name: wire.text(32), address: wire.u32, destroy: wire.u32 });
+/** What TI's IPC sends, and TI's kernels accept beside the usual one. */
+const describedAnnouncement = struct({
+  name: wire.text(32),
+  description: wire.text(32),
+  address: wire.u32,
+  destroy: wire.u32,
+});
 
 const MAX_PAYLOAD = BUFFER_SIZE - header.size;
 
@@ -61,6 +68,15 @@ export function decodeMessage(bytes: Uint8Array): RpmsgMessage | string {
   return { source, destination, data: bytes.slice(header.size, header.size + length) };
 }
 
+/** An announcement of either form, if the data has the size of one. */
+export function decodeAnnouncement(
+  data: Uint8Array,
+): RpmsgService & { destroy: number } | undefined {
+  return [announcement, describedAnnouncement].find(({ size }) => size === data.length)?.decode(
+    data,
+  );
+}
+
 /** Bytes as quoted text if they are that, with or without a final NUL, and else in hexadecimal. */
 export function describeRpmsgPayload(data: Uint8Array): string {
   const text = new TextDecoder().decode(data.at(-1) === 0 ? data.subarray(0, -1) : data);
@@ -73,8 +89,9 @@ export function describeMessage(bytes: Uint8Array): string {
   const message = decodeMessage(bytes);
   if (typeof message === "string") return `malformed: ${message}`;
   const { source, destination, data } = message;
-  if (destination === NAME_SERVICE && data.length === announcement.size) {
-    const { name, address, destroy } = announcement.decode(data);
+  const announced = destination === NAME_SERVICE && decodeAnnouncement(data);
+  if (announced) {
+    const { name, address, destroy } = announced;
     return `${destroy & 1 ? "withdraw" : "announce"} ${JSON.stringify(name)} at ${address}`;
   }
   const rest = data.length > 32 ? ` and ${data.length - 32} bytes more` : "";

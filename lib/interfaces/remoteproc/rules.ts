@@ -67,6 +67,14 @@ export const rules = {
     fix: ({ ring }) => `kick ring ${ring} through the mailbox, after writing the index`,
     subject: ({ ring }) => ring,
   }),
+  usedWithoutKick: rule<{ core: string; count: number }>({
+    id: "vring/used-without-kick",
+    rule: "A kick follows each change to a ring's used index.",
+    message: ({ core, count }) =>
+      `${core} has put ${counted(count, "message")} in ring 0, but has not kicked the host since`,
+    fix: "write the used index first, then a barrier, then the mailbox",
+    subject: () => "",
+  }),
   indexJumped: rule<{ ring: number; half: string; index: number; seen: number; size: number }>({
     id: "vring/index-jumped",
     rule: "An index counts buffers, and wraps at 65536 rather than at the ring's size.",

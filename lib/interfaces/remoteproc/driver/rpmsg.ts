@@ -107,6 +107,17 @@ export class Rpmsg extends Component {
     };
   }
 
+  /** @internal */
+  override diagnose(): void {
+    const queue = this.#state.queues?.[TO_HOST];
+    // With events to come, a kick may be on its way.
+    if (!queue || this.machine.nextEvent !== undefined) return;
+    const used = this.#bus.peek32(queue.ring.used) >>> 16;
+    const count = ahead(used, queue.reclaimed);
+    if (count === 0 || count > queue.ring.size) return;
+    this.report(rules.usedWithoutKick, { core: this.name, count }, this.#sender);
+  }
+
   /** @internal The rings must have been cleared. */
   connect({ entry, features, rings, buffers, count }: RpmsgPlan): void {
     const queues = this.#state.queues = rings.map(({ physical, size, align }, i) => ({
@@ -305,10 +316,11 @@ export class Rpmsg extends Component {
   }
 
   #learn(data: Uint8Array): void {
-    if (data.length !== announcement.size) {
+    const announced = rpmsg.decodeAnnouncement(data);
+    if (!announced) {
       return this.#drop(`an announcement has ${announcement.size} bytes, not ${data.length}`);
     }
-    const { name, address, destroy } = announcement.decode(data);
+    const { name, address, destroy } = announced;
     const others = this.#state.services.filter((it) => it.name !== name || it.address !== address);
     this.#state.services = destroy & 1 ? others : [...others, { name, address }];
   }
