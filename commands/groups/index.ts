@@ -59,7 +59,7 @@ export const lazyGroups: readonly LazyGroup[] = [
       {
         words: ["rproc"],
         about: "Remote processors",
-        needs: ["rproc"],
+        needs: ["rproc", "wkup_m3"],
         load: () => import("./interfaces/rproc.ts"),
       },
       {
@@ -80,7 +80,11 @@ export const lazyGroups: readonly LazyGroup[] = [
     title: "Debugging",
     files: [
       { words: ["watch", "break"], load: () => import("./debug/breaks.ts") },
-      { words: ["break"], needs: ["rproc"], load: () => import("./interfaces/rproc_break.ts") },
+      {
+        words: ["break"],
+        needs: ["rproc", "wkup_m3"],
+        load: () => import("./interfaces/rproc_break.ts"),
+      },
       { words: ["undo", "rewind", "snapshot", "history"], load: () => import("./debug/rewind.ts") },
       { words: ["fault"], load: () => import("./debug/faults.ts") },
       { words: ["load"], load: () => import("./board/load.ts") },

@@ -181,8 +181,12 @@ export const commands = [
     summary: "Print the firmware's trace buffer.",
     args: { name },
     example: "rproc boot; rproc log",
-    run: ({ soc }, { name }) => ({ text: driverOf(soc, name).log() }),
-    show: ({ text }) => text.trimEnd() || "the trace buffer is empty",
+    run: ({ soc }, { name }) => ({
+      text: driverOf(soc, name).log(),
+      executes: coreOf(soc, name).inspect().cpus !== undefined,
+    }),
+    show: ({ text, executes }) =>
+      text.trimEnd() || `the trace buffer is empty${executes ? "" : "; the image did not run"}`,
   }),
   ...forExecution,
   command({

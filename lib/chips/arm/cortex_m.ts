@@ -3,7 +3,12 @@
 import type { Purpose } from "../../engine/bus/initiator.ts";
 import { STORM_LENGTH } from "../../engine/bus/interrupt.ts";
 import type { Machine } from "../../engine/machine.ts";
-import { Cpu, type CpuWiring, type Trap } from "../../interfaces/remoteproc/execution/cpu.ts";
+import {
+  Cpu,
+  type CpuWiring,
+  type Interrupted,
+  type Trap,
+} from "../../interfaces/remoteproc/execution/cpu.ts";
 import { PRIVATE, type Refusal } from "../../interfaces/remoteproc/execution/memory.ts";
 import type { Registers } from "../../interfaces/remoteproc/execution/program.ts";
 import { within } from "../../interfaces/remoteproc/tree.ts";
@@ -96,7 +101,7 @@ export class CortexM extends Cpu {
     if (asserted) this.#systick.reset();
   }
 
-  override unwindException(frame: Registers): { name: string; interrupted: Registers } | undefined {
+  override unwindException(frame: Registers): Interrupted | undefined {
     const exception = xpsr.exception.get(frame.xpsr);
     const entry = this.#state.frames.get(exception);
     if (!entry) return undefined;

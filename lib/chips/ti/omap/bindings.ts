@@ -35,6 +35,7 @@ import { DmTimer } from "./timer/model.ts";
 import { checkWakeupM3, checkWakeupM3Core } from "./wkup_m3/check.ts";
 import { WakeupM3Driver } from "./wkup_m3/driver.ts";
 import { WakeupM3 } from "./wkup_m3/firmware.ts";
+import { WakeupM3Loader } from "./wkup_m3/loader.ts";
 import { WakeupM3Core } from "./wkup_m3/model.ts";
 
 registerBindings([
@@ -67,6 +68,7 @@ registerBindings([
     kind: "wkup_m3",
     compatible: ["ti,am3352-wkup-m3", "ti,am4372-wkup-m3"],
     model: WakeupM3Core,
+    driver: WakeupM3Loader,
     check: checkWakeupM3Core,
   },
   {

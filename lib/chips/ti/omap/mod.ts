@@ -7,6 +7,7 @@
 import "./bindings.ts";
 import "./older_bindings.ts";
 import "./ipu/executor.ts";
+import "./wkup_m3/executor.ts";
 
 // OMAP: the mailbox
 export { OmapMailboxDriver } from "./mailbox/driver.ts";

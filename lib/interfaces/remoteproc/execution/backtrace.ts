@@ -1,4 +1,4 @@
-import type { Cpu } from "./cpu.ts";
+import type { Cpu, Interrupted } from "./cpu.ts";
 import type { CodePlace, Registers } from "./program.ts";
 
 const DEEPEST = 64;
@@ -31,7 +31,9 @@ export function backtraceOf(cpu: Cpu): StackFrame[] {
     const caller = callerOf(cpu, registers, address, isCaller);
     const returns = caller !== undefined && caller.pc < FIRST_EXC_RETURN &&
       cpu.memory.isRam(caller.pc);
-    const exception = returns ? undefined : cpu.unwindException?.(caller ?? registers);
+    const exception: Interrupted | undefined = returns
+      ? undefined
+      : cpu.unwindException?.(caller ?? registers);
     interruptedBy = exception?.name ?? null;
     registers = returns ? caller : exception?.interrupted;
   }

@@ -51,6 +51,12 @@ export interface CpuWiring {
   readonly onEvent?: () => void;
 }
 
+/** An exception by its name, and the registers of the code that it broke into. */
+export interface Interrupted {
+  readonly name: string;
+  readonly interrupted: Registers;
+}
+
 export type Activity = "off" | "running" | "sleeping" | "spinning" | "locked up";
 
 /** The stops that only the architecture can deal with. */
@@ -218,7 +224,7 @@ export abstract class Cpu extends Component {
   abstract crash(reason: string): void;
 
   /** The registers of whatever an exception interrupted, if `frame` is in a handler. */
-  unwindException?(frame: Registers): { name: string; interrupted: Registers } | undefined;
+  unwindException?(frame: Registers): Interrupted | undefined;
 
   /** Puts the architecture's own state as a reset leaves it. */
   protected abstract leaveReset(): void;

@@ -169,7 +169,7 @@ export class CpuMemory {
   peek(address: number, size: number): number {
     const physical = this.resolve(address);
     if (physical === undefined) return 0;
-    const own = this.#own.find(physical);
+    const own = this.#findOwn(physical);
     const bytes = new Uint8Array(4);
     if (!own) this.#physical.peekInto(physical, bytes.subarray(0, size));
     for (let i = 0; own && i < size; i++) {
@@ -184,7 +184,7 @@ export class CpuMemory {
     const physical = this.resolve(address);
     if (physical === undefined) return undefined;
     const { addressMap } = this.#internals;
-    const region = this.#own.find(physical) ?? addressMap.find(physical);
+    const region = this.#findOwn(physical) ?? addressMap.find(physical);
     if (!region) return physical < PRIVATE ? addressMap.describeGap(physical) : undefined;
     if (!(region.target instanceof RegisterBank)) return undefined;
     const register = region.target.lookUp((physical - region.origin) - physical % 4)?.info;
@@ -192,7 +192,9 @@ export class CpuMemory {
   }
 
   #findOwn(physical: number): Region | undefined {
-    return this.#own.find(physical) ?? this.#unmodelled.find(physical);
+    if (physical >= PRIVATE) return this.#own.find(physical) ?? this.#unmodelled.find(physical);
+    const own = this.#own.find(physical);
+    return own && !this.#internals.addressMap.find(physical) ? own : undefined;
   }
 
   #translate(address: number, intent: Intent): number | undefined {

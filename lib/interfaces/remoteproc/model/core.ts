@@ -26,6 +26,20 @@ const STEP_LATENCY = 2 * MICROSECOND;
 /** Thrown through the core's own code by an access that faults. */
 const CUT_SHORT = new Error("a remote core's access has faulted");
 
+const initialState = () => ({
+  phase: "reset" as "reset" | "starting" | "running" | "crashed",
+  bootAddress: 0,
+  frozen: false,
+  reason: null as string | null,
+  table: null as LoadedTable | null,
+  /** How much of the trace buffer is written. */
+  logged: 0,
+  /** Whether its crash has yet to be logged. */
+  dying: false,
+  /** Mailbox messages that wait to be sent. */
+  signals: [] as number[],
+});
+
 /** A remote core as inspection shows it. */
 export interface RemoteCoreInfo {
   readonly name: string;
@@ -58,19 +72,7 @@ export abstract class RemoteCore extends Device {
     "the time to start and to handle a message",
     "the core finds its resource table by searching the memory that it sees",
   ];
-  readonly #state = this.keep({
-    phase: "reset" as "reset" | "starting" | "running" | "crashed",
-    bootAddress: 0,
-    frozen: false,
-    reason: null as string | null,
-    table: null as LoadedTable | null,
-    /** How much of the trace buffer is written. */
-    logged: 0,
-    /** Whether its crash has yet to be logged. */
-    dying: false,
-    /** Mailbox messages that wait to be sent. */
-    signals: [] as number[],
-  });
+  readonly #state: ReturnType<typeof initialState>;
   readonly #rpmsg = new RpmsgDevice(this.machine, this.name, {
     bus: this.bus,
     table: () => this.#state.table,
@@ -86,8 +88,10 @@ export abstract class RemoteCore extends Device {
   #inProgram = false;
   #executor: Executor | undefined;
 
-  constructor(context: DeviceContext) {
+  /** `stateName` is for a subclass whose own state is called `state` in older snapshots. */
+  constructor(context: DeviceContext, stateName = "state") {
     super(context);
+    this.#state = this.keep(initialState(), stateName);
     listCore(this.machine, this);
   }
 

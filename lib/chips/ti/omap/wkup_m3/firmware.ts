@@ -17,6 +17,7 @@ import {
   DEFAULT,
   depthOf,
   first,
+  interrupts,
   ipc,
   type Mode,
   modes,
@@ -30,7 +31,7 @@ import {
   wakeSourceOf,
   wakeSources,
 } from "./layout.ts";
-import { WakeupM3Core } from "./model.ts";
+import { type RealFirmware, WakeupM3Core } from "./model.ts";
 import { rules } from "./rules.ts";
 
 const BOOT_TIME = 200 * MICROSECOND;
@@ -66,6 +67,7 @@ export class WakeupM3 extends Device {
   ];
   readonly #regs: RegisterValues<typeof ipc>;
   readonly #txev: InterruptLine = this.interrupt(0, { name: "txev" });
+  readonly #core: WakeupM3Core;
   readonly #prcm: Prcm;
   readonly #mpu: ModuleClock;
   readonly #peripherals: readonly ModuleClock[];
@@ -77,6 +79,8 @@ export class WakeupM3 extends Device {
     mpuOn: true,
     wakeSources: 0,
     result: statuses.pass,
+    /** What firmware that executes has given as its version, once it has started. */
+    version: null as number | null,
     /** While it is stalled, the steps that have come due, each with its argument. */
     overdue: null as Map<Step, number> | null,
   });
@@ -119,9 +123,22 @@ export class WakeupM3 extends Device {
     const channel = node.tree.byPhandle(cells[0]);
     if (channel?.parent !== node) throw this.node.error(`mboxes names no child of ${node.path}`);
     context.modelOf(node, OmapMailbox).onRise(subMailboxOf(channel).rx.user, () => this.#ring());
-    context.modelOf(core, WakeupM3Core).firmware = {
+    this.#core = context.modelOf(core, WakeupM3Core);
+    this.#core.firmware = {
       reset: (running) => this.#reset(running),
       stall: (stalled) => this.stall(stalled),
+      state: () =>
+        this.#state.phase === "in reset" ? "reset" : this.#state.overdue ? "stalled" : "running",
+      hardware: {
+        mpuIsOn: () => this.#mpu.on,
+        clockedPeripherals: () => this.#clockedPeripherals,
+        setOscillator: (on) => this.#prcm.setOscillator(on),
+        sendEvent: () => {
+          this.#state.version ??= first.version.get(this.#regs.ipc2);
+          this.#state.unread = false;
+          this.#sendEvent();
+        },
+      },
     };
     this.#mpu.listeners.add(() => this.#followMpu());
     this.#timer1?.onWake(() => this.#offer("timer1"));
@@ -137,6 +154,8 @@ export class WakeupM3 extends Device {
     if (phase !== "asleep") {
       throw new SocError("the MPU is not asleep", { hint: "`pm sleep STATE` puts it to sleep" });
     }
+    // Real firmware may have yet to enable its wake sources, and the line waits for that.
+    if (this.#core.real && able.length === 0) return this.#offer(source);
     const name = able.find((it) => wakeSources[it].bit === bit);
     if (name) return this.#offer(name);
     throw new SocError(`${source} cannot end ${state}`, { hint: `these can: ${able.join(", ")}` });
@@ -144,11 +163,12 @@ export class WakeupM3 extends Device {
 
   /** Starts the firmware afresh behind the host's back. */
   override restart(): void {
-    this.#reset(true);
+    this.#core.restart();
   }
 
   /** Freezes the firmware, or lets it catch up with what has happened meanwhile. */
   override stall(stalled = true): void {
+    if (this.#core.real) return this.#core.stall(stalled);
     const { overdue } = this.#state;
     this.#state.overdue = stalled ? overdue ?? new Map() : null;
     if (!stalled) overdue?.forEach((argument, step) => this.#take(step, argument));
@@ -156,21 +176,24 @@ export class WakeupM3 extends Device {
 
   /** The firmware now, without side effects. */
   inspect(): WakeupM3Info {
-    const { phase } = this.#state;
+    const { real } = this.#core;
+    const phase = real ? this.#phaseOf(real) : this.#state.phase;
+    const isUnderWay = phase === "prepared" || phase === "asleep";
+    const mode = real && isUnderWay ? modes[request.command.get(this.#regs.ipc1)] : this.#mode;
     return {
-      version: VERSION,
+      version: real ? this.#state.version ?? 0 : VERSION,
       phase,
-      state: this.#mode?.name ?? null,
+      state: mode?.name ?? null,
       status: request.status.get(this.#regs.ipc1),
       wakeSources: (Object.keys(wakeSources) as WakeSource[]).filter((it) => this.#isWokenBy(it)),
       wokenBy: wakeSourceOf(trace.wakeSource.get(this.#regs.ipc6)) ?? null,
-      stalled: this.#state.overdue !== null,
+      stalled: this.#core.inspect().state === "stalled",
     };
   }
 
   override diagnose(): void {
     const { phase, state, wakeSources: sources, stalled } = this.inspect();
-    if (stalled) return this.report(rules.stalled, undefined);
+    if (stalled) return this.#core.real ? undefined : this.report(rules.stalled, undefined);
     if (this.#state.unread && !this.#isRung) {
       this.report(rules.notRung, { command: request.command.get(this.#regs.ipc1) });
     }
@@ -182,6 +205,17 @@ export class WakeupM3 extends Device {
 
   get #mode(): Mode | undefined {
     return modes[this.#state.command];
+  }
+
+  /** How far firmware that executes has got, as its interrupts show. */
+  #phaseOf(real: RealFirmware): WakeupM3Info["phase"] {
+    if (!this.#mpu.on) return "asleep";
+    if (real.isEnabled(interrupts.mpuStopped)) return "prepared";
+    return this.#state.version === null ? "booting" : "ready";
+  }
+
+  get #clockedPeripherals(): string[] {
+    return this.#peripherals.filter(({ on }) => on).flatMap(({ names }) => names);
   }
 
   get #isRung(): boolean {
@@ -200,7 +234,11 @@ export class WakeupM3 extends Device {
   #reset(running: boolean): void {
     this.#state.overdue?.clear();
     for (const event of [this.#booted, this.#rung, this.#woken]) event.cancel();
-    Object.assign(this.#state, { phase: running ? "booting" : "in reset", command: 0 });
+    Object.assign(this.#state, {
+      phase: running ? "booting" : "in reset",
+      command: 0,
+      version: null,
+    });
     this.#prcm.setOscillator(true);
     if (running) this.#booted.after(this.latency(BOOT_TIME));
   }
@@ -215,6 +253,12 @@ export class WakeupM3 extends Device {
   }
 
   #ring(): void {
+    const { real } = this.#core;
+    if (real) {
+      this.#state.unread = false;
+      real.setInterrupt(interrupts.mailbox, true);
+      return real.setInterrupt(interrupts.mailbox, false);
+    }
     const { phase } = this.#state;
     if (phase !== "ready" && phase !== "prepared") this.report(rules.notListening, { phase });
     else if (!this.#rung.isScheduled()) this.#rung.after(this.latency(COMMAND_TIME));
@@ -243,6 +287,7 @@ export class WakeupM3 extends Device {
     const state = this.#state;
     const stops = state.mpuOn && !this.#mpu.on;
     state.mpuOn = this.#mpu.on;
+    if (this.#core.real) return this.#tellRealFirmware(this.#core.real, stops);
     if (!stops) return;
     // Linux does not wait for the idle command: the M3 takes it while the MPU winds down.
     if (this.#rung.isScheduled()) {
@@ -250,6 +295,24 @@ export class WakeupM3 extends Device {
       this.#take("rung");
     }
     this.#take("stopped");
+  }
+
+  #tellRealFirmware(real: RealFirmware, stops: boolean): void {
+    if (stops && this.#fallsThrough(this.inspect().state ?? "sleep")) return;
+    real.setInterrupt(interrupts.mpuStopped, !this.#mpu.on);
+    if (stops && this.#timer1?.waking) this.#offer("timer1");
+    if (!this.#mpu.on) return;
+    for (const { irq } of Object.values(wakeSources)) real.setInterrupt(irq, false);
+  }
+
+  /** With an interrupt pending, the MPU's WFI ends at once. */
+  #fallsThrough(state: string): boolean {
+    const lines = this.machine.interrupts.filter((it) => it.raised && it.number !== undefined)
+      .map(({ device, name, number }) => `${device} ${name} (IRQ ${number})`);
+    if (lines.length === 0) return false;
+    this.report(rules.interruptPending, { state, lines });
+    this.#prcm.setClock("mpu", true);
+    return true;
   }
 
   #noticeStop(): void {
@@ -261,19 +324,13 @@ export class WakeupM3 extends Device {
   #sleep(mode: Mode): void {
     const { ipc0, ipc2, ipc3 } = this.#regs;
     const state = this.#state;
-    const lines = this.machine.interrupts.filter((it) => it.raised && it.number !== undefined)
-      .map(({ device, name, number }) => `${device} ${name} (IRQ ${number})`);
-    if (lines.length > 0) {
-      this.report(rules.interruptPending, { state: mode.name, lines });
-      return this.#prcm.setClock("mpu", true);
-    }
+    if (this.#fallsThrough(mode.name)) return;
     const depth = depthOf(mode, ipc2, ipc3);
     if (ipc2 === ipc.ipc2.reset && ipc3 === DEFAULT) this.report(rules.staleParameters, { ipc2 });
     if (!depth.mpuOn && !this.bus.isRam(ipc0, 4)) {
       this.report(rules.resumeAddress, { address: ipc0, state: mode.name });
     }
-    const modules = this.#peripherals.filter(({ on }) => on && !depth.peripheralsOn)
-      .flatMap(({ names }) => names);
+    const modules = depth.peripheralsOn ? [] : this.#clockedPeripherals;
     if (modules.length > 0) this.report(rules.stillClocked, { modules });
     state.result = modules.length > 0 ? statuses.fail : statuses.pass;
     state.wakeSources = depth.wakeSources;
@@ -284,11 +341,15 @@ export class WakeupM3 extends Device {
   }
 
   #isWokenBy(source: WakeSource): boolean {
+    const { real } = this.#core;
+    if (real) return !this.#mpu.on && real.isEnabled(wakeSources[source].irq);
     const { phase, wakeSources: enabled } = this.#state;
     return phase === "asleep" && (enabled >> wakeSources[source].bit & 1) === 1;
   }
 
   #offer(source: WakeSource): void {
+    const { real } = this.#core;
+    if (real) return real.setInterrupt(wakeSources[source].irq, !this.#mpu.on);
     if (!this.#isWokenBy(source)) return;
     this.#state.phase = "waking";
     this.#woken.after(this.latency(WAKE_TIME), wakeSources[source].irq);
@@ -315,6 +376,10 @@ export class WakeupM3 extends Device {
 
   #tellMpu(status: number): void {
     this.#setStatus(status);
+    this.#sendEvent();
+  }
+
+  #sendEvent(): void {
     if (this.#regs.txevEoi === 0) this.#txev.set(true);
     else this.report(rules.eventLost, { eoi: this.window().address });
   }

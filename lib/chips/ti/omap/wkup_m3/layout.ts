@@ -4,6 +4,7 @@ import { windowsOf } from "../../../../formats/devicetree/addresses.ts";
 import type { TreeNode } from "../../../../formats/devicetree/node.ts";
 import { fields } from "../../../../engine/registers/fields.ts";
 import { registers } from "../../../../engine/registers/layout.ts";
+import type { SharedMemory } from "../../../../interfaces/remoteproc/tree.ts";
 import {
   clockOf,
   type ClockSpec,
@@ -131,6 +132,21 @@ export function depthOf(mode: Mode, ipc2: number, ipc3: number): Depth {
     peripheralsOn: second.perState.get(ipc3) === DOMAIN_ON,
     wakeSources: second.wakeSources.get(ipc3),
   };
+}
+
+/** The M3's other interrupts: its mailbox, and the PRCM's news that the MPU has stopped. */
+export const interrupts = { mailbox: 31, mpuStopped: 34 };
+
+/** The M3 has its code at 0 and its data here, and both again where bit-banding reaches them. */
+export const DATA_MEMORY = 0x8_0000;
+export const MEMORY_ALIAS = 0x2000_0000;
+
+export function memoriesOf(core: TreeNode): SharedMemory[] {
+  return windowsOf(core).flatMap(({ name, address: physical, size }) =>
+    name === "umem" || name === "dmem"
+      ? { name, address: name === "umem" ? 0 : DATA_MEMORY, physical, size }
+      : []
+  );
 }
 
 export const resets = fields({ held: { bit: 3 }, done: { bit: 5 } });
