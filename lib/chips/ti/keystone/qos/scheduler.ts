@@ -1,4 +1,5 @@
-// TI's QoS scheduler firmware, after its specification and its C model, in the build with full and lite ports.
+// TI's QoS scheduler firmware, after its specification and its C model, in the build with full and
+// lite ports.
 import type { Processor } from "../accumulator/firmware.ts";
 import { charge, choose, meterOf, rotaOf, spend } from "./credit.ts";
 import { LEFT_OUT, QosFirmware, type QosInfo } from "./firmware.ts";
@@ -142,19 +143,26 @@ export class Scheduler extends QosFirmware {
 
   /** Whether a port's record only configures the last four queues of the joint port before it. */
   #isUpperHalf(number: number): boolean {
-    return isJoint(number - 1, this.#state.ports.get(number - 1)?.words);
+    const { ports } = this.#state;
+    const even = ports.get(number - 1);
+    if (!even || !isJoint(number - 1, even.words)) return false;
+    // While the joint port is disabled, this one may have been made a port of its own again.
+    return even.enabled || (ports.get(number)?.record.joint ?? true);
   }
 
   #configure(number: number, words: Uint32Array): void {
     const { ports } = this.#state;
     const whole = isJoint(number, words) ? joinedWords(words, ports.get(number + 1)?.words) : words;
     const { problem, ...record } = decodePort(whole, number);
-    const isUpperHalf = this.#isUpperHalf(number);
+    const even = ports.get(number - 1);
+    const completesEven = even !== undefined && isJoint(number - 1, even.words);
     const before = ports.get(number);
     const owner = this.owner(`port ${number}`);
     const shape = ({ groups }: PortRecord): string => groups.map((it) => it.queues.length).join();
     // The firmware ignores the counts of an upper half, and TI's library miscounts them.
-    if (problem && !isUpperHalf) this.report(rules.badConfiguration, { owner, problem });
+    if (problem && !(completesEven && record.joint)) {
+      this.report(rules.badConfiguration, { owner, problem });
+    }
     if (before?.enabled && shape(before.record) !== shape(record)) {
       this.report(rules.changedWhileEnabled, { owner, what: "the number of groups or queues" });
     }
@@ -179,7 +187,7 @@ export class Scheduler extends QosFirmware {
       throttled: before?.throttled ?? false,
     });
     this.#state.ports = new Map([...ports].sort(([a], [b]) => a - b));
-    if (isUpperHalf) this.#configure(number - 1, ports.get(number - 1)!.words);
+    if (completesEven) this.#configure(number - 1, even.words);
   }
 
   #enable(number: number, enabled: boolean): void {
@@ -202,11 +210,9 @@ export class Scheduler extends QosFirmware {
     if (this.#isUpperHalf(number)) return `its queues belong to the joint port ${number - 1}`;
     if (!port?.groups.length) return "it has no groups";
     const needsOdd = isJoint(number, port.words) && port.groups[0].record.queues.length > 4;
-    return needsOdd && !ports.has(number + 1)
-      ? `its queues from 4 on take their weights and limits from port ${
-        number + 1
-      }, which has no record`
-      : undefined;
+    const odd = number + 1;
+    if (!needsOdd || ports.has(odd)) return undefined;
+    return `its queues from 4 on take their weights from port ${odd}, which has no record`;
   }
 
   #reportStatistics(option: number, index: number): number {
