@@ -1,6 +1,9 @@
 // The syntax of a line: commands between semicolons, words between blanks, quotes, and comments.
 import { SocError } from "../library.ts";
 
+/** A bracket that is never closed fails here, before it has swallowed a huge file. */
+const LONGEST_JOINED = 2 ** 15;
+
 /** Splits a line at its semicolons and drops its comment. Quotes and brackets protect both. */
 export function splitCommands(line: string): string[] {
   return scan(line).commands;
@@ -8,9 +11,19 @@ export function splitCommands(line: string): string[] {
 
 /** Whether a line ends in JavaScript with a bracket or a template open, so that more must follow. */
 export function isUnfinished(line: string): boolean {
-  if (!/\bjs\s/.test(line)) return false;
+  if (line.length > LONGEST_JOINED || !/\bjs\s/.test(line)) return false;
   const { commands, isOpen } = scan(line);
-  return isOpen && innermost(commands.at(-1)!).startsWith("js ");
+  const [, code] = /^js\s(.*)/s.exec(innermost(commands.at(-1) ?? "")) ?? [];
+  // A bracket in a regular expression or a comment only seems to be open.
+  return isOpen && code !== undefined && !isJavaScript(`async () => {${code}\n}`);
+}
+
+export function isJavaScript(code: string): boolean {
+  try {
+    return Boolean(new Function(code));
+  } catch {
+    return false;
+  }
 }
 
 /** The lines of a text, each with its number, and with those that finish it joined to it. */

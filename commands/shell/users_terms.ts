@@ -5,7 +5,7 @@ import { appliesTo } from "./command_table.ts";
 import type { Session } from "./session.ts";
 
 /** A number that stands alone, and not in a name, a time or a count of bits. */
-const NUMBER = /(?<![\w.#@:+-])(?:0x[\da-f]+|\d+)(?![\w:]|\.\d| (?:bits|[nµm]?s|[kMG]?Hz)\b)/gi;
+const NUMBER = /(?<![\w.#@:+-])(?:0x[\da-f]+|\d+)(?!\w|[.:]\d| (?:bits|[nµm]?s|[kMG]?Hz)\b)/gi;
 const TYPED = /(?<![\w.$])(?:0x[\da-f_]+|0b[01_]+|0o[0-7_]+|\d[\d_]*)(?![\w.])/gi;
 const RANGE = /from (\d+) to (\d+), not (?=0x)/;
 

@@ -1,4 +1,5 @@
 // Where `js` evaluates: declarations last, and are one with the shell's variables.
+import { isJavaScript } from "../../shell/line.ts";
 import type { Session } from "../../shell/session.ts";
 import { LAST, type Variables } from "../../shell/variables.ts";
 
@@ -23,20 +24,12 @@ export function evaluate(session: Session, code: string): unknown {
   const outer: Scope = scopes.get(session) ?? globalThis.eval(NEW_SCOPE);
   const shared = asProperties(session);
   const isDeclaration = /^(async\s+)?(function|class)\b/.test(code);
-  if (!isDeclaration && parses(expression)) return outer(expression, shared);
+  if (!isDeclaration && isJavaScript(expression)) return outer(expression, shared);
   let inner = outer;
   const value = outer(`void __keep(${NEW_SCOPE}); ${statements}`, shared, (it) => inner = it);
   scopes.set(session, inner);
   if (!awaits) shareDeclarations(code, inner, session.variables);
   return value;
-}
-
-function parses(code: string): boolean {
-  try {
-    return Boolean(new Function(code));
-  } catch {
-    return false;
-  }
 }
 
 /** The variables as properties, each under its name with and without the `$`. */
@@ -63,9 +56,9 @@ function shareDeclarations(code: string, scope: Scope, variables: Variables): vo
     .flatMap(([, first, later]) => (first ?? later).match(/[A-Za-z_]\w*/g) ?? []);
   for (const name of declared) {
     // A name from an inner block is gone by now, and `var` has assigned to a variable that existed.
-    const isOwn = parses(`let ${name}`) && name !== LAST &&
+    const isOwn = isJavaScript(`let ${name}`) && name !== LAST &&
       scope(`typeof ${name} !== "undefined" && ${name} !== globalThis.${name}`, {});
-    const isAssigned = variables.has(name) && !new RegExp(`^(let|const)\\b`).test(code);
+    const isAssigned = variables.has(name) && !/^(let|const)\b/.test(code);
     if (isOwn && !isAssigned) variables.link(name, () => scope(name, {}));
   }
 }

@@ -179,6 +179,16 @@ describe("redirection", () => {
     }));
 });
 
+describe("js in a file", () => {
+  it("goes on to the next line only while a bracket is really open", () =>
+    inFolder(
+      { "a.soc": "js /[(]/.test('(')\njs Math.max( // it's open\n  1,\n  2)\necho end" },
+      async (folder) => {
+        expect(await (await tegra()).run(`source ${folder}/a.soc`)).toMatch(/^true\n2\nend\n/);
+      },
+    ));
+});
+
 describe("a pasted prompt", () => {
   it("is ignored, whatever its board", async () => {
     const { run } = await tegra();

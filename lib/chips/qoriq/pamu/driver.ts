@@ -178,7 +178,8 @@ export class PamuDriver extends Driver {
 
 function checkAligned(what: string, address: number, size: number): void {
   checkRange(`the address of ${what}`, address, 0, EVERYTHING - 1);
-  if (!isPowerOfTwo(checkRange(`the size of ${what}`, size, PAGE, EVERYTHING))) {
+  const why = "the smallest is a page, and the largest is all that 36 bits can address";
+  if (!isPowerOfTwo(checkRange(`the size of ${what}`, size, PAGE, EVERYTHING, why))) {
     throw new SocError(`the size of ${what} must be a power of two, not ${hex(size)}`);
   }
   if (address % size === 0) return;

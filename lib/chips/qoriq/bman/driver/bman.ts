@@ -47,8 +47,9 @@ export class BmanDriver extends ManagerDriver<BmanPortalDriver> {
     { entry, exit = entry, hardware = false }: BufferPoolThresholds,
   ): void {
     const at = 4 * this.checkPool(pool);
-    checkRange("the entry threshold", entry, 0, MAX_THRESHOLD);
-    if (checkRange("the exit threshold", exit, 0, MAX_THRESHOLD) < entry) {
+    const why = "a threshold is 8 bits, shifted by at most 15";
+    checkRange("the entry threshold", entry, 0, MAX_THRESHOLD, why);
+    if (checkRange("the exit threshold", exit, 0, MAX_THRESHOLD, why) < entry) {
       throw new SocError(`the exit threshold ${exit} is below the entry threshold ${entry}`, {
         hint: "depletion begins below the entry threshold, and ends above the exit threshold",
       });

@@ -79,7 +79,7 @@ function serialise(message: I2cMessage): number[] {
     ? []
     : Array.from(message.write, (byte) => checkRange("a byte", byte, 0, 0xff));
   const length = reads
-    ? checkRange("a read's length", message.read, 0, I2C_RESPONSE_ROOM)
+    ? checkRange("a read's length", message.read, 0, I2C_RESPONSE_ROOM, "one reply holds no more")
     : bytes.length;
   const flags = i2cFlags.read.put(Number(reads), i2cFlags.tenBit.put(Number(tenBit)));
   return [...i2cMessage.encode({ address, flags, length }), ...bytes];

@@ -70,9 +70,13 @@ export class QmssError extends SocError {
 export function within(
   what: string,
   value: number,
-  [min, max]: readonly [number, number],
+  [min, max, why]: readonly [min: number, max: number, why?: string],
   code: QmssErrorCode = "QMSS_INVALID_PARAM",
 ): number {
   if (Number.isInteger(value) && value >= min && value <= max) return value;
-  throw new QmssError(code, `${what} must be a whole number from ${min} to ${max}, not ${value}`);
+  throw new QmssError(
+    code,
+    `${what} must be a whole number from ${min} to ${max}, not ${value}`,
+    why,
+  );
 }

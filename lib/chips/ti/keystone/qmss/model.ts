@@ -181,7 +181,8 @@ export class Qmss extends Device {
   }
 
   #existing(queue: number): number {
-    if (this.queues.exists(checkRange("a queue", queue, 0, MAX_QUEUES - 1))) return queue;
+    checkRange("a queue", queue, 0, MAX_QUEUES - 1, "a queue's number has 14 bits");
+    if (this.queues.exists(queue)) return queue;
     throw new SocError(`${this.name} has no queue ${queue}`, { hint: "`qmss show` lists them" });
   }
 

@@ -108,7 +108,12 @@ const queue = (value: number, code?: QmssErrorCode): number =>
 const queueIndex = (index: number): number =>
   within("a QoS queue", index, [0, CLUSTER_QUEUES - 1], "QMSS_QCMD_INVALID_INDEX");
 const clusterIndex = (index: number): number =>
-  within("a cluster", index, [0, CLUSTERS - 1], "QMSS_QCMD_INVALID_INDEX");
+  within(
+    "a cluster",
+    index,
+    [0, CLUSTERS - 1, `the firmware has ${CLUSTERS}`],
+    "QMSS_QCMD_INVALID_INDEX",
+  );
 
 export function qosDriver(machine: Machine, port: QosPort): QosDriver {
   const { pdsp } = port;
