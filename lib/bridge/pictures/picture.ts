@@ -140,8 +140,13 @@ function closingCard(rows: Row[], kind: "why" | "failure", words: Words, time: n
 }
 
 /** The error of a failed wait lists the causes too. They have cards of their own. */
-function wordsOf(error: unknown, { causes, notes, faults }: Diagnosis): Words {
-  const known = [...causes.map(({ id, message }) => `${message} [${id}]`), ...notes, ...faults];
+function wordsOf(error: unknown, { causes, earlier, notes, faults }: Diagnosis): Words {
+  const known = [
+    ...causes.map(({ id, message }) => `${message} [${id}]`),
+    ...earlier.map(({ id, message }) => `earlier, ${message} [${id}]`),
+    ...notes,
+    ...faults,
+  ];
   const lines = printable(error instanceof Error ? error.message : String(error)).split("\n");
   const hint = error instanceof SocError ? error.hint ?? "" : "";
   return {

@@ -65,6 +65,15 @@ async function press(page, ...keys) {
         [...path.getAttribute("d").matchAll(/[MH](\d+)/g)].map(([, x]) => Number(x))
       );
       expect((high.at(-2) - high[0]) / (high.at(-1) - high[0])).toBeCloseTo(0.2, 1);
+      const { y } = await page.locator("#waves").boundingBox();
+      await page.mouse.click(high.at(-2), y + 5);
+      expect(await detailsOf(page)).toContain("at 500 ns");
+      await page.mouse.wheel(0, -200);
+      await page.waitForSelector("#scale .tick:text-is('2 µs')", { state: "detached" });
+      await page.mouse.down();
+      await page.mouse.move(0, y + 5);
+      await page.mouse.up();
+      expect(await ticksOf(page)).toContain("2 µs");
     });
   });
 

@@ -45,6 +45,7 @@ describe("a picture of a machine", () => {
 
   it("ends with a failed wait, without repeating its cause", async () => {
     const soc = await hang();
+    soc.bus.read32(0x10);
     let error;
     try {
       soc.wait(soc.until(() => false, { what: "the reply" }));
@@ -52,7 +53,7 @@ describe("a picture of a machine", () => {
       error = thrown;
     }
     const { cards, rows } = picture(soc, { error });
-    expect(cards.map(({ kind }) => kind)).toEqual(["failure", "cause"]);
+    expect(cards.map(({ kind }) => kind)).toEqual(["failure", "cause", "finding"]);
     expect(rows.at(-1).text).toMatch(/^[^\n]*the host waits for the reply$/);
   });
 

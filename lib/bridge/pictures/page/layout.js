@@ -137,7 +137,9 @@ function processorsIn(rows) {
 /** @param {readonly Row[]} rows */
 function partiesIn(rows) {
   const parties = new Set(["host"]);
-  for (const { from, to } of rows) parties.add(from).add(to);
+  for (const row of rows) {
+    if (!isNote(row)) parties.add(row.from).add(row.to);
+  }
   return parties;
 }
 
