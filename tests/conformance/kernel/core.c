@@ -46,7 +46,9 @@ void *allocate(size_t size, dma_addr_t *address)
 }
 
 phys_addr_t virt_to_phys(const void *pointer) { return heap_address + ((char *)pointer - heap); }
+#ifndef phys_to_virt
 void *phys_to_virt(phys_addr_t address) { return heap + (address - heap_address); }
+#endif
 
 char *kasprintf(gfp_t flags, const char *format, ...)
 {

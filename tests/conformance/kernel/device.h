@@ -124,6 +124,7 @@ struct fwnode_reference_args {
 
 struct device {
 	const char *name;
+	struct device *parent;
 	struct device_node *of_node;
 	struct device_driver *driver;
 	void *driver_data, *pm_domain, *iommu_data;
@@ -170,6 +171,7 @@ struct platform_driver {
 	struct device_driver driver;
 	int (*probe)(struct platform_device *);
 	void (*remove)(struct platform_device *), (*remove_new)(struct platform_device *);
+	void *suspend, *resume;
 };
 int platform_driver_register(struct platform_driver *driver);
 struct platform_driver *find_driver(const char *name);
@@ -193,10 +195,11 @@ struct resource *window_of(struct device *dev, int index);
 /* Each file's initcall is noted as the library loads, and made at boot. */
 void note_initcall(int (*call)(void));
 #define core_initcall(call) \
-	static __attribute__((constructor)) void note(void) { note_initcall(call); }
+	static __attribute__((constructor)) void note_##call(void) { note_initcall(call); }
 #define postcore_initcall core_initcall
 #define arch_initcall core_initcall
 #define subsys_initcall core_initcall
+#define module_init core_initcall
 #define module_exit(...)
 #define module_driver(driver, add, ...) \
 	static int init(void) { return add(&driver); } core_initcall(init)

@@ -55,11 +55,17 @@ struct gen_pool {
 
 struct gen_pool *gen_pool_create(int order, int node) { return kzalloc(sizeof(struct gen_pool), 0); }
 
+/* Ranges come in rising order, and what lies between two counts as taken. */
 int gen_pool_add(struct gen_pool *pool, unsigned long start, size_t size, int node)
 {
-	if (WARN_ON(pool->taken))
+	struct gen_pool old = pool->taken ? *pool : (struct gen_pool){ start };
+	size_t offset = start - old.start;
+
+	if (WARN_ON(start < old.start + old.size))
 		return -ENOMEM;
-	*pool = (struct gen_pool){ start, size, kzalloc(size, 0) };
+	*pool = (struct gen_pool){ old.start, offset + size, kzalloc(offset + size, 0) };
+	for (size_t at = 0; at < offset; at++)
+		pool->taken[at] = at >= old.size || old.taken[at];
 	return 0;
 }
 

@@ -49,7 +49,7 @@ void memset_io(void *to, int byte, size_t size);
 #define readx_poll_timeout_atomic readx_poll_timeout
 #define readl_poll_timeout_atomic(...) readx_poll_timeout(readl, __VA_ARGS__)
 
-/* A pool is one range, and gives out the first place that fits. */
+/* A pool gives out the first place that fits. */
 struct gen_pool;
 struct genpool_data_align { int align; };
 struct genpool_data_fixed { unsigned long offset; };

@@ -44,25 +44,55 @@ static void run_actions(struct irq_desc *desc)
 		action->handler(desc - descs, action->cookie);
 }
 
+static LIST_HEAD(tasklets);
+
+void tasklet_schedule(struct tasklet_struct *tasklet)
+{
+	if (!tasklet->queued.next)
+		list_add_tail(&tasklet->queued, &tasklets);
+}
+
+static void run_tasklets(void)
+{
+	while (!list_empty(&tasklets)) {
+		struct tasklet_struct *first = list_first_entry(&tasklets, typeof(*first), queued);
+
+		list_del(&first->queued);
+		first->queued.next = NULL;
+		first->callback(first);
+	}
+}
+
 static void on_interrupt(void *context)
 {
 	struct irq_desc *desc = context;
 	int saved = hold_irqs();
 
 	(desc->chained ?: run_actions)(desc);
+	run_tasklets();
 	local_irq_restore(saved);
 }
 
 /* A level behind another controller is masked while its handlers run. */
-void generic_handle_irq(unsigned irq)
+void handle_level_irq(struct irq_desc *desc)
 {
-	struct irq_data *data = &descs[irq].irq_data;
+	struct irq_data *data = &desc->irq_data;
 
 	(data->chip->irq_mask_ack ?: data->chip->irq_mask)(data);
-	run_actions(&descs[irq]);
-	if (!descs[irq].disables)
+	if (!data->chip->irq_mask_ack && data->chip->irq_ack)
+		data->chip->irq_ack(data);
+	run_actions(desc);
+	if (!desc->disables)
 		data->chip->irq_unmask(data);
 }
+
+void handle_fasteoi_irq(struct irq_desc *desc)
+{
+	run_actions(desc);
+	desc->irq_data.chip->irq_eoi(&desc->irq_data);
+}
+
+void generic_handle_irq(unsigned irq) { (descs[irq].chained ?: descs[irq].flow)(&descs[irq]); }
 
 static int start_up(unsigned irq)
 {
@@ -81,6 +111,14 @@ void irq_set_chained_handler(unsigned irq, void (*handler)(struct irq_desc *desc
 {
 	descs[irq].chained = handler;
 	WARN_ON(start_up(irq));
+}
+
+int chain_unlisted_line(const char *name, void (*handler)(struct irq_desc *desc), void *data)
+{
+	struct irq_desc *desc = kzalloc(sizeof(*desc), 0);
+
+	*desc = (struct irq_desc){ .chained = handler, .handler_data = data };
+	return socsh_request_irq(socsh_find_irq(name), on_interrupt, desc);
 }
 
 int request_irq(unsigned irq, irq_handler_t handler, long flags, const char *name, void *cookie)
@@ -144,6 +182,7 @@ unsigned irq_create_of_mapping(const struct of_phandle_args *specifier)
 {
 	irq_hw_number_t input = specifier->args[specifier->args_count == 3];
 	struct irq_domain *domain = domains;
+	struct irq_data *data;
 	unsigned irq;
 
 	while (domain && domain->node != specifier->np)
@@ -152,5 +191,10 @@ unsigned irq_create_of_mapping(const struct of_phandle_args *specifier)
 		return IRQ_BASE + input;
 	irq = irq_linear_revmap(domain, input);
 	descs[irq].irq_data.hwirq = input;
-	return domain->ops->map(domain, irq, input) ? 0 : irq;
+	if (domain->ops->map(domain, irq, input))
+		return 0;
+	data = &descs[irq].irq_data;
+	if (specifier->args_count == 2 && data->chip->irq_set_type)
+		WARN_ON(data->chip->irq_set_type(data, specifier->args[1]) < 0);
+	return irq;
 }

@@ -33,13 +33,15 @@ struct irq_data {
 typedef void irq_chip_step(struct irq_data *data);
 struct irq_chip {
 	const char *name;
-	irq_chip_step *irq_mask, *irq_unmask, *irq_mask_ack, *irq_eoi;
+	irq_chip_step *irq_mask, *irq_unmask, *irq_mask_ack, *irq_ack, *irq_eoi;
+	int (*irq_set_type)(struct irq_data *data, unsigned type);
+	int flags;
 };
 
 struct irq_desc {
 	struct irq_data irq_data;
 	void *handler_data;
-	void (*chained)(struct irq_desc *desc);
+	void (*flow)(struct irq_desc *desc), (*chained)(struct irq_desc *desc);
 	struct action *actions;
 	int disables;
 };
@@ -62,16 +64,29 @@ struct irq_desc *irq_to_desc(unsigned irq);
 struct irq_domain *irq_domain_add_linear(struct device_node *node, unsigned size,
 					 const struct irq_domain_ops *ops, void *host_data);
 void irq_set_chained_handler(unsigned irq, void (*handler)(struct irq_desc *desc));
+/* For an output that has a name, such as `pic.core`, and no number in the tree. */
+int chain_unlisted_line(const char *name, void (*handler)(struct irq_desc *desc), void *data);
+void handle_level_irq(struct irq_desc *desc), handle_fasteoi_irq(struct irq_desc *desc);
 void generic_handle_irq(unsigned irq);
 #define irq_linear_revmap(domain, input) ((domain)->first_irq + (input))
 #define irq_domain_get_of_node(domain) ((domain)->node)
 #define irq_domain_xlate_onetwocell NULL
 #define irq_get_chip_data(irq) (irq_to_desc(irq)->irq_data.chip_data)
 #define irq_set_chip_data(irq, data) (irq_get_chip_data(irq) = (data))
-#define irq_set_chip_and_handler(irq, own, flow) (irq_to_desc(irq)->irq_data.chip = (own))
+#define irq_set_chip_and_handler(irq, own, handler) \
+	(irq_to_desc(irq)->irq_data.chip = (own), irq_to_desc(irq)->flow = (handler))
 #define irq_set_handler_data(irq, data) (irq_to_desc(irq)->handler_data = (data))
 #define irq_set_status_flags(...) NOTHING
 #define irq_desc_get_handler_data(desc) ((desc)->handler_data)
 #define irq_desc_get_chip(desc) ((desc)->irq_data.chip)
 #define irq_data_get_irq_chip_data(data) ((data)->chip_data)
 #define irqd_to_hwirq(data) ((data)->hwirq)
+
+/* A tasklet runs when the interrupt that scheduled it has been handled. */
+struct tasklet_struct {
+	void (*callback)(struct tasklet_struct *tasklet);
+	struct list_head queued;
+};
+void tasklet_schedule(struct tasklet_struct *tasklet);
+#define tasklet_setup(tasklet, function) (*(tasklet) = (struct tasklet_struct){ function })
+#define from_tasklet from_timer
