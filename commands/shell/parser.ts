@@ -1,6 +1,6 @@
 import { SocError, suggest } from "../library.ts";
 import { type Command, usageOf } from "./command.ts";
-import { firstWords, loadCommands, loadGroups } from "./command_table.ts";
+import { appliesTo, firstWords, loadCommands, loadGroups } from "./command_table.ts";
 import { splitWords } from "./line.ts";
 import type { Session } from "./session.ts";
 
@@ -93,7 +93,7 @@ export async function parseCommand(session: Session, text: string): Promise<Pars
   for (const [name, { type, takes }] of Object.entries(command.args ?? {})) {
     const taken = positional.splice(0, takes === "many" ? Infinity : 1);
     if (takes === "one" && taken.length === 0) {
-      throw misuse(command, `${command.words} needs ${name.toUpperCase()}`);
+      throw lacking(session, command, name);
     }
     const parsed = [];
     for (const word of taken) parsed.push(await type.parse(word, session));
@@ -134,6 +134,24 @@ async function readOptions(
     values[name] = option.type ? await option.type.parse(value!, session) : true;
   }
   return { values, positional };
+}
+
+/** The error for a missing argument. On a board without the device, that is the greater lack. */
+function lacking({ soc }: Session, command: Command, argument: string): SocError {
+  const { words, example, needs } = command;
+  if (!appliesTo(soc)(command)) {
+    return new SocError(`the board ${soc.board} has no ${needs![0]}`, {
+      hint: otherBoard(command),
+    });
+  }
+  const step = example.split("; ").find((it) => it.startsWith(`${words} `)) ?? example;
+  const hint = `usage: ${usageOf(command)}\n  for example: ${step}`;
+  return misuse(command, `${words} needs ${argument.toUpperCase()}`, hint);
+}
+
+/** The hint for a command that this board has no device for. */
+export function otherBoard({ board = "lab" }: Command): string {
+  return `\`help\` lists this board's commands, and \`reset --board ${board}\` changes to one that has it`;
 }
 
 function misuse(command: Command, message: string, hint?: string): SocError {

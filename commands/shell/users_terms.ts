@@ -2,6 +2,7 @@
 import { hex, SocError, WaitError } from "../library.ts";
 import type { Command } from "./command.ts";
 import { appliesTo } from "./command_table.ts";
+import { otherBoard } from "./parser.ts";
 import type { Session } from "./session.ts";
 
 /** A number that stands alone, and not in a name, a time or a count of bits. */
@@ -19,10 +20,7 @@ export function inUsersTerms(
   if (!(error instanceof SocError) || error instanceof WaitError) return error;
   if (command.effect === "shell" || command.effect === "code") return error;
   if (!appliesTo(soc)(command) && error.message.startsWith(`the board ${soc.board} has no`)) {
-    const other = `\`reset --board ${command.board ?? "lab"}\``;
-    return new SocError(error.message, {
-      hint: `\`help\` lists this board's commands, and ${other} changes to a board that has one`,
-    });
+    return new SocError(error.message, { hint: otherBoard(command) });
   }
   error.message = inTypedBases(error.message, text);
   return error;

@@ -122,7 +122,11 @@ export function contentsOf(reference: string, value: unknown): string {
 
 /** A plain value is one argument, and a list of such values is several. */
 function asArguments(value: unknown, reference: string): string[] {
-  if (value === null || value === undefined) throw new SocError(`${reference} is ${value}`);
+  if (value === null || value === undefined) {
+    throw new SocError(`${reference} is ${value}`, {
+      hint: "the command that it came from had no such value to give",
+    });
+  }
   const items = Array.isArray(value) ? value : [value];
   if (!items.some(hasFields)) return items.map(String);
   throw new SocError(`${reference} is more than one value`, { hint: contentsOf(reference, value) });

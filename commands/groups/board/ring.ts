@@ -95,18 +95,14 @@ function drawRing({ name, index, protocol, status, queues }: Ring, style: Style)
 
 function ringTable(rings: readonly Ring[], style: Style): string[] {
   if (rings.length === 0) return ["this board has no rings"];
-  const rows = rings.flatMap(({ name, index, status, queues }) => {
-    const [first = [], ...others] = queues.map(({ from, to, used, capacity, address }) => [
-      `${from} → ${to}`,
-      hex(address),
-      `${used}/${capacity}`,
-    ]);
-    return [
-      [style.name(`${name} ${index}`), status, ...first],
-      ...others.map((cells) => ["", "", ...cells]),
-    ];
-  });
-  return table(style, ["RING", "STATUS", "QUEUE", "ADDRESS", "USED"], rows, [4]);
+  const fill = ({ from, to, used, capacity }: RingQueue): string =>
+    `${from} → ${to} ${used}/${capacity}`;
+  const rows = rings.map(({ name, index, status, queues }) => [
+    style.name(`${name} ${index}`),
+    status,
+    queues.map(fill).join(", "),
+  ]);
+  return table(style, ["RING", "STATUS", "SLOTS IN USE"], rows);
 }
 
 export const commands = [

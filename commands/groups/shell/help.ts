@@ -6,8 +6,8 @@ import type { Style } from "../../shell/style.ts";
 import { named } from "../../shell/types.ts";
 import { type Entry, index, listing, overview, page } from "./help_pages.ts";
 
-/** A command, and the title that it stands under. */
-type Listed = Command & { readonly title: string };
+/** A command, the title that it stands under, and whether this board has a device for it. */
+type Listed = Command & { readonly title: string; readonly applies: boolean };
 
 interface Help {
   readonly topic: string | null;
@@ -32,6 +32,7 @@ function entryOf(listed: Listed): Entry {
     board,
     sameAs,
     about,
+    applies: listed.applies,
     needs,
   };
 }
@@ -48,15 +49,14 @@ function mentions(listed: Listed, terms: readonly string[]): boolean {
 function readings(
   all: readonly Listed[],
   topic: string,
-  applies: (command: Command) => boolean,
 ): [Help["kind"], readonly Listed[]][] {
   const found = all.filter((it) => !it.sameAs && mentions(it, topic.split(" ")));
   return [
-    ["board", topic === "" ? all.filter(applies) : []],
+    ["board", topic === "" ? all.filter(({ applies }) => applies) : []],
     ["all", topic === "all" ? all : []],
     ["command", all.filter((it) => it.words === topic || firstWordOf(it) === topic)],
     ["title", all.filter(({ title }) => [topic, `the ${topic}`].includes(title.toLowerCase()))],
-    ["search", [...found.filter(applies), ...found.filter((it) => !applies(it))]],
+    ["search", found],
   ];
 }
 
@@ -78,7 +78,12 @@ function show({ topic, kind, board, commands }: Help, style: Style): string[] {
   if (kind === "board") return overview(board, commands, style);
   if (kind === "all" || kind === "title") return index(commands, style);
   if (kind === "command") return showCommand(topic!, commands, style);
-  return [`Commands that mention "${topic}", this board's first:`, ...listing(commands, style)];
+  const section = (heading: string, some: readonly Entry[]): string[] =>
+    some.length > 0 ? [style.strong(heading), ...listing(some, style)] : [];
+  return [
+    ...section(`"${topic}" on ${board}`, commands.filter(({ applies }) => applies)),
+    ...section(`"${topic}" on other boards`, commands.filter(({ applies }) => !applies)),
+  ];
 }
 
 export const commands = [
@@ -90,10 +95,13 @@ export const commands = [
     args: { command: many(named(() => firstWords)) },
     example: "help ring show",
     async run({ soc }, { command: words }): Promise<Help> {
+      const applies = appliesTo(soc);
       const all = (await loadGroups())
-        .flatMap(({ title, commands }) => commands.map((it) => ({ ...it, title })));
+        .flatMap(({ title, commands }) =>
+          commands.map((it) => ({ ...it, title, applies: applies(it) }))
+        );
       const topic = words.join(" ").toLowerCase();
-      const reading = readings(all, topic, appliesTo(soc)).find(([, some]) => some.length > 0);
+      const reading = readings(all, topic).find(([, some]) => some.length > 0);
       if (!reading) throw await unknownCommand(all, words);
       const [kind, chosen] = reading;
       return { topic: topic || null, kind, board: soc.board, commands: chosen.map(entryOf) };

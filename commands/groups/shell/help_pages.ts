@@ -15,6 +15,8 @@ export interface Entry {
   readonly sameAs: string | null;
   /** What the commands with its first word are about. */
   readonly about: string | null;
+  /** Whether this board has a device for it. */
+  readonly applies: boolean;
   /** The kinds of device that it needs one of, if any. */
   readonly needs: readonly string[] | null;
 }
@@ -32,8 +34,11 @@ function groupLine(members: readonly Entry[], style: Style): string {
   const verbs = members.filter(({ sameAs }) => !sameAs)
     .flatMap(({ command }) => command.split(" ").slice(1))
     .filter((verb) => verb !== "list" && verb !== "show").join(", ");
-  const lead = about && verbs ? `${about}: ` : about ?? "";
+  const lead = about ? `${about}: ` : "";
   const room = LINE - lead.length;
+  const looking = members.some(({ command }) => command.endsWith(" list")) ? ["list, show"] : [];
+  const all = [...looking, verbs].filter(Boolean).join(", ");
+  if (all.length <= room) return style.dim(lead) + all;
   const cut = verbs.lastIndexOf(", ", room - ", ...".length);
   return style.dim(lead) + (verbs.length > room ? `${verbs.slice(0, cut)}, ...` : verbs);
 }
@@ -62,7 +67,7 @@ export function overview(board: string, entries: readonly Entry[], style: Style)
   return [
     style.strong("Every day"),
     ...wordRows(everyday, style),
-    `${style.strong(`On ${board}`)} ${style.dim("(each also takes `list` and `show [NAME]`)")}`,
+    `${style.strong(`On ${board}`)} ${style.dim("(each takes `list` and `show [NAME]`)")}`,
     ...wordRows(others.filter((entry) => hardware.has(firstWordOf(entry))), style),
     style.strong("More"),
     ...columns([...general].map(([title, members]) => [

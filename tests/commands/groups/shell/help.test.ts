@@ -34,6 +34,8 @@ describe("help", () => {
   it("is where a command for another board points", async () => {
     const { transcribe } = await shell({ board: "tegra186" });
     expect(await transcribe("pmic")).toMatch(/has no pwrap\n.*`reset --board mt8173`/);
+    expect(await transcribe("timer set")).toMatch(/has no timer\n.*`reset --board lab`/);
+    expect(await transcribe("doorbell ring")).toMatch(/OWNER[^]*for example: doorbell ring bpmp/);
   });
 });
 
