@@ -36,6 +36,11 @@ Deno.test("the scenario breaks no rule of the hardware", async () => {
 export const EDITOR_SETTINGS = json({ "deno.enable": true });
 
 export function denoConfig(imports: Record<string, string>): string {
-  // Beside a package.json, Deno would otherwise ask the user to install @types/node.
-  return json({ nodeModulesDir: "none", imports });
+  return json({
+    imports,
+    // Beside a package.json, Deno would otherwise ask the user to install @types/node.
+    nodeModulesDir: "none",
+    // A user's check has no need to go through the package's own declarations.
+    compilerOptions: { skipLibCheck: true },
+  });
 }
