@@ -1,28 +1,20 @@
-import { writeFile } from "../../../lib/bridge/write_file.ts";
-import {
-  type DmaPacket,
-  type PacketDmaInfo,
-  readPcap,
-  writePcap,
-} from "../../../lib/chips/ti/keystone/mod.ts";
-import { formatTime, hex, readFile, type Soc } from "../../library.ts";
+import type { DmaPacket, PacketDmaInfo } from "../../../lib/chips/ti/keystone/mod.ts";
+import { formatTime, hex, type Soc } from "../../library.ts";
 import { command, flag, one, option } from "../../shell/command.ts";
 import { counted, type Style, table } from "../../shell/style.ts";
 import { byte, duration, file, named, newFile, oneOf, upTo, word32 } from "../../shell/types.ts";
+import { gapOption, loadCapture, PACKET_DETAILS, preview } from "../interfaces/packets.ts";
+import { replay, saveCapture, showSaved } from "../interfaces/packets.ts";
 import {
   driverOf,
   listOf,
   modelOf,
-  PACKET_DETAILS,
   packetData,
   pointer,
   poolOf,
   poolOption,
-  preview,
   queueNumber,
 } from "./qmss_types.ts";
-
-const MAX_CAPTURE_BYTES = 256 * 2 ** 20;
 
 const dma = option(
   "NAME",
@@ -235,13 +227,8 @@ export const commands = [
     args: { file: one(newFile) },
     options: { dma },
     example: "dma loopback off; dma capture; dma send 8 60; run 5us; dma save /tmp/sent.pcap",
-    run({ soc }, { file, dma }) {
-      const { packets, missed } = modelOf(soc).dma(dma).tap.captured();
-      writeFile(file, writePcap(packets));
-      return { file, packets: packets.length, missed };
-    },
-    show: ({ packets, missed }) =>
-      counted(packets, "packet") + (missed > 0 ? `; there was no room for ${missed} more` : ""),
+    run: ({ soc }, { file, dma }) => saveCapture(modelOf(soc).dma(dma).tap, file),
+    show: showSaved,
   }),
   command({
     words: "dma replay",
@@ -249,24 +236,18 @@ export const commands = [
     args: { file: one(file) },
     options: {
       ...arrival,
-      gap: option("TIME", duration, "between packets, if not the file's"),
+      gap: gapOption,
       dma,
     },
     example: "dma flow 0 4010; dma capture; dma send 8 60; run 5us; dma save /tmp/loop.pcap; " +
       "dma replay /tmp/loop.pcap",
-    async run({ soc, output }, { file, flow, channel, gap, dma }) {
+    async run(session, { file, flow, channel, gap, dma }) {
+      const { soc } = session;
       const model = modelOf(soc).dma(dma);
-      const packets = readPcap(await readFile(file, MAX_CAPTURE_BYTES), file);
-      const link = packets.find(({ link }) => link)?.link;
-      if (link) {
-        output.note(`note: ${file} was captured as ${link}, not as Ethernet; it goes in as it is`);
-      }
+      const packets = await loadCapture(session, file);
       const start = soc.now;
       const before = tally(soc, dma);
-      packets.forEach(({ time, data }, i) => {
-        soc.advance(start + (gap === undefined ? time : gap * i) - soc.now);
-        model.feed(data, { flow, channel });
-      });
+      replay(session, packets, gap, (data) => model.feed(data, { flow, channel }));
       while (model.receiving && soc.step());
       const [received, dropped] = tally(soc, dma).map((count, i) => count - before[i]);
       return { packets: packets.length, received, dropped, elapsed: soc.now - start };

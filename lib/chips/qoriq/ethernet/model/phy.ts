@@ -113,6 +113,11 @@ export class EthernetPhy extends Component {
     }
   }
 
+  /** Whether it has a cable, and has yet to agree on a mode. */
+  get isNegotiating(): boolean {
+    return this.#state.plugged && !this.#state.settled;
+  }
+
   /** @internal Whether what the controller sends comes back, and goes no further. */
   get loopsBack(): boolean {
     return bmcr.loopback.get(this.#state.control) === 1;
