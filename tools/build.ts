@@ -20,6 +20,7 @@ const ENTRIES: Readonly<Record<string, string>> = {
 };
 /** What the code finds beside itself. All of dist/ is one folder, so that still holds. */
 const ASSETS = [
+  "lib/bridge/qemu/plugin",
   "lib/bridge/unicorn/hooks",
   "lib/bridge/native/include",
   "lib/bridge/native/runtime",

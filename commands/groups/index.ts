@@ -69,6 +69,18 @@ export const lazyGroups: readonly LazyGroup[] = [
         load: () => import("./interfaces/rpmsg.ts"),
       },
       {
+        words: ["console"],
+        about: "Serial consoles",
+        needs: ["serial", "tcu"],
+        load: () => import("./interfaces/console.ts"),
+      },
+      {
+        words: ["cpu"],
+        about: "Real binaries",
+        needs: ["serial", "tcu"],
+        load: () => import("./board/cpu.ts"),
+      },
+      {
         words: ["i2c"],
         about: "The I2C bus",
         needs: ["bpmp", "i2c"],

@@ -44,9 +44,13 @@ export async function openRunnable(file: string): Promise<Runnable> {
         else await session.interpreter.runFile(file, lines);
         await settle?.();
       };
-      await session.verdict.showingFindings(() => guarded(run))
-        .catch((error) => Promise.reject(inFile(error, file)));
-      await session.finish().catch(blame);
+      try {
+        await session.verdict.showingFindings(() => guarded(run))
+          .catch((error) => Promise.reject(inFile(error, file)));
+        await session.finish().catch(blame);
+      } finally {
+        session.soc.internals.discardListeners.call();
+      }
       if (script) output.result({ file, now: session.soc.now, findings: session.soc.findings });
     },
   };

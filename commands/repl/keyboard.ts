@@ -1,4 +1,5 @@
 import { PassThrough } from "node:stream";
+import { Keys } from "../terminal/keys.ts";
 import { BUSY, CTRL_C, LENT, PRESSES, SHARED_WORDS } from "./keys.ts";
 
 type Message = Uint8Array | "ready" | "interrupt" | "redraw" | "end" | "lent" | "closed";
@@ -21,6 +22,8 @@ export class Keyboard {
   readonly #closed = Promise.withResolvers<void>();
   #interruption = Promise.withResolvers<void>();
   #onLent: () => void = () => {};
+  /** Takes the keys while a console is attached. */
+  #borrower: Keys | undefined;
   #held: number[] = [];
   #listening = false;
   #ended = false;
@@ -73,6 +76,18 @@ export class Keyboard {
     }
   }
 
+  /** Passes every key to `use` instead of the editor, Ctrl-C included. */
+  async lendKeys<T>(use: (keys: Keys) => Promise<T>): Promise<T> {
+    const keys = this.#borrower = new Keys(true);
+    Atomics.store(this.#shared, BUSY, 0);
+    try {
+      return await use(keys);
+    } finally {
+      Atomics.store(this.#shared, BUSY, 1);
+      this.#borrower = undefined;
+    }
+  }
+
   /** Gives the terminal back as it was. */
   async close(): Promise<void> {
     this.#worker.postMessage("close");
@@ -80,6 +95,8 @@ export class Keyboard {
   }
 
   #receive(message: Message): void {
+    if (this.#borrower && message instanceof Uint8Array) return this.#borrower.add(message);
+    if (message === "end") this.#borrower?.end();
     if (message === "ready") this.#ready.resolve();
     else if (message === "closed") this.#closed.resolve();
     else if (message === "lent") this.#onLent();

@@ -23,6 +23,7 @@ export async function runRepl(session: Session): Promise<void> {
     if (keyboard.interrupted) throw interrupted();
   };
   session.lendTerminal = (run) => keyboard.lend(run);
+  session.lendKeys = (use) => keyboard.lendKeys(use);
   reportStrays(session);
   session.output.note(greeting(session));
   await repl.run();

@@ -6,6 +6,8 @@ import { fitting, type Style, styleFor } from "./style.ts";
 /** Somewhere to write. */
 export interface Stream {
   write(text: string): void;
+  /** For a stream that can take bytes that are no text. */
+  writeBytes?(bytes: Uint8Array): void;
   readonly colour: boolean;
   /** The width of a terminal. Anything else has none, and gets unwrapped lines. */
   readonly columns?: number;
@@ -28,6 +30,17 @@ function terminalColumns(): number {
 
 export function standardStream(stream: typeof Deno.stdout): Stream {
   const isTerminal = stream.isTerminal();
+  const writeBytes = (bytes: Uint8Array): void => {
+    for (let at = 0; at < bytes.length;) {
+      try {
+        at += stream.writeSync(at === 0 ? bytes : bytes.subarray(at));
+      } catch (error) {
+        // The reader has left, as `head` does. 141 is how a shell reports SIGPIPE.
+        if (error instanceof Deno.errors.BrokenPipe) Deno.exit(141);
+        if (!(error instanceof Deno.errors.WouldBlock)) throw error;
+      }
+    }
+  };
   return {
     colour: isTerminal && !Deno.noColor && Deno.env.get("TERM") !== "dumb",
     get columns() {
@@ -38,16 +51,9 @@ export function standardStream(stream: typeof Deno.stdout): Stream {
       const bytes = fits
         ? SHORT.subarray(0, encoder.encodeInto(text, SHORT).written)
         : encoder.encode(text);
-      for (let at = 0; at < bytes.length;) {
-        try {
-          at += stream.writeSync(at === 0 ? bytes : bytes.subarray(at));
-        } catch (error) {
-          // The reader has left, as `head` does. 141 is how a shell reports SIGPIPE.
-          if (error instanceof Deno.errors.BrokenPipe) Deno.exit(141);
-          if (!(error instanceof Deno.errors.WouldBlock)) throw error;
-        }
-      }
+      writeBytes(bytes);
     },
+    writeBytes,
   };
 }
 
@@ -105,6 +111,13 @@ export class Output {
   /** Text that goes where results go, as it is. */
   print(text: string): void {
     this.#write(this.#out, text);
+  }
+
+  /** What a guest prints, byte for byte. It goes beside standard output if that is for JSON. */
+  console(bytes: Uint8Array): void {
+    const stream = this.json ? this.#err : this.#out;
+    if (stream.writeBytes && !this.muted) stream.writeBytes(bytes);
+    else this.#write(stream, new TextDecoder().decode(bytes));
   }
 
   note(text: string): void {

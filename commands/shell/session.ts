@@ -1,4 +1,5 @@
 import { formatTime, type Soc } from "../library.ts";
+import type { KeyLender } from "../terminal/keys.ts";
 import { Breakpoints } from "./breakpoints.ts";
 import type { Command } from "./command.ts";
 import { loadGroups } from "./command_table.ts";
@@ -33,6 +34,8 @@ export class Session {
   interruption: Promise<never> | undefined;
   /** Runs a program that reads the keyboard itself. */
   lendTerminal: <T>(run: () => Promise<T>) => Promise<T> = (run) => run();
+  /** Lends the keys to a console. Only the interactive shell can. */
+  lendKeys: KeyLender | undefined;
 
   private constructor(output: Output, settings: Settings) {
     this.output = output;

@@ -30,6 +30,7 @@ export class Target {
   }
 
   set current(booted: Booted) {
+    if (this.#current?.soc !== booted.soc) this.#current?.soc.internals.discardListeners.call();
     this.#current = booted;
     this.#watcher.switched(booted.soc);
   }

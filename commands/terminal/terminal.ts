@@ -3,9 +3,8 @@ import { guestOf } from "../../lib/bridge/qemu/api.ts";
 import { consoles } from "../../lib/interfaces/console/directory.ts";
 import type { ConsolePort } from "../../lib/interfaces/console/port.ts";
 import { MILLISECOND, SECOND } from "../library.ts";
-import { standardStream } from "../shell/output.ts";
 import type { Session } from "../shell/session.ts";
-import type { Keys } from "./keys.ts";
+import { HOW_TO_LEAVE, type Keys } from "./keys.ts";
 
 /** Keys go to the console between slices of virtual time. */
 const SLICE = MILLISECOND;
@@ -20,11 +19,22 @@ const PIPE_GRACE_MS = 2000;
 const LINE_FEED = 0x0a;
 const CARRIAGE_RETURN = 0x0d;
 
+/** `console attach`. The line that the console is in, such as a prompt, is shown again first. */
+export async function attach(session: Session, port: ConsolePort, keys: Keys): Promise<void> {
+  const { output } = session;
+  output.note(`attached to ${port.name}; ${HOW_TO_LEAVE}`);
+  output.console(new TextEncoder().encode(port.output.slice(port.output.lastIndexOf("\n") + 1)));
+  try {
+    await new Terminal(session, port, keys).run(() => keys.haveEnded);
+  } finally {
+    if (port.output !== "" && !port.output.endsWith("\n")) output.console(Uint8Array.of(LINE_FEED));
+  }
+}
+
 export class Terminal {
   readonly #session: Session;
   readonly #port: ConsolePort | undefined;
   readonly #keys: Keys;
-  readonly #decoder = new TextDecoder();
   #printed: number[] = [];
   #isWithinLine = false;
   /** The virtual time of the last byte in either direction. */
@@ -39,11 +49,6 @@ export class Terminal {
     this.#port = port;
     this.#keys = keys;
     this.#activeAt = session.soc.now;
-  }
-
-  /** Whether the input has ended, and the console has been quiet for a while since. */
-  get isSpent(): boolean {
-    return this.#keys.haveEnded && this.#keys.count === 0 && this.#quietFor >= IDLE_AFTER;
   }
 
   /** Runs until `isOver`, until the user leaves, or until nothing more can happen. */
@@ -102,10 +107,7 @@ export class Terminal {
 
   #show(): void {
     const { output, verdict } = this.#session;
-    if (this.#printed.length > 0) {
-      const text = this.#decoder.decode(Uint8Array.from(this.#printed.splice(0)), { stream: true });
-      standardStream(output.json ? Deno.stderr : Deno.stdout).write(text);
-    }
+    if (this.#printed.length > 0) output.console(Uint8Array.from(this.#printed.splice(0)));
     verdict.showFindings();
   }
 
@@ -134,7 +136,8 @@ export class Terminal {
   /** For a machine that has come to rest. Returns whether input may yet wake it. */
   async #wakeByKeys(): Promise<boolean> {
     const keys = this.#keys;
-    if (!this.#port?.listening || this.#port.unread > 0) return false;
+    const hasEnded = !["running", "asleep", undefined].includes(guestOf(this.#session.soc)?.state);
+    if (hasEnded || !this.#port?.listening || this.#port.unread > 0) return false;
     if (keys.count === 0 && !keys.haveEnded) await keys.arrive(Infinity);
     if (keys.count === 0) return false;
     this.#type();

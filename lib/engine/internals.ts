@@ -46,6 +46,8 @@ export class Internals {
   readonly restoreListeners = new Listeners<[]>();
   /** Called before a snapshot or a restore. A part whose state lies outside the machine throws. */
   readonly snapshotGuards = new Listeners<[]>();
+  /** Told when the shell is done with the machine, so that what it runs outside itself can end. */
+  readonly discardListeners = new Listeners<[]>();
   readonly upsets = new Upsets(this.store, this.scheduler, this.trace);
   readonly random: Random;
   readonly timing: Timing;

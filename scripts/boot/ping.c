@@ -2,8 +2,7 @@
  * A bare-metal program for Tegra186. It pings the BPMP, sleeps until the doorbell rings, prints the
  * reply and powers off.
  *
- *     aarch64-linux-gnu-gcc -g -O -nostdlib -static -Ttext=0x80000000 scripts/boot/ping.c -o ping.elf
- *     socsh boot ping.elf --board tegra186
+ *     socsh boot scripts/boot/ping.c --board tegra186
  */
 typedef unsigned int u32;
 

@@ -1,5 +1,6 @@
 // Runs drivers of Linux 6.12, unmodified, on its own boards' trees, and prints a line for each.
 // Words on the command line select lines by name.
+import { checkGuests } from "./boot/checks.ts";
 import { buildKernel } from "./build.ts";
 import { nameOf, run } from "./check.ts";
 import { checkTools, findLinux, Missing } from "./source.ts";
@@ -11,7 +12,10 @@ const suites = await loadSuites();
 const isChosen = (name: string): boolean =>
   Deno.args.length === 0 || Deno.args.some((word) => name.includes(word));
 
-async function* results(linux: string, folder: string): AsyncGenerator<Result> {
+async function* results(
+  linux: string,
+  folder: string,
+): AsyncGenerator<Result & { skipped?: boolean }> {
   for (const suite of suites) {
     let image: string | undefined;
     for (const check of suite.checks.filter(({ driver }) => isChosen(driver))) {
@@ -28,6 +32,7 @@ async function* results(linux: string, folder: string): AsyncGenerator<Result> {
     }
   }
   if (isChosen("trees")) yield* await checkTrees(linux);
+  yield* checkGuests(isChosen);
 }
 
 async function main(folder: string): Promise<number> {
@@ -36,8 +41,9 @@ async function main(folder: string): Promise<number> {
   const { linux, version } = findLinux(Deno.env.get("LINUX_SRC"), sources);
   console.error(`Linux ${version}`);
   const outcomes = [];
-  for await (const { name, passed, detail } of results(linux, folder)) {
-    console.log(`${passed ? "ok  " : "FAIL"} ${name.padEnd(22)} ${detail}`);
+  for await (const { name, passed, skipped, detail } of results(linux, folder)) {
+    const verdict = skipped ? "skip" : passed ? "ok  " : "FAIL";
+    console.log(`${verdict} ${name.padEnd(22)} ${detail}`);
     outcomes.push(passed);
   }
   if (outcomes.length === 0) throw new Missing(`no driver is called ${Deno.args.join(" or ")}`);

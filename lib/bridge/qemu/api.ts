@@ -46,7 +46,7 @@ export interface Guest {
   readonly state: GuestState;
   /** The CPU's registers by their names in lower case, such as `pc` and `x0`. */
   registers(): Record<string, bigint>;
-  /** Where the CPU is, as `function+0x1c` if its symbols tell. */
+  /** Where the CPU is, as `kick (main.c:41)` or `kick+0x1c` if its symbols tell. */
   where(): string;
   /**
    * Runs time until the guest powers off. Throws a `WaitError` that says why if it ends in another

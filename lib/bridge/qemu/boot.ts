@@ -10,6 +10,7 @@ import { kindOf, pathOf, readFileNow } from "../../soc/files.ts";
 import type { Soc } from "../../soc/soc.ts";
 import { type Guest, type GuestFile, type GuestOptions, guests } from "./api.ts";
 import { BOOT_ENTRY } from "./boot_code.ts";
+import { compileProgram, isSource } from "./compile.ts";
 import { gicOf, mapGic } from "./gic.ts";
 import { QemuGuest } from "./guest.ts";
 import { readImage } from "./image.ts";
@@ -33,10 +34,13 @@ export async function boot(soc: Soc, source: GuestFile, options: GuestOptions): 
   if (!dram) throw new InputError(`the board ${soc.board} has no DRAM that its CPU can start in`);
 
   const { bytes, file } = read(source, "the image");
-  const image = readImage(bytes, file, { host, dram: dram.address, at });
+  const target = { host, dram: dram.address };
+  const image = isSource(file)
+    ? readImage(compileProgram(file, host, at ?? dram.address), file, target)
+    : readImage(bytes, file, { ...target, at });
   const initrd = options.initrd === undefined ? undefined : read(options.initrd, "the initrd");
   const places = new Places();
-  if (image.elf) places.addProgram(image.elf);
+  if (image.elf) places.addFile(image.elf, file);
   for (const source of [options.symbols ?? []].flat()) {
     const symbols = read(source, "the symbols");
     places.addFile(symbols.bytes, symbols.file);

@@ -1,6 +1,7 @@
 // What is left of a boot loader: a page that enters the program, and catches its stray exceptions.
 import { hex } from "../../engine/support/format.ts";
 import type { HostCpu } from "../../platform/host_cpu.ts";
+import { THUMB } from "./parked.ts";
 
 export const BOOT_PAGE_SIZE = 0x1000;
 /** The vectors come first. */
@@ -84,7 +85,6 @@ const VECTORS: readonly (readonly [string, number, number])[] = [
   ["an IRQ", 4, 4],
   ["an FIQ", 4, 4],
 ];
-const THUMB = 1n << 5n;
 
 export interface BootParameters {
   readonly architecture: HostCpu["architecture"];

@@ -7,6 +7,7 @@ import type { Soc } from "../../soc/soc.ts";
 import { double, requests, word } from "./channel.ts";
 import { type Gic, GicInputs } from "./gic.ts";
 import { GuestMemory } from "./memory.ts";
+import { isParked } from "./parked.ts";
 import { type Qemu, QemuDied } from "./process.ts";
 
 /** A CPU that is awake is looked at this often, so that its stores to RAM are seen in good time. */
@@ -22,7 +23,9 @@ export type Halt = "powerOff" | "reset" | "stuck" | "died";
 export class Cpu {
   readonly inputs: GicInputs;
   /** Whether it was waiting for an interrupt when it last stopped. */
-  isAsleep = false;
+  isIdle = false;
+  /** Whether it waits in a loop that does nothing, and not in WFI. */
+  isParked = false;
   /** When QEMU's next timer is due. */
   wakesAt = Infinity;
   readonly #qemu: Qemu;
@@ -36,6 +39,8 @@ export class Cpu {
   #time: number;
   #hasStarted = false;
   #isServing = false;
+  /** Whether it last stopped awake, with no timer enabled. */
+  #mayBeParked = false;
   /** Whether it is QEMU's turn. That outlasts a run only if the run was interrupted. */
   #isAway = false;
   #registers: Record<string, bigint> | undefined;
@@ -44,7 +49,7 @@ export class Cpu {
   #requestEvent: Entry | undefined;
   #heartbeatEvent: Entry | undefined;
   readonly #serve = { run: () => this.#serveRequest() };
-  readonly #beat = { run: () => this.#scheduleHeartbeat() };
+  readonly #beat = { run: () => this.#lookIn() };
 
   constructor(soc: Soc, qemu: Qemu, gic: Gic, onHalt: (halt: Halt) => void) {
     this.#qemu = qemu;
@@ -82,7 +87,7 @@ export class Cpu {
   registers(): Record<string, bigint> | undefined {
     if (!this.#hasStarted || this.#isAway) return undefined;
     if (this.#registers) return this.#registers;
-    this.#qemu.order("describeCpu");
+    if (!this.#ask("describeCpu")) return undefined;
     return this.#registers = parseRegisters(this.#qemu.channel.text);
   }
 
@@ -93,8 +98,7 @@ export class Cpu {
     words[word.low] = Number(BigInt.asUintN(32, address));
     words[word.high] = Number(address >> 32n);
     words[word.size] = size;
-    this.#qemu.order("readVirtual");
-    return words[word.size] === size ? bytes.slice(0, size) : undefined;
+    return this.#ask("readVirtual") && words[word.size] === size ? bytes.slice(0, size) : undefined;
   }
 
   /** Takes it out of the machine, and ends QEMU. */
@@ -108,10 +112,21 @@ export class Cpu {
     this.#qemu.end();
   }
 
+  /** Returns whether QEMU has answered. If it has died, the next run says so. */
+  #ask(order: "describeCpu" | "readVirtual"): boolean {
+    try {
+      this.#qemu.order(order);
+      return true;
+    } catch (error) {
+      if (error instanceof QemuDied) return false;
+      throw error;
+    }
+  }
+
   #runUntil(limit: number): void {
     const { now } = this.#internals.scheduler;
     if (this.#requestEvent || limit <= now || limit <= this.#time) return;
-    if (this.isAsleep && limit < this.wakesAt && !this.inputs.haveChanged) return;
+    if (this.isIdle && limit < this.wakesAt && !this.inputs.haveChanged) return;
     try {
       if (this.#isAway) return this.#awaitRequest(false);
       // An interrupt must not arrive before its time, nor before QEMU has reset its GIC.
@@ -144,9 +159,11 @@ export class Cpu {
     const request = this.#request;
     const kind = request.kind = words[word.kind];
     this.#time = Math.max(this.#epoch + doubles[double.time], scheduler.now);
-    this.isAsleep = kind === requests.asleep;
-    if (this.isAsleep || kind === requests.awake) {
+    this.isIdle = kind === requests.asleep;
+    this.isParked = this.#mayBeParked = false;
+    if (this.isIdle || kind === requests.awake) {
       const due = doubles[double.extent];
+      this.#mayBeParked = due < 0 && !this.isIdle;
       this.wakesAt = due < 0 || this.#epoch + due >= END_OF_TIME ? Infinity : this.#epoch + due;
       return;
     }
@@ -194,17 +211,26 @@ export class Cpu {
     else this.#bus.write64(address, BigInt(high) << 32n | BigInt(low));
   }
 
-  /** A CPU that sleeps without a timer has no heartbeat, so the machine can tell that it is idle. */
+  #lookIn(): void {
+    this.#heartbeatEvent = undefined;
+    const registers = this.#mayBeParked ? this.registers() : undefined;
+    if (registers && isParked(registers, (at, size) => this.readVirtual(at, size))) {
+      this.isIdle = this.isParked = true;
+    }
+    this.#scheduleHeartbeat();
+  }
+
+  /** A CPU that is idle without a timer has no heartbeat, so the machine can tell that it rests. */
   #scheduleHeartbeat(): void {
     const { scheduler } = this.#internals;
-    const sleeps = this.isAsleep && !this.inputs.haveChanged;
-    const next = Math.max(sleeps ? this.wakesAt : 0, scheduler.now) + HEARTBEAT;
+    const rests = this.isIdle && !this.inputs.haveChanged && this.wakesAt > scheduler.now;
+    const next = rests ? this.wakesAt : scheduler.now + HEARTBEAT;
     const isDue = next <= END_OF_TIME;
     this.#heartbeatEvent = isDue ? scheduler.add(next - scheduler.now, this.#beat) : undefined;
   }
 
   #interruptChanged(): void {
-    if (!this.isAsleep) return;
+    if (!this.isIdle) return;
     if (this.#heartbeatEvent) this.#internals.scheduler.remove(this.#heartbeatEvent);
     this.#scheduleHeartbeat();
   }

@@ -17,7 +17,7 @@ import type { Image } from "./image.ts";
 import type { Plan } from "./loader.ts";
 import { watchForPanic } from "./panic.ts";
 import type { Places } from "./places.ts";
-import { type Qemu, QemuDied } from "./process.ts";
+import type { Qemu } from "./process.ts";
 import { rules } from "./rules.ts";
 
 const DEFAULT_TIMEOUT = 60 * SECOND;
@@ -70,11 +70,12 @@ export class QemuGuest extends Component implements Guest {
     this.isKernel = program.image.isKernel;
     this.#cpu = new Cpu(soc, qemu, program.gic, (halt) => this.#halted(halt));
 
-    const { findings, host, snapshotGuards } = soc.internals;
+    const { findings, host, snapshotGuards, discardListeners } = soc.internals;
     findings.locators.set(host.name, () => this.#cpu.isAccessing ? this.where() : undefined);
     const undoSteps = [
       () => findings.locators.delete(host.name),
       snapshotGuards.add(refuseSnapshot),
+      discardListeners.add(() => this.stop()),
       soc.onFinding(() => this.#checkFetch()),
       watchForPanic(soc, {
         began: (reason) => this.#panicReason = reason,
@@ -85,18 +86,12 @@ export class QemuGuest extends Component implements Guest {
   }
 
   get state(): GuestState {
-    return this.#end?.state ?? (this.#cpu.isAsleep ? "asleep" : "running");
+    return this.#end?.state ?? (this.#cpu.isIdle && !this.#cpu.isParked ? "asleep" : "running");
   }
 
   registers(): Record<string, bigint> {
     if (this.#end) return { ...this.#end.registers };
-    try {
-      return this.#cpu.hasStarted ? { ...this.#cpu.registers() } : { pc: BigInt(this.entry) };
-    } catch (error) {
-      // The next run reports it.
-      if (error instanceof QemuDied) return {};
-      throw error;
-    }
+    return this.#cpu.hasStarted ? { ...this.#cpu.registers() } : { pc: BigInt(this.entry) };
   }
 
   where(): string {
@@ -117,12 +112,12 @@ export class QemuGuest extends Component implements Guest {
       const { state, time } = this.#end;
       return [`the guest ${ENDS[state]} at ${formatTime(time)}, in ${this.where()}`];
     }
-    const { isAsleep, wakesAt, inputs } = this.#cpu;
-    if (!isAsleep) return [`the guest is running, in ${this.where()}`];
+    const { isIdle, isParked, wakesAt, inputs } = this.#cpu;
+    if (!isIdle) return [`the guest is running, in ${this.where()}`];
     const until = wakesAt === Infinity ? "with no timer set" : `until ${formatTime(wakesAt)}`;
     const unheard = inputs.haveChanged ? [] : [...inputs.raised];
     return [
-      `the guest sleeps in ${this.where()}, ${until}`,
+      `the guest ${isParked ? "spins in an empty loop" : "sleeps"} in ${this.where()}, ${until}`,
       ...unheard.map(([{ device, name }, [input]]) =>
         `${device}.${name} is raised and does not wake it: ` +
         (input === undefined

@@ -43,7 +43,8 @@ export interface Image {
   readonly isKernel: boolean;
   readonly entry: number;
   readonly pieces: readonly Piece[];
-  readonly elf?: ElfFile;
+  /** The file, if it is an ELF file, which may name its functions. */
+  readonly elf?: Uint8Array;
 }
 
 /** Where an image is going. */
@@ -78,7 +79,7 @@ export function readImage(bytes: Uint8Array, file: string, target: ImageTarget):
       throw refusal(`this ELF file is not for an Arm CPU: its e_machine is ${elf.machine}`);
     }
     checkIsFor(elf.machine === EM_AARCH64 ? "aarch64" : "armv7", "this ELF file");
-    return imageOfElf(elf);
+    return { ...imageOfElf(elf), elf: bytes };
   }
   const header = bytes.length >= arm64Header.size ? arm64Header.decode(bytes) : undefined;
   if (header?.magic === ARM64_MAGIC) {
@@ -110,7 +111,6 @@ function imageOfElf(elf: ElfFile): Image {
     isKernel: false,
     entry: Number(first ? elf.entry - first.virtual + first.physical : elf.entry),
     pieces: segments.flatMap((segment) => pieceOf(segment, contents)),
-    elf,
   };
 }
 

@@ -4,6 +4,7 @@ import { hex } from "../../engine/support/format.ts";
 import { decodeText } from "../../engine/support/text.ts";
 import { ElfFile, isElf } from "../../formats/elf_file.ts";
 import { readSymbolMap } from "../../formats/symbols.ts";
+import { Program } from "../../interfaces/remoteproc/execution/program.ts";
 import { type ReadCode, RelocatableCode } from "./module_code.ts";
 
 export class Places {
@@ -18,17 +19,22 @@ export class Places {
       return;
     }
     const elf = new ElfFile(bytes, file);
-    if (!elf.isRelocatable) return this.addProgram(elf);
+    if (!elf.isRelocatable) return this.#addProgram(new Program(bytes, file));
     const module = new RelocatableCode(elf, basename(file, ".ko"));
     this.#namers.push((address, read) => module.describe(address, read));
   }
 
-  addProgram(elf: ElfFile): void {
-    const symbols = elf.symbols();
-    this.#namers.unshift((address) => symbols.describe(address));
+  /** Source lines are looked up by numbers, which cannot hold a 64-bit kernel's addresses. */
+  #addProgram(program: Program): void {
+    this.#namers.unshift((address) => {
+      const symbol = program.symbols.describe(address);
+      return symbol && address <= Number.MAX_SAFE_INTEGER
+        ? program.describe(Number(address))
+        : symbol;
+    });
   }
 
-  /** An address as `function+0x1c`, or else as a number. */
+  /** An address as `kick (main.c:41)`, or without lines `kick+0x1c`, or else as a number. */
   describe(address: bigint, read: ReadCode): string {
     for (const namer of this.#namers) {
       const name = namer(address, read);

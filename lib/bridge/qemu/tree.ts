@@ -3,7 +3,12 @@ import { type Window, windowsOf } from "../../formats/devicetree/addresses.ts";
 import { cellBytes } from "../../formats/devicetree/bytes.ts";
 import { childOf, drop, nodeLike, setStrings } from "../../formats/devicetree/edit.ts";
 import { unlessMalformed } from "../../formats/devicetree/clients.ts";
-import { descendantsOf, type DeviceTree, type TreeNode } from "../../formats/devicetree/node.ts";
+import {
+  descendantsOf,
+  type DeviceTree,
+  isCompatible,
+  type TreeNode,
+} from "../../formats/devicetree/node.ts";
 import { readTree } from "../../formats/devicetree/read_tree.ts";
 import { writeDtb } from "../../formats/devicetree/write_dtb.ts";
 import { consoles } from "../../interfaces/console/directory.ts";
@@ -40,7 +45,8 @@ export function deriveTree(soc: Soc, host: HostCpu, append: string | undefined):
   host.adaptTree?.(tree);
   const working = new Set([gicOf(tree).node, ...modelled.filter((node) => !host.hides?.(node))]);
   disableUnmodelled(tree, working, host);
-  for (const node of working) dropMissingSuppliers(node);
+  const buses = tree.nodes().filter((node) => isCompatible(node, "simple-bus", "simple-pm-bus"));
+  for (const node of [...working, ...buses]) dropMissingSuppliers(node);
   if (terminal) freeConsole(terminal, host);
   keepOneCpu(tree, host);
   addFirmware(tree, host);
@@ -60,24 +66,29 @@ export function conduitOf(tree: DeviceTree): "smc" | "hvc" {
 
 /**
  * A node without registers cannot reach the bus, so it stays. A device that only stands between
- * the bus and a working one, as a `ti,sysc` does, becomes a plain bus.
+ * the bus and a working one, as a `ti,sysc` does, becomes a plain bus. Linux's early code looks at
+ * no status but a node's own, so devices below a disabled one are disabled too.
  */
 function disableUnmodelled(tree: DeviceTree, working: Set<TreeNode>, host: HostCpu): void {
-  const visit = (node: TreeNode): void => {
-    if (!node.enabled || node.path === "/reserved-memory" || host.keeps?.(node)) return;
-    const hasRegisters = (unlessMalformed(() => windowsOf(node)) ?? []).length > 0;
-    const isMemory = node.compatible.includes("mmio-sram");
-    if (node.has("compatible") && !working.has(node) && (hasRegisters || host.hides?.(node))) {
-      const isNeeded = descendantsOf(node).some((below) => working.has(below) && below.enabled);
-      if (!isNeeded) return setStrings(node, "status", "disabled");
-      setStrings(node, "compatible", "simple-bus");
-    }
-    if (node.compatible.some((id) => /^simple-(pm-)?bus$/.test(id))) buses.push(node);
-    if (!isMemory) node.children.forEach(visit);
+  const isUnusable = (node: TreeNode): boolean => {
+    if (!node.enabled || !node.has("compatible") || working.has(node)) return false;
+    if (host.keeps?.(node) || isPartOfMemory(node)) return false;
+    return host.hides?.(node) || (unlessMalformed(() => windowsOf(node)) ?? []).length > 0;
   };
-  const buses: TreeNode[] = [];
-  tree.root.children.forEach(visit);
-  buses.forEach(dropMissingSuppliers);
+  for (const node of tree.nodes().filter(isUnusable)) {
+    const isNeeded = descendantsOf(node).some((below) => working.has(below) && below.enabled);
+    if (isNeeded) setStrings(node, "compatible", plainBusFor(node));
+    else setStrings(node, "status", "disabled");
+  }
+}
+
+/** Below a bus that has a driver, Linux finds the devices of another such bus only. */
+function plainBusFor({ parent }: TreeNode): string {
+  return parent && isCompatible(parent, "simple-pm-bus") ? "simple-pm-bus" : "simple-bus";
+}
+
+function isPartOfMemory({ parent }: TreeNode): boolean {
+  return parent?.path === "/reserved-memory" || parent?.compatible.includes("mmio-sram") === true;
 }
 
 /** A driver would wait for ever for a supplier that is disabled. */

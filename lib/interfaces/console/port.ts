@@ -140,7 +140,11 @@ export abstract class ConsolePort extends Device {
       this.#state.passed += found.before.length + found.match.length;
       operation.resolve(found);
     };
-    operation.whenDone(this.#readers.add(look));
+    const leave = this.#readers.add(look);
+    operation.whenDone(() => {
+      leave();
+      if (!this.#readers.any) this.#pause.cancel();
+    });
     look();
     return operation;
   }

@@ -18,7 +18,7 @@ const LARGEST_SHIFT = 4;
 /** The binding for some UARTs of the 8250 family, given by their `compatible` strings. */
 export function uart8250Binding(variants: Readonly<Record<string, Variant>>): Binding {
   return {
-    kind: "uart",
+    kind: "serial",
     compatible: Object.keys(variants),
     model: class extends Uart8250 {
       constructor(context: DeviceContext) {

@@ -1,0 +1,43 @@
+// Builds a bare-metal program of one file, so that trying one takes no linker script.
+import { InputError, SocError } from "../../engine/support/errors.ts";
+import { hex } from "../../engine/support/format.ts";
+import type { HostCpu } from "../../platform/host_cpu.ts";
+import { withTemporaryFolder } from "../../soc/files.ts";
+
+const DIAGNOSTICS_SHOWN = 20;
+/** With the MMU off, an access must be aligned. */
+const TOOLCHAINS = {
+  aarch64: { triplet: "aarch64-linux-gnu", flags: ["-mstrict-align"] },
+  armv7: { triplet: "arm-linux-gnueabihf", flags: ["-marm", "-mno-unaligned-access"] },
+};
+const FLAGS = ["-g", "-Og", "-ffreestanding", "-nostdlib", "-static", "-fno-pie"];
+
+export function isSource(file: string): boolean {
+  return /\.[cS]$/.test(file);
+}
+
+/** An ELF file that is linked at `address`, and starts at `_start`. */
+export function compileProgram(
+  file: string,
+  { architecture, cpu }: HostCpu,
+  address: number,
+): Uint8Array {
+  const { triplet, flags } = TOOLCHAINS[architecture];
+  const compiler = `${triplet}-gcc`;
+  return withTemporaryFolder((folder) => {
+    const output = `${folder}/program`;
+    const source = file.startsWith("-") ? `./${file}` : file;
+    const args = [...FLAGS, ...flags, `-mcpu=${cpu}`, `-Ttext=${hex(address)}`, source, "-lgcc"];
+    let result: Deno.CommandOutput;
+    try {
+      result = new Deno.Command(compiler, { args: [...args, "-o", output] }).outputSync();
+    } catch (cause) {
+      throw new SocError(`${file}: building it needs ${compiler} (Debian: gcc-${triplet})`, {
+        cause,
+      });
+    }
+    if (result.success) return Deno.readFileSync(output);
+    const lines = new TextDecoder().decode(result.stderr).trimEnd().split("\n", DIAGNOSTICS_SHOWN);
+    throw new InputError(lines.join("\n"));
+  });
+}
