@@ -1,4 +1,5 @@
 /* Where things are for an IPU. The default is IPU1 of a DRA7 or AM57x; see build.sh for the others. */
+#pragma once
 #include <stdint.h>
 
 #define REG(address) (*(volatile uint32_t *)(address))

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Builds echo.elf and its twin race.elf in the present folder, with Debian's gcc-arm-none-eabi.
+# Builds echo.elf, its twin race.elf and race.soc in the present folder. It needs gcc-arm-none-eabi.
 # Arguments go to the compiler: -DIPU2 for DRA7's second IPU, -DOMAP4 or -DOMAP5 for those chips.
 set -e
 here=$(dirname "$0")
@@ -11,3 +11,9 @@ build() {
 
 build "$@" -o echo.elf
 build "$@" -o race.elf -DRACE
+
+cat > race.soc <<END
+# It passes with the usual timing. To find one in which it does not: socsh explore race.soc
+rproc boot ipu1 --firmware race.elf --execute
+rpmsg call rpmsg-echo hello
+END

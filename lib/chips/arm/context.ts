@@ -1,7 +1,7 @@
-// The registers of a Cortex-M in its engine, and the frame in which an exception stacks them.
+// The registers of a Cortex-M in its engine.
 import type { Engine } from "../../interfaces/remoteproc/execution/engine.ts";
 import type { Registers } from "../../interfaces/remoteproc/execution/program.ts";
-import { control, excReturn, xpsr } from "./layout.ts";
+import { control, xpsr } from "./layout.ts";
 import type { Masks } from "./priorities.ts";
 
 const numbered = (prefix: string, count: number): string[] =>
@@ -11,18 +11,8 @@ const GENERAL = [...numbered("r", 13), "lr"];
 const PRIVILEGED = ["msp", "psp", "primask", "basepri", "faultmask"];
 export const FLOATING = [...numbered("s", 32), "fpscr"];
 
-const BASIC_FRAME = ["r0", "r1", "r2", "r3", "r12", "lr", "pc", "xpsr"];
-const EXTENDED_FRAME = [...BASIC_FRAME, ...numbered("s", 16), "fpscr"];
-
-/** The registers in the frame that a value of EXC_RETURN stands for, and its size in bytes. */
-export function frameOf(returnValue: number): { names: readonly string[]; size: number } {
-  return excReturn.basicFrame.get(returnValue)
-    ? { names: BASIC_FRAME, size: 0x20 }
-    : { names: EXTENDED_FRAME, size: 0x68 };
-}
-
 /** The engine obeys the rules of MRS and MSR, so this acts in handler mode. */
-export function privileged<T>(engine: Engine, act: () => T): T {
+function privileged<T>(engine: Engine, act: () => T): T {
   const exception = engine.read("ipsr");
   engine.write("ipsr", exception || 1);
   const result = act();

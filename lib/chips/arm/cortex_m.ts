@@ -1,7 +1,6 @@
 // The exception model of ARMv7-M, around an engine that only runs instructions. The tests compare
 // it with QEMU's.
 import type { Purpose } from "../../engine/bus/initiator.ts";
-import { STORM_LENGTH } from "../../engine/bus/interrupt.ts";
 import type { Machine } from "../../engine/machine.ts";
 import {
   Cpu,
@@ -12,9 +11,11 @@ import {
 import { PRIVATE, type Refusal } from "../../interfaces/remoteproc/execution/memory.ts";
 import type { Registers } from "../../interfaces/remoteproc/execution/program.ts";
 import { within } from "../../interfaces/remoteproc/tree.ts";
+import { MILLISECOND, SECOND } from "../../engine/support/units.ts";
 import { BitBand } from "./bit_band.ts";
 import * as context from "./context.ts";
 import { type Fault, faults } from "./faults.ts";
+import { mayReturnBy, pushFrame, readFrame } from "./frame.ts";
 import * as layout from "./layout.ts";
 import { ccr, control, exceptionName, exceptions, excReturn, xpsr } from "./layout.ts";
 import { Nvic, type NvicOptions } from "./nvic.ts";
@@ -24,6 +25,10 @@ import { mapScb, type Scb } from "./scb.ts";
 import { SysTick } from "./systick.ts";
 
 const { HardFault, NMI, SVCall } = exceptions;
+const STORM_LENGTH = 2_000;
+/** Stand-ins: what entry and return take together; in a storm more, so that it ends in real time. */
+const EXCEPTION_CYCLES = 24;
+const STORM_PAUSE = MILLISECOND;
 const MASK_REGISTERS = { primask: 1, basepri: 0xff, faultmask: 1 };
 const NO_REGISTERS = {};
 
@@ -105,12 +110,11 @@ export class CortexM extends Cpu {
     const exception = xpsr.exception.get(frame.xpsr);
     const entry = this.#state.frames.get(exception);
     if (!entry) return undefined;
-    const { names, size } = context.frameOf(entry.returnValue);
-    const at = entry.address;
-    const stacked = Object.fromEntries(
-      names.map((name, i) => [name, this.memory.peek(at + 4 * i, 4)]),
+    const { stacked, top: sp } = readFrame(
+      entry.address,
+      entry.returnValue,
+      (at) => this.memory.peek(at, 4),
     );
-    const sp = at + size + 4 * xpsr.realigned.get(stacked.xpsr);
     return { name: exceptionName(exception), interrupted: { ...frame, ...stacked, sp } };
   }
 
@@ -231,32 +235,17 @@ export class CortexM extends Cpu {
       excReturn.thread.put(Number(inThread)) |
       excReturn.processStack.put(Number(inThread && control.spsel.get(before))) |
       excReturn.basicFrame.put(Number(!control.fpca.get(before)));
-    const refused = this.#push(returnValue);
+    const aligns = ccr.stkalign.get(this.#scb.ccr) === 1;
+    const { frame, refused } = pushFrame(engine, memory, returnValue, aligns);
     if (!this.#canGoOn) return;
-    this.#activate(exception, engine.read("sp"), returnValue);
+    engine.write("sp", frame);
+    this.#activate(exception, frame, returnValue);
     if (refused !== undefined && exception !== HardFault) this.#fault(faults.stacking(refused));
     else if (refused !== undefined) this.#scb.cfsr |= layout.cfsr.stkerr.mask;
     engine.write("lr", returnValue);
     engine.write("pc", handler);
     const inHandler = xpsr.thumb.put(handler, xpsr.exception.put(exception, status));
     context.setMode(engine, before & control.unprivileged.mask, inHandler & ~layout.IT_BITS);
-  }
-
-  /** Stacks a frame, unless the core is held. Returns the address of a bus error, if it met one. */
-  #push(returnValue: number): number | undefined {
-    const { engine, memory } = this;
-    const { names, size } = context.frameOf(returnValue);
-    const top = engine.read("sp");
-    const aligns = ccr.stkalign.get(this.#scb.ccr) || !excReturn.basicFrame.get(returnValue);
-    const padding = aligns ? top & 4 : 0;
-    const frame = (top - padding - size & ~3) >>> 0;
-    const failed = names.findIndex((name, i) => {
-      const value = engine.read(name);
-      const word = name === "xpsr" ? xpsr.realigned.put(padding >> 2, value) : value;
-      return !memory.write(frame + 4 * i >>> 0, 4, word);
-    });
-    if (this.#canGoOn) engine.write("sp", frame);
-    return failed < 0 ? undefined : frame + 4 * failed >>> 0;
   }
 
   #return(returnValue: number): void {
@@ -266,39 +255,26 @@ export class CortexM extends Cpu {
     const onProcessStack = excReturn.processStack.get(returnValue);
     const stack = onProcessStack ? "psp" : "msp";
     const frame = engine.read(stack);
-    const { names, size } = context.frameOf(returnValue);
-    const stacked: Record<string, number> = {};
-    const failed = names.findIndex((name, i) => {
-      const word = memory.read(frame + 4 * i >>> 0, 4);
-      stacked[name] = word ?? 0;
-      return word === undefined;
-    });
+    const { stacked, top, refused } = readFrame(frame, returnValue, (at) => memory.read(at, 4));
     if (!this.#canGoOn) return;
     this.#state.returning = 0;
-    const isValid = this.#fitsActiveExceptions(returnValue, exception);
+    const isValid = nvic.state.active.has(exception) &&
+      mayReturnBy(returnValue, nvic.state.active.size, this.#scb.ccr);
     this.#deactivate(exception);
-    if (isValid && failed >= 0) {
-      return this.#faultInReturn(faults.unstacking(frame + 4 * failed), returnValue);
+    if (isValid && refused !== undefined) {
+      return this.#faultInReturn(faults.unstacking(refused), returnValue);
     }
     if (!isValid || (xpsr.exception.get(stacked.xpsr) === 0) !== Boolean(toThread)) {
       return this.#faultInReturn(faults.badReturn(returnValue), returnValue);
     }
-    for (const name of names) if (name !== "xpsr") engine.write(name, stacked[name]);
-    engine.write(stack, frame + size + 4 * xpsr.realigned.get(stacked.xpsr));
+    for (const name in stacked) if (name !== "xpsr") engine.write(name, stacked[name]);
+    engine.write(stack, top);
     const after = engine.read("control") & control.unprivileged.mask |
       control.spsel.put(onProcessStack) |
       control.fpca.put(Number(!excReturn.basicFrame.get(returnValue)));
     context.setMode(engine, after, stacked.xpsr);
     const isDone = toThread && nvic.state.active.size === 0;
     if (isDone && layout.scr.sleeponexit.get(this.#scb.scr)) this.sleep();
-  }
-
-  #fitsActiveExceptions(returnValue: number, exception: number): boolean {
-    const { active } = this.nvic.state;
-    const isWellFormed = (returnValue & ~0x1c) >>> 0 === layout.EXC_RETURN;
-    if (!isWellFormed || !active.has(exception)) return false;
-    if (!excReturn.thread.get(returnValue)) return !excReturn.processStack.get(returnValue);
-    return active.size === 1 || ccr.nonbasethrdena.get(this.#scb.ccr) === 1;
   }
 
   #activate(exception: number, frame: number, returnValue: number): void {
@@ -314,6 +290,11 @@ export class CortexM extends Cpu {
     if (exception !== NMI) this.engine.write("faultmask", 0);
     if (exception === HardFault) state.hardFault = null;
     state.repeats = this.nvic.deactivate(exception) ? state.repeats + 1 : 0;
+    this.holdUp(
+      state.repeats >= STORM_LENGTH
+        ? STORM_PAUSE
+        : Math.ceil(EXCEPTION_CYCLES * SECOND / this.wiring.hertz),
+    );
     if (state.repeats !== STORM_LENGTH) return;
     const details = { core: this.name, interrupt: exceptionName(exception), count: STORM_LENGTH };
     this.report(rules.storm, details, this.wiring.initiator);

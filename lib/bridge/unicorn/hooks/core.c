@@ -5,11 +5,8 @@
 #include "exact.h"
 #include "quick.h"
 
-/* Changing engines pays only if this many cycles are left. */
-#define WORTH_HURRYING 2048
-/* How long the exact engine runs before the quick one may take over: at first, and after that. */
-#define FIRST_STINT 32
-#define LATER_STINT 1024
+/* How long the exact engine runs before the quick one may take over again. */
+#define STINT 1024
 
 bool socsh_uc_load(const char *path)
 {
@@ -83,38 +80,25 @@ void socsh_uc_map(struct core *core, uint32_t address, enum kind kind, uint8_t *
 		page->executable = true;
 }
 
-static bool may_hurry(const struct core *core)
-{
-	const struct shared *shared = &core->shared;
-
-	return shared->may_hurry && !shared->watched_count && !shared->breakpoint_count &&
-	       !shared->tells_events && shared->elapsed + WORTH_HURRYING < shared->budget;
-}
-
 /* Starts a run, or goes on with one after a MISS. */
 enum stop socsh_uc_run(struct core *core, bool goes_on)
 {
 	struct shared *shared = &core->shared;
-	uint32_t stint = goes_on ? LATER_STINT : FIRST_STINT;
 
 	if (!goes_on) {
 		shared->elapsed = 0;
 		start_probe(core);
 	}
 	for (;;) {
-		uint32_t limit = may_hurry(core) ? shared->elapsed + stint : shared->budget;
+		uint32_t limit = may_hurry(core) ? shared->elapsed + STINT : shared->budget;
 		enum stop stop = run_exactly(core, limit);
 
 		if (stop != PAUSE)
 			return stop;
 		if (shared->elapsed >= shared->budget)
 			return BUDGET;
-		if (core->probe.on) {
-			stint *= stint < LATER_STINT ? 2 : 1;
-		} else if (may_hurry(core)) {
+		if (!core->probe.on && may_hurry(core))
 			run_quickly(core);
-			stint = LATER_STINT;
-		}
 	}
 }
 
@@ -123,7 +107,11 @@ void socsh_uc_close(struct core *core)
 	uc.context_free(core->saved);
 	uc.context_free(core->at_reset);
 	uc.close(core->exact);
-	if (core->quick)
+	if (core->quick) {
+		/* A context holds pointers into the engine that saved it, which that one has freed. */
+		uc.context_restore(core->quick, core->quick_at_reset);
+		uc.context_free(core->quick_at_reset);
 		uc.close(core->quick);
+	}
 	free(core);
 }

@@ -72,13 +72,14 @@ struct core {
 	void (*ask_host)(void);
 	int model;
 	uc_engine *exact, *quick;
-	uc_context *at_reset, *saved;
+	uc_context *at_reset, *quick_at_reset, *saved;
 
 	enum stop stop;
 	bool must_rewind; /* Unicorn runs on after this stop, so `saved` has the state to go back to. */
 	uint32_t rewind_it_state;
 	uint32_t limit;
 	uint32_t block, block_cycles, cycles_before_block;
+	uint32_t bytes_left, bytes_withheld; /* the quick engine's budget */
 	bool careful; /* Each instruction needs a closer look. */
 	/* The latest instructions; bit 0 marks one of 16 bits. */
 	uint32_t recent[8];

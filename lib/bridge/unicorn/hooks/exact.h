@@ -4,6 +4,8 @@
 #define LONGEST_LAP 256
 /* A loop may pass one place several times a lap, in a function that it calls. */
 #define PROBE_TRIES 4
+/* Changing engines pays only if this many cycles are left. */
+#define WORTH_HURRYING 2048
 #define SEV 0xbf40
 
 static inline uint32_t cycles_so_far(const struct core *core)
@@ -100,6 +102,15 @@ static void ask_host(struct core *core, enum request request, uint32_t address, 
 		core->limit = shared->budget;
 }
 
+/* Whether the quick engine can take over, and enough is left to do for that to pay. */
+static bool may_hurry(const struct core *core)
+{
+	const struct shared *shared = &core->shared;
+
+	return shared->may_hurry && !shared->watched_count && !shared->breakpoint_count &&
+	       !shared->tells_events && shared->elapsed + WORTH_HURRYING < shared->budget;
+}
+
 static void update_care(struct core *core)
 {
 	core->careful = core->probe.on || core->shared.breakpoint_count || core->shared.tells_events;
@@ -150,6 +161,8 @@ static void follow_probe(struct core *core)
 		abandon_instruction(core, IDLE);
 	core->probe.on = shared->lap != IDLE_LAP && core->probe.tries < PROBE_TRIES &&
 			 cycles < LONGEST_LAP;
+	if (!core->probe.on && may_hurry(core))
+		core->limit = 0;
 	update_care(core);
 }
 

@@ -6,11 +6,8 @@
 
 static void on_quick_block(uc_engine *engine, uint64_t address, uint32_t size, struct core *core)
 {
-	uint32_t end = core->cycles_before_block + core->block_cycles;
-
-	if (end + size / 2 <= core->limit && core->stores < JOURNAL_FULL) {
-		core->cycles_before_block = end;
-		core->block_cycles = size / 2;
+	if (__builtin_expect(size <= core->bytes_left, 1)) {
+		core->bytes_left -= size;
 		return;
 	}
 	if (!core->stop)
@@ -18,10 +15,17 @@ static void on_quick_block(uc_engine *engine, uint64_t address, uint32_t size, s
 	uc.emu_stop(engine);
 }
 
+/* Lets no further block start. */
+static void withhold_budget(struct core *core)
+{
+	core->bytes_withheld += core->bytes_left;
+	core->bytes_left = 0;
+}
+
 static bool give_up(struct core *core)
 {
 	core->stop = REFUSED;
-	core->limit = 0;
+	withhold_budget(core);
 	uc.emu_stop(core->quick);
 	return false;
 }
@@ -52,6 +56,8 @@ static bool on_quick_store(uc_engine *engine, int type, uint64_t address, int si
 	if (holds_code(page, address, size))
 		return give_up(core);
 	copy_value(journal(core, page, address, size), &value, size);
+	if (core->stores == JOURNAL_FULL)
+		withhold_budget(core);
 	return true;
 }
 
@@ -65,6 +71,8 @@ static bool prepare_quick(struct core *core)
 		add_hook(core, core->quick, UC_HOOK_INTR, on_quick_exception);
 		add_hook(core, core->quick, UC_HOOK_MEM_FETCH_PROT, on_quick_fetch);
 		add_hook(core, core->quick, UC_HOOK_MEM_WRITE_PROT, on_quick_store);
+		uc.context_alloc(core->quick, &core->quick_at_reset);
+		uc.context_save(core->quick, core->quick_at_reset);
 	}
 	for (unsigned i = 1; i <= core->page_count; i++) {
 		struct page *page = &core->pages[i];
@@ -88,12 +96,16 @@ static void run_quickly(struct core *core)
 	uc.context_save(core->exact, core->saved);
 	uc.context_restore(core->quick, core->saved);
 	while (core->shared.elapsed < limit) {
+		bool went_well;
+		uint32_t reached;
+
 		core->stop = RUNNING;
-		core->limit = limit;
-		core->stores = core->block_cycles = 0;
-		core->cycles_before_block = core->shared.elapsed;
-		if (!start_engine(core->quick) && core->stop == PAUSE) {
-			core->shared.elapsed = core->cycles_before_block + core->block_cycles;
+		core->stores = core->bytes_withheld = 0;
+		core->bytes_left = 2 * (limit - core->shared.elapsed);
+		went_well = !start_engine(core->quick) && core->stop == PAUSE;
+		reached = limit - (core->bytes_left + core->bytes_withheld) / 2;
+		if (went_well) {
+			core->shared.elapsed = reached;
 			uc.context_save(core->quick, core->saved);
 			if (core->stores < JOURNAL_FULL)
 				break;
@@ -101,7 +113,7 @@ static void run_quickly(struct core *core)
 			while (core->stores > 0)
 				undo_store(core);
 			uc.context_restore(core->quick, core->saved);
-			limit = core->cycles_before_block;
+			limit = reached - 1;
 		}
 	}
 	uc.context_restore(core->exact, core->saved);

@@ -14,6 +14,9 @@ import { engines } from "./engine.ts";
 import { Program, type Registers } from "./program.ts";
 import { RingWatcher } from "./rings.ts";
 
+/** What a loop reads within so many bytes of the stack pointer is taken for its own. */
+const NEAR_THE_STACK_POINTER = 128;
+
 /** The image that a core's symbols come from. It is not loaded. */
 export interface ExecuteOptions {
   readonly image?: Uint8Array;
@@ -176,15 +179,20 @@ export abstract class Executor extends Component {
     this.cpus[0].setReset(false);
   }
 
+  protected beforeSlice(): void {
+    this.#rings.look();
+  }
+
   /** The part of a core's wiring that is the same on every chip. */
-  protected get wiring(): Pick<CpuWiring, "device" | "initiator" | "held" | "program" | "onSlice"> {
+  protected get wiring(): Omit<CpuWiring, "model" | "hertz"> {
     const { name, bus, held } = this.#context;
     return {
       device: name,
       initiator: bus.initiator,
       held,
       program: () => this.program,
-      onSlice: () => this.#followSlice(),
+      beforeSlice: () => this.beforeSlice(),
+      afterSlice: () => this.#followSlice(),
     };
   }
 
@@ -242,5 +250,3 @@ export abstract class Executor extends Component {
     return !isConstant && Math.abs(address - cpu.registers().sp) > NEAR_THE_STACK_POINTER;
   }
 }
-
-const NEAR_THE_STACK_POINTER = 128;

@@ -47,6 +47,7 @@ export class CpuMemory {
   readonly #kept: { translations: Map<number, number> };
   /** By page number, how to stop watching code. */
   readonly #codeWatches = new Map<number, () => void>();
+  #lastOnBoard: Region | undefined;
 
   constructor(
     internals: Internals,
@@ -193,8 +194,14 @@ export class CpuMemory {
 
   #findOwn(physical: number): Region | undefined {
     if (physical >= PRIVATE) return this.#own.find(physical) ?? this.#unmodelled.find(physical);
-    const own = this.#own.find(physical);
-    return own && !this.#internals.addressMap.find(physical) ? own : undefined;
+    return this.#isOnBoard(physical) ? undefined : this.#own.find(physical);
+  }
+
+  #isOnBoard(physical: number): boolean {
+    const last = this.#lastOnBoard;
+    if (last && physical >= last.start && physical < last.end) return true;
+    this.#lastOnBoard = this.#internals.addressMap.find(physical);
+    return this.#lastOnBoard !== undefined;
   }
 
   #translate(address: number, intent: Intent): number | undefined {
@@ -211,7 +218,7 @@ export class CpuMemory {
   #isHole(physical: number, address: number, intent: "read" | "write"): boolean {
     const { addressMap } = this.#internals;
     if (physical < PRIVATE) {
-      if (addressMap.find(physical) || addressMap.describeGap(physical)) return false;
+      if (this.#isOnBoard(physical) || addressMap.describeGap(physical)) return false;
       if (intent === "read") this.#physical.read8(physical);
       else this.#physical.write8(physical, 0);
     }

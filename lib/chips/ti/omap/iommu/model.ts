@@ -152,6 +152,17 @@ export class OmapIommu extends Device {
     this.#onRemap.add(listener);
   }
 
+  /** @internal How many entries of the TLB are from descriptors that have changed since. */
+  countChangedEntries(): number {
+    const tlb = this.#tlb;
+    let count = 0;
+    for (let index = 0; index < tlb.size; index++) {
+      const tag = tlb.words.cam[index];
+      if (cam.valid.get(tag) && tlb.isWalked(index) && !this.#isUnchanged(index, tag)) count++;
+    }
+    return count;
+  }
+
   /** @internal Whether its clock, which is its master's too, is off. */
   get gated(): boolean {
     return this.#clock?.on === false;

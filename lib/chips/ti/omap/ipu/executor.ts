@@ -27,8 +27,11 @@ class IpuExecutor extends Executor {
   readonly #cache: RegisterValues<typeof layout.cache>;
   readonly #wakeUp: RegisterValues<typeof layout.wakeUp>;
   readonly #counters: Counters;
-  /** Whether the firmware has asked which core it is on, and so knows that there are two. */
-  readonly #state = this.keep({ knowsCores: false }, "ipu");
+  readonly #state = this.keep({
+    /** Whether the firmware has asked which core it is on, and so knows that there are two. */
+    knowsCores: false,
+    staleEntries: 0,
+  }, "ipu");
   /** By exception, the line that drives it. It follows from the crossbar's registers. */
   #routes = new Map<number, Interrupt>();
 
@@ -83,6 +86,14 @@ class IpuExecutor extends Executor {
   override setReset(asserted: boolean): void {
     this.#counters.reset();
     super.setReset(asserted);
+  }
+
+  /** The cores keep their translations, so the MMU would not see them use a stale one. */
+  protected override beforeSlice(): void {
+    super.beforeSlice();
+    const stale = this.#around.mmu?.countChangedEntries() ?? 0;
+    if (stale > this.#state.staleEntries) this.#forgetTranslations();
+    this.#state.staleEntries = stale;
   }
 
   protected override start(): void {
