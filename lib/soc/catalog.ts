@@ -22,6 +22,8 @@ export interface Entry {
 export class Catalog {
   readonly entries: readonly Entry[];
   readonly #byNode: Map<TreeNode, Entry>;
+  /** The last answer of `describe`. A driver polls a device that has no model for a long time. */
+  #described: { address: number; place: string | undefined } | undefined;
 
   /** Of two bindings for one `compatible` string, the earlier wins. */
   constructor(tree: DeviceTree, bindings: readonly Binding[]) {
@@ -77,6 +79,13 @@ export class Catalog {
 
   /** The device that the tree puts at an address, as `name+offset`. */
   describe(address: number): string | undefined {
+    if (this.#described?.address !== address) {
+      this.#described = { address, place: this.#placeOf(address) };
+    }
+    return this.#described.place;
+  }
+
+  #placeOf(address: number): string | undefined {
     const [nearest] = this.entries
       .flatMap(({ name, windows }) => windows.map((window) => ({ ...window, name })))
       .filter((window) => address >= window.address && address < window.address + window.size)

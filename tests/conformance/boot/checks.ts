@@ -1,7 +1,8 @@
 // Real binaries on QEMU, on the whole trees of real boards. Each check returns what it has shown.
 import assert from "node:assert/strict";
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { boot, bootGuest, BpmpFirmware, findConsole, MILLISECOND, SECOND, WaitError } from "socsh";
+import { joinBytes } from "../../../lib/formats/devicetree/bytes.ts";
 import { prepareLinux } from "../../../tools/linux/prepare.ts";
 import { MissingTool, need } from "../../../tools/linux/steps.ts";
 import { realBoard, ROOT } from "../../support/boards.ts";
@@ -9,6 +10,8 @@ import { buildUBoot } from "./u_boot.ts";
 
 const PROMPT = "guest# ";
 const TX2 = "tegra186-p2771-0000";
+const U_BOOT_BOARD = "p2771-0000-500";
+const U_BOOT_AT = 0x8008_0000;
 
 /** `zone` is one that the board's tree enables, and `hot` is past its next trip. */
 const JETSONS = [
@@ -24,8 +27,8 @@ const JETSONS = [
 ];
 
 /** Calls `use` with a guest that has yet to run, and fails as `--strict` does. */
-async function withGuest(board, { image, ...options }, use, { seed, strict = true } = {}) {
-  const soc = await boot(realBoard(board), { bare: true, seed });
+async function withGuest(board, { image, ...options }, use, { strict = true, ...settings } = {}) {
+  const soc = await boot(realBoard(board), { bare: true, ...settings });
   const guest = await bootGuest(soc, image, options);
   const port = findConsole(soc);
   const shell = (command) => {
@@ -132,20 +135,30 @@ async function beagleBoard() {
   return "a mailbox message, sent under a hardware spinlock";
 }
 
+function talkToUBoot({ port }) {
+  const prompt = "Tegra186 (P2771-0000-500) # ";
+  port.expect("Hit any key");
+  port.send(" ");
+  port.expect(prompt);
+  port.send("version\n");
+  const [version] = port.expect(/U-Boot (\d+\.\d+)/).groups;
+  port.expect(prompt);
+  return `U-Boot ${version} reaches its prompt, and answers`;
+}
+
+/** U-Boot reads the tree at the end of its image, so that is where the guest's tree goes. */
 async function uBoot() {
-  // U-Boot has its own tree, so it also drives devices that socsh does not model.
-  const options = { image: buildUBoot("p2771-0000-500"), at: 0x8008_0000 };
-  return await withGuest(TX2, options, ({ soc, port }) => {
-    const prompt = "Tegra186 (P2771-0000-500) # ";
-    port.expect("Hit any key", { timeout: 60 * SECOND });
-    port.send(" ");
-    port.expect(prompt);
-    port.send("version\n");
-    const [version] = port.expect(/U-Boot (\d+\.\d+)/).groups;
-    port.expect(prompt);
-    assert.deepEqual(soc.findings.filter(({ id }) => id !== "bus/not-modelled"), []);
-    return `U-Boot ${version} reaches its prompt, and answers`;
-  }, { strict: false });
+  const code = readFileSync(`${buildUBoot(U_BOOT_BOARD)}/u-boot-nodtb.bin`);
+  const dtb = await withGuest(TX2, { image: code, at: U_BOOT_AT }, ({ guest }) => guest.dtb);
+  return await withGuest(TX2, { image: joinBytes([code, dtb]), at: U_BOOT_AT }, talkToUBoot);
+}
+
+/** With its own tree, U-Boot also drives devices that socsh does not model. */
+async function uBootAsFlashed() {
+  const image = `${buildUBoot(U_BOOT_BOARD)}/u-boot.bin`;
+  return await withGuest(TX2, { image, at: U_BOOT_AT }, talkToUBoot, {
+    silence: ["bus/not-modelled"],
+  });
 }
 
 const checks = {
@@ -154,6 +167,7 @@ const checks = {
   "boot lost doorbell": droppedDoorbell,
   "boot x15": beagleBoard,
   "boot u-boot": uBoot,
+  "boot u-boot.bin": uBootAsFlashed,
 };
 
 export async function* checkGuests(isChosen) {

@@ -7,9 +7,9 @@ import { cached, need, run } from "../../../tools/linux/steps.ts";
 
 const TRIPLET = "aarch64-linux-gnu";
 
-/** The path of `u-boot.bin` for a board's defconfig. Building it also takes libssl-dev. */
+/** A folder with `u-boot.bin` and `u-boot-nodtb.bin` for a defconfig. It also takes libssl-dev. */
 export function buildUBoot(board: string): string {
-  const built = cached(`u-boot-${board}`, `Building U-Boot for ${board}`, (folder) => {
+  return cached(`u-boot-${board}`, `Building U-Boot for ${board}`, (folder) => {
     for (const tool of ["make", "bison", "flex"]) need(tool, tool);
     need(`${TRIPLET}-gcc`, `gcc-${TRIPLET}`);
     const source = join(folder, "source");
@@ -17,8 +17,9 @@ export function buildUBoot(board: string): string {
     const make = ["make", "-s", "-C", source, `CROSS_COMPILE=${TRIPLET}-`];
     run([...make, `${board}_defconfig`]);
     run([...make, `-j${availableParallelism()}`, "u-boot.bin"]);
-    copyFileSync(join(source, "u-boot.bin"), join(folder, "u-boot.bin"));
+    for (const file of ["u-boot.bin", "u-boot-nodtb.bin"]) {
+      copyFileSync(join(source, file), join(folder, file));
+    }
     rmSync(source, { recursive: true });
   });
-  return join(built, "u-boot.bin");
 }

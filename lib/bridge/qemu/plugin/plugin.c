@@ -47,6 +47,7 @@ static void *gic;
 static opaque socsh_region;
 static opaque ram_region;
 static struct forwarded_page *forwarded_pages;
+static int shutdown_cause;
 static bool is_peeking;
 static opaque timer;
 static int64_t timer_due = -1;
@@ -179,24 +180,31 @@ static void write_to_socsh(void *unused, uint64_t address, uint64_t value, unsig
 }
 
 // The clock may have jumped since the CPU stopped, by a race. The count of instructions has not.
-static void report_shutdown(int cause)
+static void report_shutdown(void *unused_cpu, void *unused)
 {
 	int64_t time = last_time + icount_get_raw() - last_instructions;
-	ask_at(cause == CAUSE_GUEST_SHUTDOWN ? POWER_OFF : RESET, time);
+	ask_at(shutdown_cause == CAUSE_GUEST_SHUTDOWN ? POWER_OFF : RESET, time);
+}
+
+// The lower causes are the host's, such as a signal, and let QEMU exit.
+static bool is_ended_by_guest(int cause)
+{
+	if (cause >= CAUSE_GUEST_SHUTDOWN)
+		shutdown_cause = cause;
+	return shutdown_cause != 0;
 }
 
 static void on_shutdown(struct notifier *unused, void *cause)
 {
-	// The lower causes are the host's, such as a signal, and let QEMU exit.
-	if (*(int *)cause >= CAUSE_GUEST_SHUTDOWN)
-		report_shutdown(*(int *)cause);
+	// Only the CPU's own thread is sure to have counted the last instructions.
+	if (is_ended_by_guest(*(int *)cause))
+		run_on_cpu(cpu, report_shutdown, NULL);
 }
 
 static void on_timer(void *unused)
 {
-	int cause = qemu_shutdown_requested_get();
-	if (cause >= CAUSE_GUEST_SHUTDOWN)
-		report_shutdown(cause);
+	if (is_ended_by_guest(qemu_shutdown_requested_get()))
+		report_shutdown(cpu, NULL);
 	timer_due = -1;
 	int64_t delay = qemu_clock_deadline_ns_all(VIRTUAL_CLOCK, -1);
 	channel->extent = delay < 0 ? -1 : (double)qemu_clock_get_ns(VIRTUAL_CLOCK) + delay;

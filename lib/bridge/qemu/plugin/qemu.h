@@ -68,6 +68,7 @@ enum { CAUSE_GUEST_SHUTDOWN = 6 };
 	F(int64_t, qemu_clock_deadline_ns_all, int clock, int attributes) \
 	F(int64_t, icount_get_raw, void) \
 	F(bool, all_cpu_threads_idle, void) \
+	F(void, run_on_cpu, void *, void (*)(void *cpu, void *data), void *data) \
 	F(void, cpu_dump_state, void *, FILE *, int flags) \
 	F(int, cpu_memory_rw_debug, void *, uint64_t address, void *bytes, size_t size, bool write) \
 	F(int, arm_set_cpu_on, uint64_t id, uint64_t entry, uint64_t argument, uint32_t level, \
