@@ -4,19 +4,25 @@
 
 #define REG(address) (*(volatile uint32_t *)(address))
 
+/* The node's memory-region, as Linux's trees have it. */
+#if defined(OMAP4)
+#define POOL 0x98800000u
+#elif defined(OMAP5) || defined(IPU2)
+#define POOL 0x95800000u
+#else
+#define POOL 0x9d000000u
+#endif
+
 #if defined(OMAP4) || defined(OMAP5)
-#define POOL 0x95800000u /* the node's memory-region */
 #define MAILBOX_PHYSICAL 0x4a0f4000u
 #define MAILBOX_USER 2
 #define FIFO_FROM_HOST 0
 #define FIFO_TO_HOST 1
 #elif defined(IPU2)
-#define POOL 0x95800000u
 #define MAILBOX_PHYSICAL 0x48842000u
 #define CROSSBAR_PHYSICAL 0x4a002854u
 #define MAILBOX_INPUT 254 /* of the crossbar */
 #else
-#define POOL 0x9d000000u
 #define MAILBOX_PHYSICAL 0x48840000u
 #define CROSSBAR_PHYSICAL 0x4a0027e0u
 #define MAILBOX_INPUT 250

@@ -35,7 +35,10 @@ function reportOf(soc: Soc, model: RemoteCore): Report {
   return { name, core: model.inspect(), host: driver?.inspect() ?? null, services };
 }
 
-function stateOf({ core: { state, reason } }: Report, style: Style): string {
+/** `brief` leaves out the reason of a core that executes, which is too long for a table. */
+function stateOf({ core }: Report, style: Style, { brief = false } = {}): string {
+  const { state } = core;
+  const reason = brief && core.cpus ? null : core.reason;
   const paint = state === "running" ? style.good : state === "reset" ? style.dim : style.bad;
   return paint(state) + (reason === null ? "" : ` (${reason})`);
 }
@@ -115,7 +118,7 @@ export const commands = [
         ["PROCESSOR", "CORE", "DRIVER", "FIRMWARE", "SERVICES"],
         reports.map((report) => [
           style.name(report.name),
-          stateOf(report, style),
+          stateOf(report, style, { brief: true }),
           report.host?.state ?? "none",
           report.host?.firmware ?? "",
           servicesOf(report),

@@ -1,5 +1,5 @@
 import { loadExecution } from "../../../lib/bridge/unicorn/load.ts";
-import { RemoteCore } from "../../../lib/interfaces/remoteproc/mod.ts";
+import { type CpuInfo, RemoteCore } from "../../../lib/interfaces/remoteproc/mod.ts";
 import { hex } from "../../library.ts";
 import type { Trigger } from "../../shell/breakpoints.ts";
 import { command, flag, one, option, type Type } from "../../shell/command.ts";
@@ -12,13 +12,13 @@ const place: Type<string | number> = {
 };
 
 function onReach(core: string, place: string | number): Trigger {
+  const title = typeof place === "string" ? place : hex(place);
+  // A function may begin with the code of another that is inlined into it.
+  const describe = ({ name, where }: CpuInfo): string =>
+    `${name} is at ${where.includes(title) ? where : `${title}, in ${where}`}`;
   return {
-    text: `${core} reaching ${typeof place === "string" ? place : hex(place)}`,
-    arm: (soc, hit) =>
-      soc.model(RemoteCore, core).onReach(
-        place,
-        ({ name, where }) => hit(`${name} is at ${where}`),
-      ),
+    text: `${core} reaching ${title}`,
+    arm: (soc, hit) => soc.model(RemoteCore, core).onReach(place, (cpu) => hit(describe(cpu))),
   };
 }
 

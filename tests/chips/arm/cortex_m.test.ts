@@ -91,7 +91,7 @@ describe("a Cortex-M's findings", () => {
     expect(ids(soc)).toEqual(["cortex-m/aircr-key"]);
   });
 
-  itWithFirmware("name floating point on a core that has none", async () => {
+  itWithFirmware("name floating point while CPACR has the FPU disabled", async () => {
     const source = `volatile float x = 2; int main(void) { x = x * x; }`;
     const { soc } = await ran(source, ...boards["mps2-an386"].flags);
     expect(ids(soc)).toEqual(["cortex-m/fpu-off"]);

@@ -162,8 +162,8 @@ export abstract class Executor extends Component {
   override notes(): string[] {
     if (this.failure !== null) return [];
     return this.inspect().map(({ name, activity, where, polls }) => {
-      if (activity === "sleeping") return `${name} sleeps until an interrupt, in ${where}`;
       if (this.#context.held()) return `${name} stands still in ${where}`;
+      if (activity === "sleeping") return `${name} sleeps until an interrupt, in ${where}`;
       if (polls.length > 0) return `${name} spins on ${polls.join(" and on ")}, in ${where}`;
       return `${name} ${activity === "spinning" ? "is in an endless loop" : "runs"} in ${where}`;
     });

@@ -163,7 +163,7 @@ describe("a core that spins", () => {
     const { soc, ipu } = await executing(ipuImage(`volatile int go;
       int main(void) {
         while (!*(volatile uint16_t *)(0x60002000 + 16 * 16 + 2));
-        while (!go);
+        while (!go) __asm__("wfe");
       }`));
     soc.advance(100_000);
     expect(notesOf(soc)[0]).toMatch(/^ipu1 spins on the available index of ring 1 \(0x0\)/);

@@ -111,6 +111,8 @@ class IpuExecutor extends Executor {
       ...layout.NVIC,
       part: index === 0 ? undefined : `core${index}`,
       model: this.#around.model,
+      // Stand-in: TI builds its firmware without floating point, so the chips may have none.
+      hasFpu: this.#around.model === "cortex-m4",
       hertz: layout.HERTZ,
       translate: (address, purpose) => this.#translate(address, purpose),
     });
