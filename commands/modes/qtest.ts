@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import { QtestServer } from "../../lib/bridge/qtest.ts";
 import { reasonOf } from "../../lib/soc/files.ts";
 import { InputError } from "../library.ts";
-import { UsageError } from "../shell/failure.ts";
+import { explain, UsageError } from "../shell/failure.ts";
 import type { Stream } from "../shell/output.ts";
 import { Session } from "../shell/session.ts";
 import { mode } from "./mode.ts";
@@ -37,7 +37,7 @@ export default mode<{ socket: string; connect: string }>({
 
 /** Reads synchronously: the event loop would add its latency to every request. */
 function serveStandardStreams(session: Session, out: Stream): void {
-  const server = new QtestServer(session.soc);
+  const server = Object.assign(new QtestServer(session.soc), { explain });
   const decoder = new TextDecoder();
   const buffer = new Uint8Array(BUFFER_SIZE);
   for (let length; (length = Deno.stdin.readSync(buffer));) {
@@ -85,7 +85,7 @@ async function serveSocket(session: Session, path: string): Promise<void> {
 }
 
 async function serveClient(session: Session, client: Deno.Conn): Promise<void> {
-  const server = new QtestServer(session.soc);
+  const server = Object.assign(new QtestServer(session.soc), { explain });
   const decoder = new TextDecoder();
   const buffer = new Uint8Array(BUFFER_SIZE);
   const send = async (text: string): Promise<void> => {

@@ -29,10 +29,15 @@ export function exitStatusOf(error: unknown): 1 | 2 {
 
 /** What to tell the user. Never a stack. */
 export function explain(error: unknown): { message: string; hint?: string } {
-  if (error instanceof Located) {
-    const { message, hint } = explain(error.cause);
-    return { message: `${error.message}: ${message}`, hint };
-  }
+  const places: string[] = [];
+  for (; error instanceof Located; error = error.cause) places.push(error.message);
+  const hook = userLinesOf(error).find(({ isCalledBack }) => isCalledBack)?.place;
+  if (hook && !places.some((place) => /\.m?[tj]s:\d+$/.test(place))) places.push(hook);
+  const { message, hint } = wordsOf(error);
+  return { message: [...places, message].join(": "), hint };
+}
+
+function wordsOf(error: unknown): { message: string; hint?: string } {
   if (error instanceof WaitError) {
     return { message: error.message, hint: error.hint ?? "`why` and `trace` say more" };
   }
@@ -51,14 +56,22 @@ export function failureData(error: unknown): { error: string; hint: string | nul
 
 /** Marks an error with the innermost line of a script that it passed through. */
 export function inScript(error: unknown, file: string): Located {
+  return new Located(userLinesOf(error)[0]?.place ?? file, error);
+}
+
+/** The user's lines on an error's stack, innermost first, and whether socsh has called each. */
+function userLinesOf(error: unknown): { place: string; isCalledBack: boolean }[] {
   const stack = error instanceof Error ? error.stack ?? "" : "";
-  for (const [, url, line] of stack.matchAll(/(file:\/\/[^\s?]+?)(?:\?\S*?)?:(\d+):\d+\)?$/gm)) {
-    if (OWN_CODE.some((own) => url.startsWith(own)) || /node_modules.*\.[cm]?js$/.test(url)) {
-      continue;
-    }
-    return new Located(`${shortPath(pathOf(new URL(url)))}:${line}`, error);
-  }
-  return new Located(file, error);
+  const frames = [...stack.matchAll(/(file:\/\/[^\s?]+?)(?:\?\S*?)?:(\d+):\d+\)?$/gm)];
+  const isOwn = (url: string): boolean => OWN_CODE.some((own) => url.startsWith(own));
+  const outermostOwn = frames.findLastIndex(([, url]) => isOwn(url));
+  return frames.flatMap(([, url, line], depth) => {
+    if (isOwn(url) || /node_modules.*\.[cm]?js$/.test(url)) return [];
+    return {
+      place: `${shortPath(pathOf(new URL(url)))}:${line}`,
+      isCalledBack: depth < outermostOwn,
+    };
+  });
 }
 
 /** Whether the innermost code on an error's stack, behind the runtime's own, is a user's. */

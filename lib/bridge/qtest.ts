@@ -48,6 +48,8 @@ const PORT_WRITER: Verb = {
  */
 export class QtestServer {
   readonly #soc: Soc;
+  /** @internal Puts a failure into words. The shell knows how to find a user's line in it. */
+  explain = (error: unknown): { message?: string; hint?: string } => error as SocError;
   #bus: Bus;
   #input = "";
   #overlong = false;
@@ -198,7 +200,7 @@ export class QtestServer {
       const result = this.#verb(words).run(words);
       this.#output += result ? `OK ${result}\n` : "OK\n";
     } catch (error) {
-      const { message = String(error), hint } = error as SocError;
+      const { message = String(error), hint } = this.explain(error);
       const reason = hint ? `${message}; ${hint}` : message;
       this.#output += `FAIL ${printable(reason.slice(0, 300)).replaceAll("\n", " ")}\n`;
     } finally {

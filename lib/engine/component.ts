@@ -119,7 +119,7 @@ export abstract class Component {
 
   /** A pending operation for this component to resolve. `what` is a noun phrase. */
   protected operation<T>(what: string | (() => string), options?: WaitOptions): Pending<T> {
-    return this.machine.internals.runner.operation(what, options);
+    return this.machine.internals.runner.operation(what, { about: this.name, ...options });
   }
 
   /** Calls `look` after every event, as a CPU that spins on a word would see each change. */

@@ -1,6 +1,6 @@
 import { AddressMap } from "./bus/address_map.ts";
 import type { Component } from "./component.ts";
-import { FindingLog } from "./diagnostics/findings.ts";
+import { type Finding, FindingLog } from "./diagnostics/findings.ts";
 import type { Initiator } from "./bus/initiator.ts";
 import type { Interrupt } from "./bus/interrupt.ts";
 import { LevelLog } from "./diagnostics/levels.ts";
@@ -16,7 +16,7 @@ import { StateStore } from "./state/store.ts";
 import { type Delays, Timing } from "./time/timing.ts";
 import { Trace } from "./diagnostics/trace.ts";
 import { Upsets } from "./diagnostics/upsets.ts";
-import type { Diagnosis } from "./diagnostics/wait_error.ts";
+import type { Diagnosis, Subject } from "./diagnostics/wait_error.ts";
 
 const EARLIER_SHOWN = 3;
 
@@ -53,12 +53,14 @@ export class Internals {
   readonly timing: Timing;
   readonly runner: Runner;
   readonly polling: Polling;
+  /** Gives the test of whether a part can hold up the ones named. A board's tree tells. */
+  bearingOn: (parts: readonly string[]) => (part: string) => boolean = () => () => true;
   readonly #gates = new Map<string, Gate[]>();
 
   constructor(seed: number | undefined, delays: Delays | undefined) {
     this.random = new Random(this.store, "random", seed ?? 0);
     this.timing = new Timing(this.store, seed, delays);
-    this.runner = new Runner(this.scheduler, this.timing, () => this.#explain());
+    this.runner = new Runner(this.scheduler, this.timing, (about) => this.#explain(about));
     this.polling = new Polling(this.runner, (address, from) => this.#registerName(address, from));
     // Levels are no part of a snapshot, and those of another past would mislead.
     this.restoreListeners.add(() => this.levels.clear());
@@ -82,14 +84,19 @@ export class Internals {
     return register && `${register.device}.${register.name}`;
   }
 
-  #explain(): Omit<Diagnosis, "waits"> {
-    const causes = this.findings.collect(() => this.components.forEach((part) => part.diagnose()));
-    const earlier = this.findings.list
+  #explain(about?: Subject): Omit<Diagnosis, "waits"> {
+    const bears = about ? this.bearingOn(about.parts) : (): boolean => true;
+    const isRelevant = ({ device, initiator }: Finding): boolean =>
+      bears(device) || (device === "bus" && initiator !== this.host.name && bears(initiator));
+    const causes = this.findings.collect(() => this.components.forEach((part) => part.diagnose()))
+      .filter(isRelevant);
+    const earlier = this.findings.list.filter(isRelevant)
       .filter(({ id, device }) =>
         !causes.some((cause) => cause.id === id && cause.device === device)
       )
       .slice(-EARLIER_SHOWN);
-    const notes = [...this.components.values()].flatMap((part) => part.notes());
-    return { causes, notes, earlier, faults: this.upsets.describeStruck() };
+    const notes = [...this.components.values()].filter(({ name }) => bears(name))
+      .flatMap((part) => part.notes());
+    return { causes, notes, earlier, faults: this.upsets.describeStruck(bears) };
   }
 }

@@ -50,6 +50,8 @@ export interface Family {
   readonly boards: Readonly<Record<string, BoardSource>>;
   readonly blocks: readonly Blocks[];
   readonly olderBindings?: OlderBindings;
+  /** Kinds of device that depend on each other, although no property of a tree says so. */
+  readonly teams?: readonly (readonly string[])[];
   /** The facts of a tree's chip, if it is this family's and differs from the usual Arm chip. */
   chipOf?(tree: DeviceTree): Chip | undefined;
   /** Imports a file whose `hostCpus` are those of its chips that can run a real binary. */

@@ -2,7 +2,13 @@ import { Bus } from "../engine/bus/bus.ts";
 import { checkWord, SocError } from "../engine/support/errors.ts";
 import { hex } from "../engine/support/format.ts";
 import { type InterruptLine, interruptPoint } from "../engine/bus/interrupt.ts";
-import { byDelay, checkDelay, type Fault, type Occasions } from "../engine/diagnostics/upsets.ts";
+import {
+  byDelay,
+  checkDelay,
+  type Fault,
+  type Occasions,
+  stallPoint,
+} from "../engine/diagnostics/upsets.ts";
 import { Device } from "../platform/device.ts";
 import { only } from "./catalog.ts";
 import { families, type FamilyFaults } from "./families.ts";
@@ -63,7 +69,7 @@ export class CommonFaults {
   /** Stops a device's firmware, or a remote core, until the fault is cleared. */
   stall(device: string): number {
     const model = this.#able("stall", device);
-    return this.#lasting(`stall ${model.name}`, ["stall", model.name], () => model.stall!(true));
+    return this.#lasting(`stall ${model.name}`, stallPoint(model.name), () => model.stall!(true));
   }
 
   /** Restarts a device's firmware, as its watchdog would. */
@@ -75,7 +81,7 @@ export class CommonFaults {
   /** Makes a free queue or a buffer pool give nothing until the fault is cleared. */
   starve(device: string, queue: number): number {
     const model = this.#able("starve", device);
-    const point = ["starve", model.name, String(queue)];
+    const point = `starve\n${model.name}\n${queue}`;
     return this.#lasting(`starve ${model.name} ${queue}`, point, () => model.starve!(queue, true));
   }
 
@@ -112,11 +118,11 @@ export class CommonFaults {
     throw new SocError(`${device} has nothing to ${ability}`, { hint });
   }
 
-  #lasting(what: string, point: readonly string[], begin: () => void): number {
+  #lasting(what: string, point: string, begin: () => void): number {
     const same = this.list().find((fault) => fault.what === what);
     if (same) throw new SocError(`fault ${same.id} does that already`);
     begin();
-    return this.#strike(what, point[1], point.join("\n"), Infinity);
+    return this.#strike(what, point.split("\n")[1], point, Infinity);
   }
 
   #once(what: string, device: string, act: () => void): number {

@@ -18,6 +18,7 @@ import { chipOf } from "./chips.ts";
 import { type Coverage, coverageOf } from "./coverage.ts";
 import type { BpmpDriver, HspDriver } from "./families.ts";
 import { type Faults, faultsOf } from "./faults.ts";
+import { bearingOn } from "./dependencies.ts";
 import { Initiators } from "./initiators.ts";
 import type { TreeOptions } from "./load_tree.ts";
 import { addMemory } from "./memory.ts";
@@ -91,6 +92,7 @@ export class Soc extends Machine {
     const present = translationOf(tree)?.tree ?? tree;
     const catalog = this.#catalog = new Catalog(present, [...devices, ...builtInBindings]);
     this.internals.addressMap.describeGap = (address) => catalog.describe(address);
+    this.internals.bearingOn = (parts) => bearingOn(catalog, parts);
     this.#initiators = new Initiators(this, catalog);
     this.#assembly = new Assembly(this, catalog, this.#initiators);
     addMemory(this, present, catalog, chip);

@@ -10,6 +10,7 @@ import { mebibytes, perSecond, rates, ratio, times } from "./measure.ts";
 import { packetDma, pushAndPop } from "./navigator.ts";
 import { pagingTimes, writingTimes } from "./pictures.ts";
 import { qtestPeer } from "./qtest_peer.ts";
+import { commandCosts } from "./snapshots.ts";
 import { readAndCheck } from "./trees.ts";
 
 const QEMU = "qemu-system-arm -M virt -S -qtest stdio -qtest-log none -display none -nodefaults"
@@ -156,6 +157,15 @@ async function longRuns() {
   if (soc.findings.length + dma.soc.findings.length > 0) throw new Error("the work gave findings");
 }
 
+async function ramInUse() {
+  const milliseconds = (time) => `${time.toPrecision(3)} ms`;
+  for (const [name, { small, large }] of Object.entries(await commandCosts())) {
+    const work = `Shell ${name} with 1 GiB of RAM in use`;
+    const spread = large / small;
+    row(work, milliseconds(large), milliseconds(small), ratio(spread), "<= 1.5", spread <= 1.5);
+  }
+}
+
 for (const tool of ["qemu-system-arm", "time"]) {
   if (!spawnSync(tool, ["--version"]).error) continue;
   console.error(`the benchmark needs ${tool}, from the Debian package of that name`);
@@ -174,5 +184,6 @@ await inFolder({ "empty.ts": "" }, async (folder) => {
   await longRuns();
   largeTree();
   await pictures();
+  await ramInUse();
 });
 console.log(columns(rows, [1, 2, 3]).join("\n"));

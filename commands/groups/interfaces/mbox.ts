@@ -169,8 +169,11 @@ export const commands = [
       const message = messageOf(channel.format, value, bytes);
       const peer = peerOf(soc, channel, far, as);
       const what = `room for the far side's message on ${channel.name}`;
-      if (peer) soc.block(() => soc.until(() => peer.send(message), { what, timeout }));
-      else if (timeout === undefined) using(channel, () => sendAndLinger(soc, channel, message));
+      if (peer) {
+        soc.block(() =>
+          soc.until(() => peer.send(message), { what, timeout, about: channel.name })
+        );
+      } else if (timeout === undefined) using(channel, () => sendAndLinger(soc, channel, message));
       else using(channel, () => channel.send(message, { acknowledge: true, timeout }));
       return { channel: channel.name, message, queued: peer ? 0 : channel.inspect().queued };
     },
@@ -201,7 +204,7 @@ export const commands = [
         return message === undefined ? undefined : { channel: channel.name, message };
       };
       const what = `a message for the far side of ${channel.name}`;
-      return soc.block(() => soc.until(take, { what, timeout }));
+      return soc.block(() => soc.until(take, { what, timeout, about: channel.name }));
     },
     show: ({ message }) => showMessage(message),
   }),

@@ -39,5 +39,10 @@ export const qoriq = {
     return cpus.some((name) => name.startsWith("PowerPC,")) ? POWERPC : undefined;
   },
   hostCpus: () => import("./host_cpus.ts"),
+  teams: [
+    ["bman", "bman-portal", "qman", "qman-portal", "pamu", "guts"],
+    ["guts", "scfg", "rcpm", "alarm"],
+    ["qe", "guts"],
+  ],
   decoders: () => import("./qman/decode.ts"),
 } satisfies Family;

@@ -15,6 +15,8 @@ export interface Interrupt {
   /** Its number in the device tree, or `undefined` if it does not go to the host. */
   readonly number: number | undefined;
   readonly raised: boolean;
+  /** @internal Whether its device has raised it, but an injected fault keeps that from software. */
+  readonly isLost?: boolean;
   /** How often it has risen. */
   readonly count: number;
   /**
@@ -83,6 +85,11 @@ export class InterruptLine implements Interrupt {
 
   get raised(): boolean {
     return this.#state.raised;
+  }
+
+  /** @internal */
+  get isLost(): boolean {
+    return this.#state.driven && !this.#state.raised;
   }
 
   get count(): number {

@@ -35,6 +35,8 @@ interface Upset {
   left: number;
   struck: number;
   time: number;
+  /** The device that it last struck. */
+  device?: string;
 }
 
 /** The injected faults, as plain data. Models ask at each place where one can strike. */
@@ -78,12 +80,17 @@ export class Upsets {
     return this.#state.list.splice(index, 1)[0].point;
   }
 
+  /** Forgets the lasting faults at a point, which the machine itself has got over. */
+  end(point: string): void {
+    this.#state.list = this.#state.list.filter((upset) => upset.point !== point);
+  }
+
   /** Counts an occasion at a point, and returns the amount of the fault that strikes it, if any. */
   strike(device: string, point: string): number | undefined {
     let amount: number | undefined;
     for (const upset of this.#state.list) {
       if (upset.point !== point || upset.left === 0 || upset.skip-- > 0) continue;
-      Object.assign(upset, { skip: 0, time: this.#scheduler.now });
+      Object.assign(upset, { skip: 0, time: this.#scheduler.now, device });
       upset.left--;
       upset.struck++;
       amount ??= upset.amount;
@@ -94,8 +101,11 @@ export class Upsets {
   }
 
   /** For a diagnosis, which would otherwise blame the driver. */
-  describeStruck(): string[] {
-    return this.#state.list.filter(({ struck }) => struck > 0)
+  describeStruck(bears: (device: string) => boolean): string[] {
+    // Corrupted memory may be anybody's.
+    return this.#state.list.filter(({ struck, device = "bus" }) =>
+      struck > 0 && (device === "bus" || bears(device))
+    )
       .map(({ id, what, time }) => `fault ${id} struck at ${formatTime(time)}: ${what}`);
   }
 }
@@ -105,6 +115,11 @@ const LONGEST_DELAY = 86_400 * SECOND;
 /** Checks how late a fault is to make something. */
 export function checkDelay(nanoseconds: number): number {
   return checkRange("a delay in ns", nanoseconds, 0, LONGEST_DELAY);
+}
+
+/** Where a stall strikes a device. */
+export function stallPoint(device: string): string {
+  return `stall\n${device}`;
 }
 
 /** The end of a fault's description. A loss is an endless delay, and has none. */

@@ -15,6 +15,16 @@ export interface Diagnosis {
   readonly faults: readonly string[];
 }
 
+/** What a wait depends on. */
+export interface Subject {
+  /** The device or channel that it waits on, and then any that answer through that. */
+  readonly parts: readonly string[];
+  /** What to say if nothing else explains a failure. */
+  readonly otherwise?: { readonly note: string; readonly hint: string };
+  /** The fix, if that is known whatever else is wrong. */
+  readonly hint?: string;
+}
+
 /** A wait that reached its time-out, or that nothing in the machine could ever end. */
 export class WaitError extends SocError implements Diagnosis {
   override name = "WaitError";
@@ -26,8 +36,15 @@ export class WaitError extends SocError implements Diagnosis {
   readonly faults: readonly string[];
 
   /** @internal */
-  constructor(reason: "timeout" | "stall", headline: string, diagnosis: Diagnosis, hint?: string) {
-    const { waits, causes, notes, earlier, faults } = diagnosis;
+  constructor(
+    reason: "timeout" | "stall",
+    headline: string,
+    diagnosis: Diagnosis,
+    about?: Subject,
+  ) {
+    const { waits, causes, earlier, faults } = diagnosis;
+    const otherwise = causes.length + faults.length === 0 ? about?.otherwise : undefined;
+    const notes = [...diagnosis.notes, ...otherwise ? [otherwise.note] : []];
     const lines = [
       ...waits.filter((wait) => !headline.endsWith(wait)),
       ...faults,
@@ -35,8 +52,11 @@ export class WaitError extends SocError implements Diagnosis {
       ...notes,
       ...earlier.map(({ id, message }) => `earlier, ${message} [${id}]`),
     ];
-    const likeliest = causes[0] ?? (faults.length > 0 ? undefined : earlier.at(-1));
-    super([headline, ...lines].join("\n  "), { hint: hint ?? likeliest?.fix });
+    // Where nobody knows what the wait depends on, an old finding is worth a line but not the hint.
+    const likeliest = causes[0] ?? (about && faults.length === 0 ? earlier.at(-1) : undefined);
+    super([headline, ...lines].join("\n  "), {
+      hint: about?.hint ?? likeliest?.fix ?? otherwise?.hint,
+    });
     this.reason = reason;
     this.waits = waits;
     this.causes = causes;

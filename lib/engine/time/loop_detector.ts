@@ -10,7 +10,10 @@ const LONG_LAP = 1 << 14;
 /** A loop may read its first address more than once, and so be made of several laps. */
 const LAPS_REMEMBERED = 4;
 
-/** Follows a stream of accesses, and says which reads end a fruitless lap of a polling loop. */
+/**
+ * Follows a stream of accesses, and says which reads end a fruitless lap of a polling loop. It takes
+ * addresses and values as signed 32-bit numbers, which are passed without being allocated.
+ */
 export class LoopDetector {
   readonly #short = new Laps(SHORT_LAP);
   readonly #long = new Laps(LONG_LAP);
@@ -18,8 +21,7 @@ export class LoopDetector {
   /** Returns how many reads the lap took if this read ends a fruitless one, and else 0. */
   read(address: number, value: number): number {
     const short = this.#short.read(address, value);
-    const long = this.#long.read(address, value);
-    return this.#short.isPolling ? short : long;
+    return this.#short.isPolling ? short : this.#long.read(address, value);
   }
 
   write(address: number, value: number): void {
@@ -45,7 +47,8 @@ class Laps {
   readonly #recent = new Int32Array(LAPS_REMEMBERED);
   #place = 0;
   /** The address at which laps are cut, and what it last gave. */
-  #anchor = -1;
+  #anchor = 0;
+  #hasAnchor = false;
   #value = 0;
   #hash = 0;
   #reads = 0;
@@ -64,10 +67,11 @@ class Laps {
   read(address: number, value: number): number {
     this.#mix(address, value);
     this.#reads++;
-    if (address === this.#anchor) return this.#endLap(value);
-    if (this.#anchor < 0 || this.#reads >= this.#longest) {
+    if (address === this.#anchor && this.#hasAnchor) return this.#endLap(value);
+    if (!this.#hasAnchor || this.#reads >= this.#longest) {
       this.reset();
       this.#anchor = address;
+      this.#hasAnchor = true;
       this.#value = value;
     }
     return 0;
@@ -79,7 +83,7 @@ class Laps {
   }
 
   reset(): void {
-    this.#anchor = -1;
+    this.#hasAnchor = false;
     this.#evidence = this.wasted = 0;
     this.#startLap();
   }

@@ -1,3 +1,4 @@
+import type { Subject } from "../diagnostics/wait_error.ts";
 import { SocError } from "../support/errors.ts";
 import type { Awaiting } from "./awaiting.ts";
 
@@ -16,6 +17,8 @@ export class Pending<T> {
   observed = false;
   /** @internal Told of a failure, of this or of a conversion of it, that nobody is there to see. */
   onUnseen: ((failed: Pending<unknown>, error: unknown) => void) | undefined = undefined;
+  /** @internal What it waits on, if that is known. */
+  about: Subject | undefined = undefined;
   /** @internal What runs time for an `await`. */
   awaiting: Awaiting | undefined = undefined;
 

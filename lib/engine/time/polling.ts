@@ -10,6 +10,8 @@ const READ_TIME = 500;
 const MOST_READS = 20_000_000;
 /** A loop that runs time itself, at least once in so many laps, is given no more. */
 const LAPS_OF_GRACE = 16;
+/** Idle time is just added, but a run now and then lets conditions on the time itself be seen. */
+const LAPS_PER_RUN = 64;
 /** Models make most of the reads inside events, so only an event that makes more is followed. */
 const READS_IN_A_USUAL_EVENT = 1 << 16;
 
@@ -44,14 +46,16 @@ export class Polling {
   read(from: Initiator, address: number, value: number, cost = 1): void {
     if (this.depth > 0) return;
     if (this.#runner.isRunning) return this.#readInEvent(from, address, value, cost);
-    const reads = this.#betweenEvents.read(address, value);
+    const reads = this.#betweenEvents.read(address | 0, value | 0);
     if (reads > 0 && this.#applies(from)) this.#letTimePass(from, address, value, reads, cost);
   }
 
   write(address: number, value: number): void {
     if (this.depth > 0) return;
-    if (!this.#runner.isRunning) this.#betweenEvents.write(address, value);
-    else if (this.#readsInEvent > READS_IN_A_USUAL_EVENT) this.#inEvent.write(address, value);
+    if (!this.#runner.isRunning) this.#betweenEvents.write(address | 0, value | 0);
+    else if (this.#readsInEvent > READS_IN_A_USUAL_EVENT) {
+      this.#inEvent.write(address | 0, value | 0);
+    }
   }
 
   /** Says that the reads so far and the reads to come are not one loop. */
@@ -76,8 +80,10 @@ export class Polling {
     }
     if (scheduler.now !== this.#lastLap) this.#lapsAlone = 0;
     if (++this.#lapsAlone > LAPS_OF_GRACE) {
+      const time = reads * cost * READ_TIME;
+      const isSkipped = this.#lapsAlone % LAPS_PER_RUN !== 0 && this.#runner.skipIdle(time);
       // A lap ends early at an event, so that the loop sees each change on time.
-      this.#runner.advance(Math.min(reads * cost * READ_TIME, scheduler.nextTime - scheduler.now));
+      if (!isSkipped) this.#runner.advance(Math.min(time, scheduler.nextTime - scheduler.now));
     }
     this.#lastLap = scheduler.now;
   }
@@ -89,14 +95,14 @@ export class Polling {
     }
     if (++this.#readsInEvent < READS_IN_A_USUAL_EVENT) return;
     if (this.#readsInEvent === READS_IN_A_USUAL_EVENT) this.#inEvent.reset();
-    this.#inEvent.read(address, value);
+    this.#inEvent.read(address | 0, value | 0);
     if (this.#inEvent.wasted * cost <= MOST_READS || !this.#applies(from)) return;
     this.#inEvent.reset();
     const headline = `time stands still in a task or a handler: ${
       this.#describe(from, address, value)
     }`;
     const hint = "in a task, yield a delay in the loop, or `yield* soc.until(() => condition)`";
-    throw new WaitError("stall", headline, this.#runner.diagnose(), hint);
+    throw new WaitError("stall", headline, this.#runner.diagnose(), { parts: [], hint });
   }
 
   #describe(from: Initiator, address: number, value: number): string {

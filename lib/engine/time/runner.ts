@@ -6,11 +6,13 @@ import { END_OF_TIME, type Entry, type Scheduler } from "./scheduler.ts";
 import { type Steps, Task, type TaskOptions } from "./task.ts";
 import type { Timing } from "./timing.ts";
 import { SECOND } from "../support/units.ts";
-import { type Diagnosis, Stopped, WaitError } from "../diagnostics/wait_error.ts";
+import { type Diagnosis, Stopped, type Subject, WaitError } from "../diagnostics/wait_error.ts";
 
 const DEFAULT_TIMEOUT = 10 * SECOND;
 const EVENTS_IN_ONE_INSTANT = 1_000_000;
 const EVENTS_PER_CHECKPOINT = 1024;
+/** Tasks that wait for each other more deeply than this do so in a circle. */
+const DEEPEST_WAIT = 64;
 const UNSEEN_KEPT = 16;
 const ACCESSES_PER_CHECKPOINT = 1 << 18;
 
@@ -21,6 +23,8 @@ export type Checkpoint = (cause: "events" | "accesses") => void;
 export interface WaitOptions {
   /** Virtual nanoseconds, 10 s by default. With `Infinity` only a stall ends the wait. */
   readonly timeout?: number;
+  /** @internal What is waited on, so that a failure names only causes that bear on it. */
+  readonly about?: string | Subject;
 }
 
 /** The event loop: it runs events, tasks and spinning CPUs, and notices when none can go on. */
@@ -39,7 +43,7 @@ export class Runner {
    */
   runCpuUntil: ((time: number) => void) | undefined;
   readonly awaiting: Awaiting = new Awaiting(this);
-  readonly #explain: () => Omit<Diagnosis, "waits">;
+  readonly #explain: (about?: Subject) => Omit<Diagnosis, "waits">;
   /** The operations and tasks under way, each with the event that would end it. */
   readonly #live = new Map<Pending<unknown>, Entry | undefined>();
   readonly #spinners = new Set<() => void>();
@@ -53,7 +57,11 @@ export class Runner {
   #eventsThisInstant = 0;
   #accesses = 0;
 
-  constructor(scheduler: Scheduler, timing: Timing, explain: () => Omit<Diagnosis, "waits">) {
+  constructor(
+    scheduler: Scheduler,
+    timing: Timing,
+    explain: (about?: Subject) => Omit<Diagnosis, "waits">,
+  ) {
     this.scheduler = scheduler;
     this.timing = timing;
     this.#explain = explain;
@@ -88,11 +96,12 @@ export class Runner {
    */
   operation<T>(
     what: string | (() => string),
-    { timeout }: WaitOptions = {},
+    { timeout, about }: WaitOptions = {},
     guard = DEFAULT_TIMEOUT,
   ): Pending<T> {
     const operation = new Pending<T>(what);
     operation.onUnseen = this.#noteUnseen;
+    operation.about = typeof about === "string" ? { parts: [about] } : about;
     const limit = timeout ?? guard;
     const expire = (): void => operation.reject(this.#timedOut(operation, limit));
     return this.#track(operation, this.#bounded(limit), expire, timeout === undefined);
@@ -149,6 +158,15 @@ export class Runner {
     } finally {
       this.#running = false;
     }
+  }
+
+  /** Moves time on without a run, if no event, CPU or stop is due that soon. Tells whether it has. */
+  skipIdle(nanoseconds: number): boolean {
+    const end = this.scheduler.now + nanoseconds;
+    const isIdle = end < this.scheduler.nextTime && end <= this.horizon &&
+      this.stopReason === undefined && !this.runCpuUntil;
+    if (isIdle) this.scheduler.now = end;
+    return isIdle;
   }
 
   /** Runs the next event, if there is one that is worth waiting for. */
@@ -236,8 +254,9 @@ export class Runner {
     return live.filter((item) => item instanceof Task || !awaited.has(item)).map(describe);
   }
 
-  diagnose(): Diagnosis {
-    return { waits: this.waits(), ...this.#explain() };
+  /** With a subject, only what bears on that. */
+  diagnose(about?: Subject): Diagnosis {
+    return { waits: this.waits(), ...this.#explain(about) };
   }
 
   /** Fails everything under way: code cannot follow its machine to another moment. */
@@ -324,8 +343,15 @@ export class Runner {
   }
 
   #failure(reason: WaitError["reason"], headline: string, item: Pending<unknown>): WaitError {
-    return new WaitError(reason, `${headline}: ${describe(item)}`, this.diagnose());
+    const about = subjectOf(item);
+    return new WaitError(reason, `${headline}: ${describe(item)}`, this.diagnose(about), about);
   }
+}
+
+/** A task waits on whatever its operation does. */
+function subjectOf(item: Pending<unknown>, depth = 0): Subject | undefined {
+  const awaited = item instanceof Task ? item.awaited?.source : undefined;
+  return awaited && depth < DEEPEST_WAIT ? subjectOf(awaited, depth + 1) : item.about;
 }
 
 function describe(item: Pending<unknown>): string {

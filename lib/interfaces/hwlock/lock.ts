@@ -63,6 +63,7 @@ export class Hwlock {
 
   #lock(options?: WaitOptions): Pending<void> {
     const what = `lock ${this.index} of ${this.#place.bank}`;
-    return this.#machine.until(() => this.tryLock(), { ...options, what }).map(() => {});
+    return this.#machine.until(() => this.tryLock(), { ...options, what, about: this.#place.bank })
+      .map(() => {});
   }
 }

@@ -220,12 +220,16 @@ export class MailboxChannel<K extends MailboxKind = MailboxKind> extends Compone
   override diagnose(): void {
     const { active, queue } = this.#state;
     const waiting = this.#waiting;
+    // A driver that polls learns only at its next look that a message has gone.
+    const { pollPeriod = 0 } = this.link;
     if (active && this.txDone === "acknowledge") {
       // Until something waits for it, a late acknowledgement harms nobody.
       if (queue.length === 0 && !this.#senders.has(active.id)) return;
       const message = describeMessage(active.message);
       this.report(rules.notAcknowledged, { message, queued: queue.length });
-    } else if (waiting > 0 && isNeglected(this.machine, this.#state.movedAt)) {
+    } else if (waiting > 0 && this.link.interrupt?.isLost) {
+      this.report(rules.interruptLost, { ...this.link, waiting });
+    } else if (waiting > 0 && isNeglected(this.machine, this.#state.movedAt + pollPeriod)) {
       this.report(rules.notTaken, { ...this.link, waiting });
     }
   }
@@ -233,6 +237,10 @@ export class MailboxChannel<K extends MailboxKind = MailboxKind> extends Compone
   /** @internal */
   override restored(): void {
     this.#followOwner();
+  }
+
+  get #subject(): { parts: string[] } {
+    return { parts: [this.name, this.link.farSide] };
   }
 
   get #waiting(): number {
@@ -287,7 +295,7 @@ export class MailboxChannel<K extends MailboxKind = MailboxKind> extends Compone
     const outgoing = this.#admit(message, options.acknowledge);
     const { id } = outgoing;
     const what = (): string => `${describeMessage(outgoing.message)} to leave ${this.name}`;
-    const gone = this.operation<void>(what, options);
+    const gone = this.operation<void>(what, { ...options, about: this.#subject });
     this.#senders.set(id, gone);
     gone.whenDone(() => {
       // Still listed, it was given up.
@@ -323,7 +331,14 @@ export class MailboxChannel<K extends MailboxKind = MailboxKind> extends Compone
 
   #receive(options?: WaitOptions): Pending<MailboxMessages[K]> {
     this.#checkUse("rx");
-    const arrival = this.operation<MailboxMessages[K]>(`a message on ${this.name}`, options);
+    const otherwise = {
+      note: `nothing was sent to the host on ${this.name}`,
+      hint: `start the far side, or play it with \`mbox send ${this.name} VALUE --far\``,
+    };
+    const arrival = this.operation<MailboxMessages[K]>(`a message on ${this.name}`, {
+      ...options,
+      about: { ...this.#subject, otherwise },
+    });
     this.#receivers.add(arrival);
     arrival.whenDone(() => this.#receivers.delete(arrival));
     if (this.#state.inbox.length > 0) arrival.resolve(this.#state.inbox.shift()!);

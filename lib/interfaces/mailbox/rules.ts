@@ -17,6 +17,15 @@ export const rules = {
     fix: "start the processor at the other end, or play it with `mbox recv CHANNEL --far`",
     subject: () => "",
   }),
+  interruptLost: rule<{ route: string; waiting: number }>({
+    id: "mailbox/interrupt-lost",
+    rule: "A sender that waits for an interrupt copes with one that never comes.",
+    message: ({ route, waiting }) =>
+      `the mailbox has raised its interrupt (${route}), but that was lost; ` +
+      `the transmit queue holds ${waiting}`,
+    fix: "end the fault, which `fault list` shows, or look at the hardware after a time-out",
+    subject: () => "",
+  }),
   wrongWidth: rule<{ route: string; lost: string; bits: number }>({
     id: "mailbox/wrong-width",
     rule: "Both ends of a channel use messages of the same width.",

@@ -255,7 +255,7 @@ export class PmicWrapperDriver extends Driver {
   }
 
   #until(what: string, look: () => boolean): Pending<unknown> {
-    return this.machine.until(look, { what, timeout: TIMEOUT });
+    return this.machine.until(look, { what, timeout: TIMEOUT, about: this.name });
   }
 
   #fsm(): number {

@@ -153,7 +153,7 @@ export class RcpmDriver extends Driver {
     const previous = request === layout.sleepV1.slp.mask ? 0 : layout.sleepV2.pLpm20St.mask;
     this.#io.write32(base + powmgtcsr, request | previous);
     const isAwake = (): boolean => !(this.#io.read32(base + powmgtcsr) & request);
-    return this.machine.until(isAwake, { timeout, what: "the chip to wake" })
+    return this.machine.until(isAwake, { timeout, what: "the chip to wake", about: this.name })
       .map(() => this.machine.now - start);
   }
 

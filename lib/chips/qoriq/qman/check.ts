@@ -1,6 +1,6 @@
 import type { TreeCheck } from "../../../platform/binding.ts";
 import { managerCheck, portalCheck, rules as shared } from "../dpaa/check.ts";
-import { architectureOf, generationOf, statedIndexOf } from "../dpaa/tree.ts";
+import { generationOf, statedIndexOf } from "../dpaa/tree.ts";
 import { rule } from "../../../engine/diagnostics/findings.ts";
 import { hex } from "../../../engine/support/format.ts";
 import { channelName, directPortalOf, variants } from "./layout/chips.ts";
@@ -24,7 +24,7 @@ export const rules = {
 const checkManager = managerCheck(
   "qman",
   [fqd, pfdr],
-  ({ tree }) => registersSize(architectureOf(tree) === "arm"),
+  ({ tree }) => registersSize(variants[generationOf(tree)].third),
 );
 
 export const checkQman: TreeCheck = (node, report) => {

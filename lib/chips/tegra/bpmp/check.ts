@@ -9,7 +9,7 @@ import type { TreeCheck } from "../../../platform/binding.ts";
 import { masters, variants } from "../hsp/layout.ts";
 import { mailboxTypes, specifierOf } from "../hsp/specifier.ts";
 import { ALIGNMENT } from "../ivc/layout.ts";
-import { i2cControllerOf } from "./layout/channels.ts";
+import { CHANNELS_SIZE, i2cControllerOf } from "./layout/channels.ts";
 import { chipOf } from "./layout/chips.ts";
 
 /** What Linux takes for the channels of one direction. */
@@ -24,7 +24,7 @@ export const rules = {
   }),
   tooSmall: rule<{ size: number; needed: number }>({
     id: "bpmp/shmem-too-small",
-    rule: "The BPMP's shared memory has 4 KiB for the channels of each direction.",
+    rule: "The BPMP's shared memory has room for the channels of each direction.",
     message: ({ size, needed }) =>
       `reg gives the BPMP's channels ${formatSize(size)}, and they need ${formatSize(needed)}`,
     fix: ({ needed }) => `make its size ${hex(needed)}`,
@@ -107,7 +107,8 @@ function checkArea(
   report: Report,
 ): void {
   const needed = inDram ? 2 * AREA : AREA;
-  if (size < needed) report(rules.tooSmall, { size, needed }, area);
+  // The last channel ends before its area does.
+  if (size < needed - AREA + CHANNELS_SIZE) report(rules.tooSmall, { size, needed }, area);
   if (address % ALIGNMENT !== 0) report(rules.misaligned, { address }, area);
   // In the first binding the areas have a compatible of their own, and are no pools.
   const isMapped = inDram || area.compatible.includes("nvidia,tegra186-bpmp-shmem");

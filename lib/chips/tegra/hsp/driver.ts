@@ -154,13 +154,17 @@ export class HspDriver extends MailboxController {
   #send(index: number, message: MailboxMessage, options?: WaitOptions): Pending<void> {
     this.port.checkMessage(index, message);
     const what = `shared mailbox ${index} of ${this.name} to be emptied`;
-    return this.machine.until(() => !this.port.isFull(index), { ...options, what })
+    return this.machine.until(() => !this.port.isFull(index), {
+      ...options,
+      what,
+      about: this.name,
+    })
       .map(() => this.port.post(index, message));
   }
 
   #receive(index: number, options?: WaitOptions): Pending<MailboxMessage> {
     const what = `a message in shared mailbox ${index} of ${this.name}`;
-    return this.machine.until(() => this.port.isFull(index), { ...options, what })
+    return this.machine.until(() => this.port.isFull(index), { ...options, what, about: this.name })
       .map(() => this.port.take(index)!);
   }
 
@@ -169,7 +173,7 @@ export class HspDriver extends MailboxController {
     const wanted = missing();
     this.port.request(index, bits);
     const what = `bits ${hex(wanted)} of arbitrated semaphore ${index} of ${this.name}`;
-    const grant = this.machine.until(() => missing() === 0, { ...options, what });
+    const grant = this.machine.until(() => missing() === 0, { ...options, what, about: this.name });
     // A request left behind would be granted later, to nobody.
     grant.whenDone(() => missing() && this.port.release(index, wanted));
     return grant.map(() => {});

@@ -21,5 +21,6 @@ export const keystone = {
   ],
   chipOf: ({ root }) => root.compatible.includes("ti,keystone") ? CHIP : undefined,
   hostCpus: () => import("./host_cpus.ts"),
+  teams: [["qmss", "pktdma"]],
   decoders: () => import("./decode.ts"),
 } satisfies Family;

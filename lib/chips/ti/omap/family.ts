@@ -19,6 +19,7 @@ export const omap = {
       tree.nodes().some((node) => MODELLED_HWMOD.test(node.strings("ti,hwmods")[0] ?? "")),
     load: () => import("./older_bindings.ts"),
   },
+  teams: [["wkup_m3", "wkup_m3_ipc", "prcm"]],
   decoders: () => import("./iommu/decode.ts"),
   logPatterns: () => import("./log.ts"),
 } satisfies Family;

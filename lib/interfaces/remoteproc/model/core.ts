@@ -1,3 +1,4 @@
+import { stallPoint } from "../../../engine/diagnostics/upsets.ts";
 import { SocError } from "../../../engine/support/errors.ts";
 import { hex } from "../../../engine/support/format.ts";
 import type { Translate } from "../../../engine/bus/initiator.ts";
@@ -145,6 +146,7 @@ export abstract class RemoteCore extends Device {
   /** Gives the core an exception. It logs the reason, and tells the host if its chip has a way. */
   crash(reason = "crash on demand"): void {
     this.#checkAlive();
+    this.machine.internals.upsets.end(stallPoint(this.name));
     if (this.#active) {
       this.stall(false);
       return this.#active.cpus[0].crash(String(reason));
@@ -244,6 +246,7 @@ export abstract class RemoteCore extends Device {
     this.#next.cancel();
     this.#rpmsg.reset();
     const { bootAddress } = this;
+    this.machine.internals.upsets.end(stallPoint(this.name));
     const cleared = { frozen: false, reason: null, table: null, logged: 0, dying: false };
     Object.assign(this.#state, cleared, { signals: [], bootAddress });
     this.#state.phase = asserted ? "reset" : "starting";

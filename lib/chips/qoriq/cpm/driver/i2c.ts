@@ -132,7 +132,7 @@ export class CpmI2cDriver extends Driver {
   *#run(buffers: readonly Uint8Array[]): Steps<Outcome> {
     const state = this.#state;
     const what = `the transfer on ${this.name} to end`;
-    while (state.busy) yield this.machine.until(() => !state.busy, { what });
+    while (state.busy) yield this.machine.until(() => !state.busy, { what, about: this.name });
     this.#rings.rewind(this.#page);
     buffers.forEach((bytes, i) => {
       const buffer = this.#buffers + 2 * i * BUFFER_SIZE;
@@ -145,7 +145,7 @@ export class CpmI2cDriver extends Driver {
     this.#set(i2c.i2com, i2com.str.mask | i2com.master.mask);
     // Collected at once, before another task can reuse the descriptors.
     const collect = (): Outcome | undefined => state.busy ? undefined : this.#collect(buffers);
-    return yield* this.machine.until(collect, { what });
+    return yield* this.machine.until(collect, { what, about: this.name });
   }
 
   #collect(buffers: readonly Uint8Array[]): Outcome {

@@ -44,7 +44,7 @@ export class CommandPort extends Component {
       this.#send(command, "call");
       caller.sent = true;
       return undefined;
-    }, { what: `the response of ${this.name} to ${what}` });
+    }, { what: `the response of ${this.name} to ${what}`, about: this.name });
     response.whenDone(() => this.#callers.delete(caller));
     return response;
   }

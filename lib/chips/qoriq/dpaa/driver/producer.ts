@@ -55,7 +55,7 @@ export class Producer extends Component {
         end = this.#state.produced;
       }
       return sent === commands.length && this.#consumed() >= end;
-    }, { ...options, what }).map(() => {});
+    }, { ...options, what, about: this.name }).map(() => {});
   }
 
   #consumed(): number {

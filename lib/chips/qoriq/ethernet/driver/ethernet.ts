@@ -89,6 +89,7 @@ export abstract class EthernetDriver extends Driver {
       this.machine.until(() => this.#state.inbox.shift(), {
         ...options,
         what: `a frame from ${this.name}${this.isUp ? "" : ", which is down"}`,
+        about: this.name,
       }),
   };
   /** @internal */
@@ -185,7 +186,10 @@ export abstract class EthernetDriver extends Driver {
 
   /** @internal Waits until `isFlagged` sees the event that ends a graceful stop. */
   protected untilStopped(isFlagged: () => number): Pending<number> {
-    return this.machine.until(isFlagged, { what: `${this.name} to stop gracefully` });
+    return this.machine.until(isFlagged, {
+      what: `${this.name} to stop gracefully`,
+      about: this.name,
+    });
   }
 
   #addressAtBoot(): string {
@@ -236,7 +240,7 @@ export abstract class EthernetDriver extends Driver {
     if (!this.isUp) return;
     const last = this.#state.given + DESCRIPTORS - 1;
     const what = `${this.name} to send what it has queued`;
-    yield this.machine.until(() => !this.#ring("tx").isOwned(last), { what });
+    yield this.machine.until(() => !this.#ring("tx").isOwned(last), { what, about: this.name });
     yield* this.disable();
     this.#collect();
     this.#setUnmasked(false);
@@ -252,7 +256,7 @@ export abstract class EthernetDriver extends Driver {
     const first = state.given;
     const last = first + Math.ceil(frame.length / size) - 1;
     const what = `room in the ring of ${this.name}`;
-    yield this.machine.until(() => !ring.isOwned(last), { ...options, what });
+    yield this.machine.until(() => !ring.isOwned(last), { ...options, what, about: this.name });
     for (let index = last; index >= first; index--) {
       const part = frame.subarray((index - first) * size, (index - first + 1) * size);
       const buffer = this.#buffer("tx", index);
@@ -270,7 +274,11 @@ export abstract class EthernetDriver extends Driver {
     const ring = this.#ring("tx");
     // A later frame may have taken the descriptor again by the time that this looks at it.
     const hasLeft = (): boolean => this.#state.given > last + DESCRIPTORS || !ring.isOwned(last);
-    yield this.machine.until(hasLeft, { ...options, what: `${this.name} to send a frame` });
+    yield this.machine.until(hasLeft, {
+      ...options,
+      what: `${this.name} to send a frame`,
+      about: this.name,
+    });
   }
 
   #serve(): void {

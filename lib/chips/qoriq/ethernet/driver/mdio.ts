@@ -90,7 +90,10 @@ export class FecMdioDriver extends MdioDriver {
     io.write32(address + fec.miiSpeed.offset, miiSpeed.divisor.mask);
     io.write32(address + fec.miiData.offset, frame);
     const what = `the MII event of ${this.name}`;
-    yield this.machine.until(() => io.read32(address + fec.ievent.offset) & done, { what });
+    yield this.machine.until(() => io.read32(address + fec.ievent.offset) & done, {
+      what,
+      about: this.name,
+    });
     io.write32(address + fec.ievent.offset, done);
     return miiFrame.data.get(io.read32(address + fec.miiData.offset));
   }
@@ -110,7 +113,7 @@ export class UccMdioDriver extends MdioDriver {
       io.write32(address + uccMdio.miimcom.offset, mii.miimcom.read.mask);
     } else io.write32(address + uccMdio.miimcon.offset, miiFrame.data.get(frame));
     const isIdle = (): boolean => !miimind.busy.get(io.read32(address + uccMdio.miimind.offset));
-    yield this.machine.until(isIdle, { what: `BUSY of ${this.name} to clear` });
+    yield this.machine.until(isIdle, { what: `BUSY of ${this.name} to clear`, about: this.name });
     return io.read32(address + uccMdio.miimstat.offset);
   }
 

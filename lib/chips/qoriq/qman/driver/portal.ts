@@ -67,7 +67,11 @@ export class QmanPortalDriver extends PortalDriver {
       return done;
     },
     receive: (options = {}) =>
-      this.machine.until(() => this.poll(options), { ...options, what: `a frame in ${this.name}` }),
+      this.machine.until(() => this.poll(options), {
+        ...options,
+        what: `a frame in ${this.name}`,
+        about: this.name,
+      }),
     dequeue: (...args) => this.#dequeue(...args),
   };
   readonly #qman: QmanDriver;
@@ -320,7 +324,7 @@ export class QmanPortalDriver extends PortalDriver {
       if (this.#volatile !== taken) return false;
       this.clearRing();
       return taken.at(-1)?.expired;
-    }, { what: `the frames of queue ${fqid} in ${this.name}` });
+    }, { what: `the frames of queue ${fqid} in ${this.name}`, about: this.name });
     done.whenDone(() => {
       if (this.#volatile !== taken) return;
       this.#volatile = undefined;

@@ -50,7 +50,9 @@ export class QmanDriver extends ManagerDriver<QmanPortalDriver> {
     this.write(mcp.offset + 4, Math.min(records, 2 ** 32) - 2 * PFDR_BLOCK);
     this.write(mcr.offset, verb.put(management.initPfdr));
     const done = (): boolean => verb.get(this.read(mcr.offset)) >= management.ok;
-    this.machine.wait(this.machine.until(done, { what: "QMan to set its records up" }));
+    this.machine.wait(
+      this.machine.until(done, { what: "QMan to set its records up", about: this.name }),
+    );
     // A small memory keeps most of its records for frames.
     this.write(pfdrFpLwit.offset, Math.min(LOW_WATERMARK, records >> 2));
     this.write(pfdrCfg.offset, Math.min(RESERVE, records >> 3));

@@ -154,7 +154,7 @@ export class FrameQueues {
     return yield* this.#machine.until(() => {
       this.#clearRings();
       return portal.takeRetirement(fqid);
-    }, { what: `the retirement of queue ${fqid}` });
+    }, { what: `the retirement of queue ${fqid}`, about: this.#qman.name });
   }
 
   *#shutDown(fqid: number): Steps<Required<QmanFrame>[]> {

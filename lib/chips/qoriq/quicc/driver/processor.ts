@@ -123,7 +123,10 @@ export abstract class QuiccDriver extends Driver {
   /** Calls `write` when the command register is free, and waits until it is again. */
   protected *issue(write: () => void): Steps<void> {
     const free = (): Pending<boolean> =>
-      this.machine.until(() => !this.isBusy, { what: `FLG of ${this.name} to clear` });
+      this.machine.until(() => !this.isBusy, {
+        what: `FLG of ${this.name} to clear`,
+        about: this.name,
+      });
     while (this.isBusy) yield free();
     write();
     yield free();

@@ -160,7 +160,11 @@ export class QmcChannelDriver extends Component {
     const state = this.#state;
     const place = state.given + state.outbox.length;
     const what = `${this.#title} to send ${formatSize(bytes.length)}`;
-    const sent = this.machine.until(() => state.sent > place, { ...options, what });
+    const sent = this.machine.until(() => state.sent > place, {
+      ...options,
+      what,
+      about: this.name,
+    });
     this.#queue(bytes);
     return sent.map(() => {});
   }
@@ -173,7 +177,7 @@ export class QmcChannelDriver extends Component {
   #receive(length: number | undefined, options?: WaitOptions): Pending<Uint8Array> {
     const state = this.#state;
     const take = (what: string): Pending<Uint8Array> =>
-      this.machine.until(() => state.inbox.shift(), { ...options, what });
+      this.machine.until(() => state.inbox.shift(), { ...options, what, about: this.name });
     if (this.mode === "hdlc") return take(`a frame on ${this.#title}`);
     if (length === undefined) throw new SocError(`${this.#title} is transparent: give a length`);
     checkRange("a length", length, 1, LONGEST);

@@ -216,7 +216,11 @@ export class UartDriver extends Driver {
     const bytes = toBytes(data, QUEUE_CAPACITY - state.outbox.length);
     const target = state.queued + bytes.length;
     const what = `${this.name} to send ${formatSize(bytes.length)}`;
-    const sent = this.machine.until(() => state.sent >= target, { ...options, what });
+    const sent = this.machine.until(() => state.sent >= target, {
+      ...options,
+      what,
+      about: this.name,
+    });
     state.queued = target;
     for (const byte of bytes) state.outbox.push(byte);
     this.#pump();
@@ -232,6 +236,7 @@ export class UartDriver extends Driver {
     return this.machine.until(take, {
       ...options,
       what: `${formatSize(length)} from ${this.name}`,
+      about: this.name,
     });
   }
 

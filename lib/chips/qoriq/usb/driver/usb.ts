@@ -58,7 +58,7 @@ export class UsbDriver extends Driver {
       const what = `${formatSize(length)} from ${this.name}`;
       const take = (): Uint8Array | undefined =>
         gadget.received >= length ? gadget.take(length) : undefined;
-      return this.machine.until(take, { ...options, what });
+      return this.machine.until(take, { ...options, what, about: this.name });
     },
   };
   /** Transactions and transfers, while it is a host. */
@@ -199,7 +199,10 @@ export class UsbDriver extends Driver {
     io.write16(ring.addressOf(index) + layout.TOKEN_OFFSET, target);
     ring.set(index, buffer, length, bd.owned | bd.last | bd.appendCrc | usbBd.confirm | pid);
     io.write8(this.#address + usb.uscom.offset, uscom.str.mask);
-    yield this.machine.until(() => !ring.isOwned(index), { what: `a transaction of ${this.name}` });
+    yield this.machine.until(() => !ring.isOwned(index), {
+      what: `a transaction of ${this.name}`,
+      about: this.name,
+    });
     const status = ring.status(index);
     if (status & (usbBd.rxError | usbBd.timeout)) return { handshake: "none" };
     if (status & (usbBd.nak | usbBd.stall)) {

@@ -92,7 +92,9 @@ export class Link extends Component {
     for (const index of indices) this.#channels[index].reset();
     const step = (): boolean =>
       indices.map((index) => this.#step(index)).every((established) => established);
-    return this.machine.until(step, { what: "the handshake with the BPMP" }).map(() => {});
+    return this.machine.until(step, { what: "the handshake with the BPMP", about: this.name }).map(
+      () => {},
+    );
   }
 
   transfer<T>(

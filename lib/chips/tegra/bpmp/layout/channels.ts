@@ -20,6 +20,8 @@ export const THREADED = [0, 1, 2];
 
 const POWER_I2C_BUS = 5;
 const QUEUE_SIZE = ivcQueueSize(GEOMETRY);
+/** What all the channels take in one direction. */
+export const CHANNELS_SIZE = CHANNELS * QUEUE_SIZE;
 
 /** The queues of a channel, as the CPU names them. */
 export interface Queues {
@@ -46,13 +48,13 @@ export function wiringOf(node: TreeNode): Wiring {
     throw node.error("mboxes must name the BPMP's doorbell", "write mboxes = <&hsp 0 19>");
   }
   const [tx, rx] = sharedMemory(node).map(({ address, size }) => {
-    if (size < CHANNELS * QUEUE_SIZE || address % ALIGNMENT !== 0) {
-      const needed = formatSize(CHANNELS * QUEUE_SIZE);
+    if (size < CHANNELS_SIZE || address % ALIGNMENT !== 0) {
+      const needed = formatSize(CHANNELS_SIZE);
       throw node.error(`its shared memory must be ${needed} each way, aligned to ${ALIGNMENT}`);
     }
     return address;
   });
-  if (Math.abs(tx - rx) < CHANNELS * QUEUE_SIZE) throw node.error("its two shmem areas overlap");
+  if (Math.abs(tx - rx) < CHANNELS_SIZE) throw node.error("its two shmem areas overlap");
   return {
     hsp: mailbox.node,
     queues: (channel) => ({ tx: tx + channel * QUEUE_SIZE, rx: rx + channel * QUEUE_SIZE }),

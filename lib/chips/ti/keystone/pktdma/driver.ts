@@ -179,7 +179,10 @@ export class PacketDmaDriver extends Component {
     const register = this.#controlOf(channel);
     this.#state.channels.delete(channel);
     this.#bus.write32(register, control.enable.mask | control.teardown.mask);
-    return this.machine.until(() => control.enable.get(this.#bus.read32(register)) === 0, { what })
+    return this.machine.until(() => control.enable.get(this.#bus.read32(register)) === 0, {
+      what,
+      about: this.name,
+    })
       .map(() => this.#shutDownIfUnused());
   }
 

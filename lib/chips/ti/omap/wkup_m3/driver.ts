@@ -160,7 +160,7 @@ export class WakeupM3Driver extends Driver {
   *#resume(options?: WaitOptions): Steps<SleepResult> {
     const { command, gated } = this.#state;
     const what = `a wake-up from ${modes[command].name}`;
-    yield this.machine.until(() => this.#mpu.enabled, { ...options, what });
+    yield this.machine.until(() => this.#mpu.enabled, { ...options, what, about: this.name });
     for (const i of gated) this.#peripherals[i].enable();
     Object.assign(this.#state, { command: 0, gated: [] });
     const failed = request.status.get(this.#read("ipc1")) === statuses.fail;

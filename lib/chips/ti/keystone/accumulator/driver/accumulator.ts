@@ -193,7 +193,7 @@ export class Channels extends Component {
     return this.machine.until(() => {
       const entries = this.#collect(this.#own(number));
       return entries.length > 0 ? entries : undefined;
-    }, { ...options, what });
+    }, { ...options, what, about: this.name });
   }
 
   #own(number: number): Channel {

@@ -136,6 +136,7 @@ export class QmssDriver extends Driver {
     const manager = holding(this.#spec.managers, within("a queue", id, [0, MAX_QUEUES - 1]));
     if (!manager) throw new QmssError("ENODEV", `${this.name} has no queue ${id}`);
     return new QmssQueue(id, {
+      name: this.name,
       machine: this.machine,
       manager,
       inbox: this.#inboxOf(id),

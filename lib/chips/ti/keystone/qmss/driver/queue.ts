@@ -51,6 +51,7 @@ export interface Inbox {
 
 /** What a queue's handle needs from its driver. */
 export interface QueueOwner {
+  readonly name: string;
   readonly machine: Machine;
   readonly manager: ManagerSpec;
   readonly inbox: Inbox | undefined;
@@ -76,7 +77,7 @@ export class QmssQueue {
     take: (options) =>
       this.#owner.machine.until(
         () => this.#available() > 0 ? this.pop() : undefined,
-        { ...options, what: `a descriptor on queue ${this.id}` },
+        { ...options, what: `a descriptor on queue ${this.id}`, about: this.#owner.name },
       ),
     receive: (options) => this.start.take(options).map((it) => this.#owner.consume(it)),
   };
