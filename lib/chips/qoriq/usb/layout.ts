@@ -76,6 +76,7 @@ export const txCursor: Cursor = { base: 0x02, pointer: 0x0a, state: 0x0c, data: 
 /** The bits of a descriptor's status that only USB has. */
 export const usbBd = {
   confirm: 0x0200,
+  lowSpeed: 0x0100,
   /** In a TxBD: the controller sends the packet's PID, which is then not in the buffer. */
   pid: 0x0080,
   /** In an RxBD. */

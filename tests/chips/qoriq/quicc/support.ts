@@ -34,6 +34,12 @@ export function cpmCommand(soc, word) {
   soc.wait(soc.until(() => (soc.bus.read16(CPCR) & 1) === 0));
 }
 
+/** Issues a command to the CPM2 of an MPC82xx as Linux's cpm_command does. */
+export function cpm2Command(soc, word) {
+  soc.bus.write32(0xf00119c0, word | 0x10000);
+  soc.wait(soc.until(() => (soc.bus.read32(0xf00119c0) & 0x10000) === 0));
+}
+
 /** Issues a command to the QUICC Engine as Linux's qe_issue_cmd does. */
 export function qeCommand(soc, word, data = 0) {
   soc.bus.write32(QE + 0x108, data);

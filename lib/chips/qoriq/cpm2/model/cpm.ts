@@ -10,6 +10,7 @@ import { type Controller, type Direction, opcodeNames } from "../../quicc/layout
 import { gsmrL, sccProtocol } from "../../quicc/layout/serial.ts";
 import { BaudRateGenerators } from "../../quicc/model/generators.ts";
 import { type Family, type Part, QuiccProcessor } from "../../quicc/model/processor.ts";
+import { rules } from "../../quicc/rules.ts";
 import * as layout from "../layout.ts";
 import { controllers, cpcr, offsets, usbController } from "../layout.ts";
 import { Cpm2Pic } from "./pic.ts";
@@ -111,7 +112,13 @@ export class Cpm2 extends QuiccProcessor {
   protected override execute(command: number): void {
     const opcode = cpcr.opcode.get(command);
     const controller = controllerOf(command);
-    if (controller === usbController) {
+    const meant = controllers.find((it) => cpcr.sblock.get(it.select) === cpcr.sblock.get(command));
+    if (meant && !controller) {
+      const reason =
+        `its PAGE does not go with ${meant.name.toUpperCase()}, whose command starts ` +
+        `from ${hex(meant.select, 8)}`;
+      this.report(rules.badCommand, { command, reason });
+    } else if (controller === usbController) {
       const endpoint = layout.usbCommand.endpoint.get(command);
       this.dispatchToUsb(nameOf(layout.usbOpcodes, opcode), endpoint, command);
     } else this.dispatch(controller, opcode, command, { protocol: cpcr.mcn.get(command) });

@@ -125,6 +125,11 @@ export function checkedFrame(frame: ArrayLike<number> | string, limit: number): 
   throw new SocError(`${bytes.length} bytes are too many for a frame: there is room for ${limit}`);
 }
 
+/** Whether it asks the other end to pause: its EtherType is 0x8808, and its opcode 1. */
+export function isPause(frame: Uint8Array): boolean {
+  return [0x88, 0x08, 0x00, 0x01].every((byte, i) => frame[2 * ADDRESS_SIZE + i] === byte);
+}
+
 /** A frame for the trace: its length, and its header if it has one. */
 export function describeFrame(length: number, header: Uint8Array | undefined): string {
   if (!header || header.length < HEADER_SIZE) return `${length} bytes`;

@@ -68,6 +68,10 @@ export class Receiver extends Component {
   receive(frame: Uint8Array, overruns = false): void {
     const mac = this.#mac;
     if (!mac.isEnabled("rx") || this.#ring.has(marks.stopped)) return mac.count("missed");
+    // Linux switches a UCC's flow control on in any case, so only a pause frame shows its use.
+    if (mac.traits.kind === "ucc" && layout.isPause(frame)) {
+      this.report(shared.notModelled, { what: `flow control on ${mac.title}` });
+    }
     const settings = mac.receiveSettings();
     const flags = this.#recognise(frame, settings);
     if (flags === undefined) return mac.count("filtered");

@@ -29,6 +29,12 @@ import { HostEngine } from "./host.ts";
 /** How long a host holds the bus in reset. */
 const RESET_TIME = 10 * MILLISECOND;
 
+const NOT_MODELLED = [
+  [usmod.test, "USB's test mode"],
+  [usmod.resume, "USB's resume"],
+  [usmod.lss, "USB's low speed"],
+] as const;
+
 /** An endpoint of a USB controller that is a device. */
 export interface UsbEndpointInfo {
   readonly number: number;
@@ -293,8 +299,9 @@ export class UsbController extends Unit {
   }
 
   #setMode(value: number, { previous, from }: RegisterAccessInfo): void {
-    if (usmod.test.get(value)) this.report(shared.notModelled, { what: "USB's test mode" }, from);
-    if (usmod.resume.get(value)) this.report(shared.notModelled, { what: "USB's resume" }, from);
+    for (const [field, what] of NOT_MODELLED) {
+      if (field.get(value)) this.report(shared.notModelled, { what }, from);
+    }
     if (!((value ^ previous) & (usmod.en.mask | usmod.host.mask))) return;
     this.#shutDown();
     if (this.#role === "host" && this.#isPlugged) this.#raise(usbEvents.idle.mask);

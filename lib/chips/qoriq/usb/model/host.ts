@@ -62,6 +62,7 @@ export class HostEngine extends Component {
     if (ring.address < 0) return;
     const word = this.#port.engine.memory.read16(ring.address + TOKEN_OFFSET);
     const token = TOKENS[tokenWord.token.get(word)];
+    if (ring.status & usbBd.lowSpeed) this.report(shared.notModelled, { what: "USB's low speed" });
     if (!token) {
       this.report(rules.badToken, { word });
       this.#close(usbBd.timeout);
