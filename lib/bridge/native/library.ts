@@ -21,8 +21,9 @@ export class Library {
   readonly name: string;
   /** For calls, and for the interrupt handlers that break into them. */
   readonly fibers: readonly [Fiber, Fiber];
-  /** The parts of its home that hold data. */
+  /** The parts of its home that it can write, and those that it can only read. */
   readonly variables: readonly Range[];
+  readonly constants: readonly Range[];
   readonly #image: Uint8Array;
   readonly #handle: bigint;
   /** Where the image starts. */
@@ -54,8 +55,9 @@ export class Library {
     for (const fiber of this.fibers) {
       fiber.bind(spanOf(this.#base, code), image.subarray(code.fileOffset));
     }
-    const data = this.#base === home.pointer ? segments.filter(({ isCode }) => !isCode) : [];
-    this.variables = [...data, ...home.stacks, home.heap];
+    const atHome = this.#base === home.pointer ? segments : [];
+    this.variables = [...atHome.filter(({ isWritable }) => isWritable), ...home.stacks, home.heap];
+    this.constants = atHome.filter(({ isWritable }) => !isWritable);
   }
 
   /** The address of an exported function. */

@@ -49,6 +49,11 @@ export class SharedMemory {
     this.#bases.set(ram, pointer);
     this.#rams.push(ram);
     for (const { start, end } of library.variables) this.map(address + start, end - start);
+    // Devices get a copy, since a store to the original would crash socsh.
+    for (const { start, end } of library.constants) {
+      const bytes = bytesAt(pointer + BigInt(start), end - start);
+      ram.copyIn(start, bytes, 0, bytes.length, this.#machine.internals.host);
+    }
   }
 
   /** Whether a physical address is one of a driver's own variables. */

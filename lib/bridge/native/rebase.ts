@@ -7,10 +7,12 @@ export interface Segment {
   readonly end: number;
   readonly fileOffset: number;
   readonly isCode: boolean;
+  readonly isWritable: boolean;
 }
 
 const PT_LOAD = 1;
 const PF_X = 1;
+const PF_W = 2;
 const SHT_RELA = 4;
 const SHT_DYNAMIC = 6;
 const SHT_DYNSYM = 11;
@@ -20,7 +22,7 @@ const STT_TLS = 6;
 /** R_X86_64_RELATIVE and R_X86_64_IRELATIVE, whose addends are addresses. */
 const RELATIVE = [8, 37];
 /** The dynamic entries that hold an address, from DT_PLTGOT to DT_VERNEED. */
-const ADDRESS_TAGS = [3, 4, 5, 6, 7, 12, 13, 23, 25, 26]
+const ADDRESS_TAGS = [3, 4, 5, 6, 7, 12, 13, 23, 25, 26, 36]
   .concat(0x6fff_fef5, 0x6fff_fef6, 0x6fff_fef7, 0x6fff_fff0, 0x6fff_fffc, 0x6fff_fffe);
 
 /** The tables of a 64-bit, little-endian ELF file. Each row is given by its offset in the file. */
@@ -68,14 +70,15 @@ export function segmentsOf(image: Uint8Array): Segment[] {
     end: elf.u64(header + 16) + elf.u64(header + 40),
     fileOffset: elf.u64(header + 8),
     isCode: (elf.u32(header + 4) & PF_X) !== 0,
+    isWritable: (elf.u32(header + 4) & PF_W) !== 0,
   }));
 }
 
-/** It takes a table of sections, and relocations that are not packed. */
+/** It takes a table of sections, and a file that has no address yet. */
 export function canRebase(image: Uint8Array): boolean {
   const elf = new Tables(image);
   return Deno.build.arch === "x86_64" && segmentsOf(image)[0]?.start === 0 &&
-    elf.rowsOf(SHT_DYNSYM, 24).length > 0 && elf.rowsOf(SHT_RELR, 8).length === 0;
+    elf.rowsOf(SHT_DYNSYM, 24).length > 0;
 }
 
 /** A copy that starts at `base`. Its sections stay where they were, to match the debug data. */
@@ -97,5 +100,27 @@ export function rebase(image: Uint8Array, base: bigint): Uint8Array {
     move(relocation);
     if (RELATIVE.includes(elf.u32(relocation + 8))) move(relocation + 16);
   }
+  const segments = segmentsOf(image);
+  for (const address of packedRelocations(new Tables(image))) {
+    const segment = segments.find(({ start, end }) => address >= start && address < end);
+    if (segment) move(segment.fileOffset + address - segment.start);
+  }
+  for (const entry of elf.rowsOf(SHT_RELR, 8)) if (copy[entry] % 2 === 0) move(entry);
   return copy;
+}
+
+/** The words that hold addresses. An even entry names one, and an odd one maps the next 63. */
+function packedRelocations(elf: Tables): number[] {
+  const addresses: number[] = [];
+  let next = 0;
+  for (const entry of elf.rowsOf(SHT_RELR, 8)) {
+    const bits = elf.view.getBigUint64(entry, true);
+    if (bits % 2n === 0n) {
+      addresses.push(Number(bits));
+      next = Number(bits) + 8;
+      continue;
+    }
+    for (let bit = 1n; bit < 64n; bit++, next += 8) if (bits >> bit & 1n) addresses.push(next);
+  }
+  return addresses;
 }
