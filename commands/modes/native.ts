@@ -1,5 +1,5 @@
 import { loadDriver, type NativeDriver } from "../../lib/bridge/native/api.ts";
-import { isMainProcessor } from "../../lib/bridge/native/master.ts";
+import { isMainProcessor, takeOverMaster } from "../../lib/bridge/native/master.ts";
 import { type Finding, MILLISECOND, SocError, WaitError } from "../library.ts";
 import { exitStatusOf } from "../shell/failure.ts";
 import { DURATION, parseQuantity } from "../shell/numbers.ts";
@@ -51,10 +51,13 @@ export default mode<Options>({
   async run(
     { operands: [file], options: { before = [], after = [], ...options }, settings, output },
   ) {
-    const bare = settings.bare || isMainProcessor(options.as ?? "host");
+    const { as = "host" } = options;
+    const bare = settings.bare || isMainProcessor(as);
     const session = await Session.start(output, { ...settings, bare });
     let status = 0;
     try {
+      // Otherwise a core's own firmware would answer what these commands send.
+      await takeOverMaster(session.soc, as);
       for (const line of before) await session.runLine(line);
       runMain(session, await loadDriver(session.soc, file, { ...options, alone: true }));
       await session.finish();

@@ -7,6 +7,7 @@ import { realBoard, ROOT } from "../support/boards.ts";
 import { CHROMIUM } from "../support/browser.ts";
 import { inFolder, SOCSH } from "../support/shell.ts";
 import { mebibytes, perSecond, rates, ratio, times } from "./measure.ts";
+import { registerReads } from "./native.ts";
 import { packetDma, pushAndPop } from "./navigator.ts";
 import { pagingTimes, writingTimes } from "./pictures.ts";
 import { qtestPeer } from "./qtest_peer.ts";
@@ -181,6 +182,7 @@ await inFolder({ "empty.ts": "" }, async (folder) => {
   startUp(folder);
   await againstQemu(folder);
   await navigator();
+  atLeast("C driver's read by pointer, against a call", ...await registerReads(), 0.1);
   await longRuns();
   largeTree();
   await pictures();

@@ -7,7 +7,7 @@ import type { Pending } from "../../engine/time/pending.ts";
 import { END_OF_TIME, type Entry, type Scheduler } from "../../engine/time/scheduler.ts";
 import { SECOND } from "../../engine/support/units.ts";
 import { WaitError } from "../../engine/diagnostics/wait_error.ts";
-import { type Cause, crashCause, placeLines, spinCause } from "./failures.ts";
+import { crashCause, placeLines, spinCause } from "./failures.ts";
 import type { Vector } from "./interrupts.ts";
 import type { Library } from "./library.ts";
 import type { Master } from "./master.ts";
@@ -156,8 +156,8 @@ export class Cpu {
     const next = fiber.resume();
     this.#services.memory.publish(this.#initiator);
     if (next === "return" || next === "exit") this.#finish(job, next);
-    else if (next === "crash") this.#halt(job, "crashed", crashCause(fiber, this.#services.memory));
-    else if (next === "spin") this.#halt(job, "hangs", this.#spinCause());
+    else if (next === "crash") this.#reportCrash(job);
+    else if (next === "spin") this.#reportSpin(job);
     else this.#accept(job, next);
   }
 
@@ -236,14 +236,19 @@ export class Cpu {
     if (!result.observed) throw error;
   }
 
-  #halt(job: Job, verb: string, { text, hint, details = [] }: Cause): void {
+  #reportCrash(job: Job): void {
+    const { text, hint } = crashCause(job.fiber, this.#services.memory);
     const places = placeLines(this.#library.backtrace(job.fiber));
-    const lines = [`${job.name} ${verb}: ${text}${places}`, ...details];
-    this.#fail(job, new SocError(lines.join("\n  "), { hint }));
+    this.#fail(job, new SocError(`${job.name} crashed: ${text}${places}`, { hint }));
   }
 
-  #spinCause(): Cause {
-    return spinCause(this.#limits.watchdog, this.#machine.why().causes);
+  /** A loop may wait for what a stuck device never does, so the machine is asked why. */
+  #reportSpin(job: Job): void {
+    const { text, hint } = spinCause(this.#limits.watchdog);
+    const headline = `${job.name} hangs: ${text}${placeLines(this.#library.backtrace(job.fiber))}`;
+    const diagnosis = { ...this.#machine.why(), waits: [] };
+    const about = { parts: [], hint: diagnosis.causes[0]?.fix ?? hint };
+    this.#fail(job, new WaitError("stall", headline, diagnosis, about));
   }
 
   #giveUp(headline: string): void {

@@ -11,7 +11,7 @@ import type { NativeArgument, NativeDriver, NativeOptions } from "./api.ts";
 import { Cpu } from "./cpu.ts";
 import { findHome } from "./home.ts";
 import { checkImage, Library } from "./library.ts";
-import { findMaster } from "./master.ts";
+import { takeOverMaster } from "./master.ts";
 import { SharedMemory } from "./memory.ts";
 import { addressOf, letFinalizersRun, MAX_ARGUMENTS, runtime } from "./runtime.ts";
 import { imageOfSource } from "./toolchain.ts";
@@ -31,7 +31,7 @@ export async function load(
     checkRange("a time-out in ns", timeout, 1, END_OF_TIME);
   }
   checkRange("the watchdog in ms", watchdog, 0, 2 ** 31);
-  const master = await findMaster(machine, as);
+  const master = await takeOverMaster(machine, as);
   const path = file instanceof URL ? fileURLToPath(file) : file;
   await letFinalizersRun();
   const bytes = await readFile(path, MAX_FILE_BYTES);

@@ -1,5 +1,4 @@
 // The words for a driver that had to be stopped.
-import type { Finding } from "../../engine/diagnostics/findings.ts";
 import { hex } from "../../engine/support/format.ts";
 import type { SharedMemory } from "./memory.ts";
 import type { Fiber } from "./runtime.ts";
@@ -16,8 +15,6 @@ const SIGSEGV = 11;
 export interface Cause {
   readonly text: string;
   readonly hint?: string;
-  /** Lines to follow the backtrace. */
-  readonly details?: readonly string[];
 }
 
 /** A backtrace, to follow a message. */
@@ -40,6 +37,9 @@ export function crashCause(fiber: Fiber, memory: SharedMemory): Cause {
     return { text: `it followed a null pointer${pointer ? ` (to ${hex(pointer)})` : ""}` };
   }
   const strayed = memory.describe(pointer);
+  if (strayed && memory.isHome(Number(BigInt.asUintN(32, pointer)))) {
+    return { text: `it wrote to a constant, or ran off its own memory, at ${strayed}` };
+  }
   if (strayed) {
     const hint = "check the size given to socsh_map or socsh_dma_alloc";
     return { text: `it touched ${strayed}, which it has not mapped`, hint };
@@ -55,12 +55,11 @@ export function crashCause(fiber: Fiber, memory: SharedMemory): Cause {
   };
 }
 
-export function spinCause(watchdog: number, causes: readonly Finding[]): Cause {
+export function spinCause(watchdog: number): Cause {
   return {
     text: `it ran for ${watchdog / 1000} s of real time without calling socsh`,
-    details: causes.map(({ id, message }) => `${message} [${id}]`),
-    hint: causes[0]?.fix ??
+    hint:
       "a loop that waits for a variable needs all the flags of `socsh cflags`, and a device at " +
-        "work; for a long computation, raise the watchdog",
+      "work; for a long computation, raise the watchdog",
   };
 }

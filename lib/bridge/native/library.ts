@@ -21,7 +21,7 @@ export class Library {
   readonly name: string;
   /** For calls, and for the interrupt handlers that break into them. */
   readonly fibers: readonly [Fiber, Fiber];
-  /** The parts of its home that it can write, and those that it can only read. */
+  /** The parts of its image that it can write, and those that it can only read. */
   readonly variables: readonly Range[];
   readonly constants: readonly Range[];
   readonly #image: Uint8Array;
@@ -56,7 +56,7 @@ export class Library {
       fiber.bind(spanOf(this.#base, code), image.subarray(code.fileOffset));
     }
     const atHome = this.#base === home.pointer ? segments : [];
-    this.variables = [...atHome.filter(({ isWritable }) => isWritable), ...home.stacks, home.heap];
+    this.variables = atHome.filter(({ isWritable }) => isWritable);
     this.constants = atHome.filter(({ isWritable }) => !isWritable);
   }
 

@@ -2,6 +2,7 @@
 import type { Bus } from "../../engine/bus/bus.ts";
 import type { Machine } from "../../engine/machine.ts";
 import { InputError, SocError } from "../../engine/support/errors.ts";
+import { RemoteCore } from "../../interfaces/remoteproc/model/core.ts";
 import { families } from "../../soc/families.ts";
 import { Soc } from "../../soc/soc.ts";
 
@@ -16,12 +17,15 @@ export function isMainProcessor(name: string): boolean {
   return ["host", "ccplex_tz"].includes(name.toLowerCase());
 }
 
-export async function findMaster(machine: Machine, name: string): Promise<Master> {
+/** Finds a master. If it is a remote core, its own firmware stands aside from now on. */
+export async function takeOverMaster(machine: Machine, name: string): Promise<Master> {
   if (!(machine instanceof Soc)) {
     if (name === "host") return { bus: machine.bus, bits: 64 };
     throw new InputError(`a machine without a board has no master called ${name}`);
   }
   const bus = busOf(machine, name);
+  const core = machine.internals.components.get(bus.initiator.name);
+  if (core instanceof RemoteCore) core.standAside();
   const isWide = isMainProcessor(bus.initiator.name) && await hasWideHost(machine);
   return { bus, bits: isWide ? 64 : 32 };
 }

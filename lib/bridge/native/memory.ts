@@ -5,7 +5,8 @@ import { SocError } from "../../engine/support/errors.ts";
 import { formatSize, hex } from "../../engine/support/format.ts";
 import type { Machine } from "../../engine/machine.ts";
 import { PAGE_SIZE, Ram } from "../../engine/bus/ram.ts";
-import type { Home } from "./home.ts";
+import { MIB } from "../../engine/support/units.ts";
+import type { Home, Range } from "./home.ts";
 import type { Library } from "./library.ts";
 import { bytesAt, releaseWith, runtime } from "./runtime.ts";
 
@@ -13,6 +14,24 @@ import { bytesAt, releaseWith, runtime } from "./runtime.ts";
 const MARGIN = 1 << 16;
 /** A pointer agrees with its address in the low 32 bits, so a driver may keep only those. */
 const ALIGNMENT = 1n << 32n;
+
+/**
+ * V8 collects garbage for every few dozen MiB that it is shown, used or not. So devices reach only
+ * the top of a stack, and a heap is shared as it grows.
+ */
+const STACK_SHARED = MIB;
+
+/** A driver whose variables are on the bus. */
+interface Resident {
+  /** The machine reaches into its memory, so it must last as long as the machine does. */
+  readonly library: Library;
+  readonly start: number;
+  readonly end: number;
+  readonly heap: Range;
+  /** The `used` of runtime/heap.c. */
+  readonly heapUsed: DataView;
+  heapShared: number;
+}
 
 const memories = new WeakMap<Machine, SharedMemory>();
 
@@ -24,8 +43,7 @@ export class SharedMemory {
   readonly #machine: Machine;
   readonly #bases = new Map<Ram, bigint>();
   readonly #rams: Ram[] = [];
-  /** The machine reaches into their memory, so they must last as long as it does. */
-  readonly #residents: { library: Library; start: number; end: number }[] = [];
+  readonly #residents: Resident[] = [];
   readonly #runtime = runtime();
   readonly #same = (a: Uint8Array, b: Uint8Array): boolean =>
     this.#runtime.memcmp(a as BufferSource, b as BufferSource, PAGE_SIZE) === 0;
@@ -41,14 +59,23 @@ export class SharedMemory {
   }
 
   /** Puts a driver's variables on the bus. Snapshots leave them out, as they do its code. */
-  addHome(library: Library, { address, pointer, size }: Home): void {
+  addHome(library: Library, { address, pointer, size, stacks, heap }: Home): void {
     if (address === undefined) return;
     const ram = new Ram(library.name, size);
     this.#machine.internals.addressMap.add(address, size, ram);
-    this.#residents.push({ library, start: address, end: address + size });
+    const heapUsed = new DataView(bytesAt(pointer + BigInt(heap.start), 4).buffer);
+    this.#residents.push({
+      library,
+      start: address,
+      end: address + size,
+      heap,
+      heapUsed,
+      heapShared: 0,
+    });
     this.#bases.set(ram, pointer);
     this.#rams.push(ram);
     for (const { start, end } of library.variables) this.map(address + start, end - start);
+    for (const { end } of stacks) this.map(address + end - STACK_SHARED, STACK_SHARED);
     // Devices get a copy, since a store to the original would crash socsh.
     for (const { start, end } of library.constants) {
       const bytes = bytesAt(pointer + BigInt(start), end - start);
@@ -83,6 +110,7 @@ export class SharedMemory {
 
   /** Lets the machine see the stores made through pointers. */
   publish(from: Initiator): void {
+    for (const resident of this.#residents) this.#shareHeap(resident);
     for (const ram of this.#rams) ram.noticeStores(from, this.#same);
   }
 
@@ -105,6 +133,16 @@ export class SharedMemory {
       return `${hex(origin + offset)}, ${where} ${ram.name}`;
     }
     return undefined;
+  }
+
+  #shareHeap(resident: Resident): void {
+    const { start, heap, heapUsed } = resident;
+    const used = heapUsed.getUint32(0, true);
+    if (used <= resident.heapShared) return;
+    resident.heapShared = 2 * used;
+    // The heap's own record comes before what it counts.
+    const size = Math.min(resident.heapShared + PAGE_SIZE, heap.end - heap.start);
+    this.map(start + heap.start, size);
   }
 
   /** The lowest of a memory's addresses. */

@@ -103,6 +103,7 @@ static void on_edge(void *unused)
 
 int attach(unsigned irq, size_t how) { return socsh_request_irq(irq, on_doorbell, (void *)how); }
 int attach_edge(unsigned irq) { return socsh_request_irq(irq, on_edge, NULL); }
+int find_irq(const char *name) { return socsh_find_irq(name); }
 void detach(unsigned irq) { socsh_free_irq(irq); }
 void mask(unsigned irq, int on) { (on ? socsh_mask_irq : socsh_unmask_irq)(irq); }
 int hold(void) { return socsh_irq_save(); }

@@ -150,11 +150,21 @@ describe("a driver's own variables", () => {
       [0, 1, 2, 3].map((kind) => driver.call("address_of", kind))
     );
     expect(first).toEqual(second);
-    expect(first[3] % 4096).toBe(0);
+    expect(first[3] % 2 ** 22).toBe(0);
     expect(first.map((address) => loads[0].soc.bus.read32(address))).toEqual([11, 22, 33, 44]);
     loads[0].soc.bus.write32(first[0], 12);
     expect(loads.map(({ driver }) => driver.call("read_variable"))).toEqual([12, 11]);
     expect(loads[0].driver.call("keep_local_in_32_bits")).toBe(55);
+  });
+
+  it("are found whichever way the driver was linked", async () => {
+    await inFolder({}, async (cwd) => {
+      const flags = ["-shared", "-fPIC", "-s", "-Wl,-z,pack-relative-relocs,-z,noseparate-code"];
+      execFileSync("cc", [...flags, ...nativeCflags(), FIXTURE, "-o", "x.so"], { cwd });
+      const { soc, driver } = await withPointers("am335x", {}, `${cwd}/x.so`);
+      const values = [0, 1].map((kind) => soc.bus.read32(driver.call("address_of", kind)));
+      expect(values).toEqual([11, 22]);
+    });
   });
 
   it("come from a heap that takes back what is freed", async () => {

@@ -109,7 +109,7 @@ static const uint32_t constant = 22;
 /* The address of a variable of each kind, as a 32-bit driver hands it to a device. */
 uint32_t address_of(int kind)
 {
-	const uint32_t *pointers[] = { &variable, &constant, malloc(4), aligned_alloc(4096, 4) };
+	const uint32_t *pointers[] = { &variable, &constant, malloc(4), aligned_alloc(4 << 20, 4) };
 
 	*(uint32_t *)pointers[2] = 33;
 	*(uint32_t *)pointers[3] = 44;

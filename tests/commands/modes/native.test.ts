@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { describe, expect } from "vitest";
 import { boot, loadDriver, nativeCflags } from "../../../mod.ts";
 import { ROOT } from "../../support/boards.ts";
+import { bytes } from "../../support/machine.ts";
 import { inFolder, socsh } from "../../support/shell.ts";
 import { itWithCc as it } from "../../bridge/native/support.ts";
 
@@ -41,6 +42,24 @@ describe("socsh native", () => {
     expect([status, stdout]).toEqual([1, expect.stringContaining("0x0000004d")]);
   });
 
+  it("runs the example of a remote core, on a stage that commands have set", () => {
+    const args = ["--board", "dra7", "--as", "ipu1", "--before", "rproc boot ipu1"];
+    const { status, stdout, stderr } = socsh(
+      ["native", "scripts/native/ipu.c", ...args, "--before", "write 0x48840058 41"],
+    );
+    expect([status, stdout, stderr]).toEqual([0, expect.stringMatching(/got 41\n$/), ""]);
+  });
+
+  it("does not start the driver after a command before it has failed", async () => {
+    const { status, stdout } = await native('puts("ran"); return 0;', "--before", "expect 1 == 2");
+    expect([status, stdout]).toEqual([1, ""]);
+  });
+
+  it("gives the driver's variables pointers that are their addresses on the board", async () => {
+    const body = "static int x = 5; return socsh_read32((uintptr_t)&x) != 5;";
+    expect(await native(body, "--strict")).toEqual({ status: 0, stdout: "", stderr: "" });
+  });
+
   it("keeps standard output for JSON", async () => {
     const { status, stdout, stderr } = await native('printf("hello"); return 0;', "--json");
     expect([status, stderr]).toEqual([0, "hello"]);
@@ -52,6 +71,41 @@ describe("socsh native", () => {
     const { status, stderr } = await native(body, "--timeout", "1ms");
     expect([status, stderr]).toEqual([1, expect.stringMatching(/^error: timed out after 1 ms/)]);
     expect(stderr.match(/ivc\/frame-without-doorbell/g)).toHaveLength(1);
+  });
+});
+
+describe("the manual's recipes", () => {
+  const manual = readFileSync(`${ROOT}docs/c-drivers.md`, "utf8");
+  const recipe = (word) => manual.match(/(?<=```c\n)[^`]*/g).find((text) => text.includes(word));
+  const flags = ["-fPIC", "-O2", ...nativeCflags()];
+
+  it("build Arm's and PowerPC's barriers, and structures in big-endian order", async () => {
+    const source = `${recipe(".macro")}${recipe("scalar_storage_order")}
+      int fill(void) {
+        *(struct descriptor *)0x100000 = (struct descriptor){ 0x8000, 5, 0x11223344 };
+        __asm__ volatile("dmb ish; sync; eieio" ::: "memory");
+        return 0;
+      }`;
+    await inFolder({ "x.c": source }, async (folder) => {
+      const soc = await boot("p1021", { bare: true });
+      (await loadDriver(soc, `${folder}/x.c`)).call("fill");
+      expect(soc.bus.peek(0x10_0000, 8)).toEqual(bytes("8000 0005 11223344"));
+    });
+  });
+
+  it("put off a constructor that reads a register", async () => {
+    const early = `unsigned id;
+      __attribute__((constructor)) void early(void) { id = *(volatile unsigned *)0x3c00380; }`;
+    const main = `${recipe("__start_late_init")}
+      extern unsigned id;
+      int identify(void) { run_constructors(); return id; }`;
+    await inFolder({ "early.c": early, "main.c": main }, async (cwd) => {
+      execFileSync("cc", ["-c", ...flags, "early.c"], { cwd });
+      execFileSync("objcopy", ["--rename-section", ".init_array=late_init", "early.o"], { cwd });
+      execFileSync("cc", ["-shared", ...flags, "early.o", "main.c", "-o", "x.so"], { cwd });
+      const driver = await loadDriver(await boot("tegra234"), `${cwd}/x.so`);
+      expect(driver.call("identify")).toBe(0x8a228);
+    });
   });
 });
 

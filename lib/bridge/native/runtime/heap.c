@@ -9,7 +9,7 @@
 
 enum { SMALLEST = 16, SIZES = 64 };
 
-/* It lies at the start of the memory that it manages. */
+/* It lies at the start of the memory that it manages. memory.ts reads `used`. */
 struct heap {
 	u64 used;
 	void *free[SIZES];

@@ -88,6 +88,7 @@ export abstract class RemoteCore extends Device {
   #line: Interrupt | undefined;
   #inProgram = false;
   #executor: Executor | undefined;
+  #standsAside = false;
 
   /** `stateName` is for a subclass whose own state is called `state` in older snapshots. */
   constructor(context: DeviceContext, stateName = "state") {
@@ -165,6 +166,13 @@ export abstract class RemoteCore extends Device {
     return this.#active ? { ...info, cpus: this.#active.inspect() } : info;
   }
 
+  /** @internal Leaves its work to a C driver for good: no program of ours runs on it any more. */
+  standAside(): void {
+    this.#standsAside = true;
+    this.#endTask();
+    if (this.#state.phase === "starting") this.#state.phase = "running";
+  }
+
   /** @internal Loads the code with which its chip executes. `mod.ts` has done that already. */
   async loadExecutor(): Promise<void> {}
 
@@ -192,7 +200,7 @@ export abstract class RemoteCore extends Device {
     if (reason !== null) {
       this.report(rules.crashed, { core: this.name, reason }, this.bus.initiator);
     } else if (this.#state.frozen) this.report(rules.frozen, { core: this.name });
-    else if (this.#active) return;
+    else if (this.#active || this.#standsAside) return;
     else if (this.#condition === "running" && !this.#next.isScheduled() && !this.#line?.raised) {
       this.#rpmsg.explainIdleness();
     }
@@ -253,7 +261,7 @@ export abstract class RemoteCore extends Device {
     this.#note(asserted ? "enters reset" : `leaves reset, to start at ${hex(bootAddress)}`);
     if (asserted) this.machine.internals.stopListeners.call(this.bus.initiator, "was reset");
     this.#executor?.setReset(asserted);
-    if (this.#active) this.#state.phase = "running";
+    if (this.#active || (this.#standsAside && !asserted)) this.#state.phase = "running";
     else if (!asserted) this.#next.after(this.latency(START_LATENCY));
   }
 
@@ -328,6 +336,7 @@ export abstract class RemoteCore extends Device {
   get #canRun(): boolean {
     const { phase, frozen, dying, signals } = this.#state;
     if (phase === "reset" || frozen || this.held || this.#active) return false;
+    if (this.#standsAside) return false;
     return phase !== "crashed" || dying || signals.length > 0;
   }
 
