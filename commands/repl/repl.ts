@@ -103,6 +103,8 @@ class Repl {
     const session = this.#session;
     try {
       session.interruption = this.#keyboard.busy().then(() => Promise.reject(interrupted()));
+      // A command that meets Ctrl-C at a checkpoint throws at once, and never awaits this.
+      session.interruption.catch(() => {});
       await session.runLine(line);
     } catch (error) {
       if (rootCause(error) instanceof Interrupted) {
