@@ -44,7 +44,7 @@ function info(_word: string, [topic = ""]: readonly string[]): string {
   if (/^(mem|mtree|proc|files)/.test(topic)) return "`map` shows the address map";
   if (/^(irq|pic|interrupts)/.test(topic)) return "`irq` shows the interrupt lines";
   if (topic === "qtree") return "`devices` lists the devices";
-  return "`regs DEVICE` shows a device's registers, and `devices` lists the devices";
+  return "`regs DEVICE` shows a device's registers, and `cpu show` and `rproc regs` a core's";
 }
 
 function sleep(_word: string, [time = "10ms"]: readonly string[]): string {
@@ -81,7 +81,10 @@ const HABITS: readonly (readonly [RegExp, Pointer])[] = [
   [/^(ls|list|show|lsdev|dm)$/, "`devices` lists the devices, and `help` the groups of commands"],
   [/^(b|tbreak|breakpoint)$/, "`break` and `watch` set breakpoints"],
   [/^(delete|d)$/, "`break delete` deletes a breakpoint"],
-  [/^(bt|backtrace|where|status)$/, "`why` says what is stuck, and `trace` what has happened"],
+  [
+    /^(bt|backtrace|where|status)$/,
+    "`why` says what is stuck, and `rproc backtrace` where a core is",
+  ],
   [/^(dmesg|log)$/, "`trace` shows what has happened, and `findings` the misuse"],
   [/^(reboot|restart)$/, "`reset` boots the machine afresh"],
   [/^i2c(detect|get|set|dump)$/, "`i2c scan`, `i2c read` and `i2c write` work the bus"],

@@ -8,7 +8,7 @@ import { address, file, named } from "../../shell/types.ts";
 export const commands = [
   command({
     words: "load",
-    summary: "Put memory from a real board, raw or as the text of a dump, into RAM.",
+    summary: "Put a real board's memory, raw or as a dump's text, into RAM.",
     details: "ADDRESS is where its first byte goes. A dump that shows addresses needs none.",
     args: { file: one(file), address: optional(address) },
     options: {

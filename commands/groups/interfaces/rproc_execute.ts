@@ -12,7 +12,11 @@ export const MAX_IMAGE_BYTES = 256 * 2 ** 20;
 const REGISTERS_IN_A_ROW = 4;
 
 const name = optional(processor);
-const core = option("N", upTo(1), "which of an IPU's two cores; 0 by default");
+const core = option(
+  "N",
+  upTo(1, "an IPU has two cores"),
+  "which of an IPU's two cores; 0 by default",
+);
 
 /** What a core is doing, and where. */
 export function describeCpu({ activity, where, mode, polls }: CpuInfo): string {

@@ -223,7 +223,11 @@ export const commands = [
     args: { name, data },
     options: {
       ...header,
-      count: option("N", upTo(10_000), "send so many, back to back"),
+      count: option(
+        "N",
+        upTo(10_000, "the shell sends no more in one command"),
+        "send so many, back to back",
+      ),
       fault: option(
         "crc|overrun|short",
         oneOf("fault", ["crc", "overrun", "short"] as const),
@@ -270,7 +274,11 @@ export const commands = [
     details: "A driver sets its duplex when it starts, so give `eth up` after a change.",
     args: { name },
     options: {
-      speed: option("10|100", upTo(1000), "the only speed of the partner, in Mbit/s"),
+      speed: option(
+        "10|100",
+        upTo(1000, "no link here is faster"),
+        "the only speed of the partner, in Mbit/s",
+      ),
       duplex: option("half|full", oneOf("duplex", ["half", "full"]), "its only duplex"),
     },
     example: "eth plug fcc1 --speed 10 --duplex half; eth up fcc1",

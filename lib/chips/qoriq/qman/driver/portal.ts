@@ -133,7 +133,13 @@ export class QmanPortalDriver extends PortalDriver {
   /** Takes from these pool channels, numbered from 1, and from no others. */
   listen(pools: readonly number[]): void {
     for (const pool of pools) {
-      checkRange("a pool channel", pool, 1, this.#qman.variant.poolChannels);
+      checkRange(
+        "a pool channel",
+        pool,
+        1,
+        this.#qman.variant.poolChannels,
+        "this QMan has no more",
+      );
     }
     this.#state.pools = [...new Set(pools)];
     this.write(

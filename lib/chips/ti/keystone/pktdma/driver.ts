@@ -159,7 +159,8 @@ export class PacketDmaDriver extends Component {
     config: DmaFlowConfig,
     { replace = false }: { readonly replace?: boolean } = {},
   ): void {
-    within(`a flow of ${this.instance}`, flow, [0, this.#spec.flows - 1], "EINVAL");
+    const { flows } = this.#spec;
+    within(`a flow of ${this.instance}`, flow, [0, flows - 1, `it has ${flows} flows`], "EINVAL");
     const words = flowWords(config);
     if (replace) this.#state.flows.delete(flow);
     if (this.#open(this.#state.flows, "flow", flow, words)) this.#setFlow(flow, words);

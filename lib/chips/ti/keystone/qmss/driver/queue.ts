@@ -135,7 +135,9 @@ export class QmssQueue {
 
   /** The hardware compares with 2^n - 1 entries only: 0, 1, 3 and so on up to 1023. */
   setThreshold(entries: number, { atLeast = true }: { readonly atLeast?: boolean } = {}): void {
-    const level = Math.log2(within("a threshold", entries, [0, 1023]) + 1);
+    const level = Math.log2(
+      within("a threshold", entries, [0, 1023, "it is 2^n - 1, up to n = 10"]) + 1,
+    );
     if (!Number.isInteger(level)) {
       const hint = "choose from 0, 1, 3, 7, 15, 31, 63, 127, 255, 511 and 1023";
       throw new QmssError("QMSS_INVALID_PARAM", `a threshold cannot be ${entries}`, hint);
