@@ -6,6 +6,7 @@ import { columns } from "../../commands/shell/style.ts";
 import { realBoard, ROOT } from "../support/boards.ts";
 import { CHROMIUM } from "../support/browser.ts";
 import { inFolder, SOCSH } from "../support/shell.ts";
+import { firmware } from "./firmware.ts";
 import { mebibytes, perSecond, rates, ratio, times } from "./measure.ts";
 import { registerReads } from "./native.ts";
 import { packetDma, pushAndPop } from "./navigator.ts";
@@ -185,6 +186,7 @@ await inFolder({ "empty.ts": "" }, async (folder) => {
   atLeast("C driver's read by pointer, against a call", ...await registerReads(), 0.1);
   await longRuns();
   largeTree();
+  await firmware(row);
   await pictures();
   await ramInUse();
 });

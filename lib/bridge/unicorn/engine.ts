@@ -11,7 +11,7 @@ import type {
   RunOptions,
   Stop,
 } from "../../interfaces/remoteproc/execution/engine.ts";
-import { kinds, laps, library, MAX_BREAKPOINTS, requests, shared, stops } from "./library.ts";
+import { kinds, laps, library, requests, shared, stops } from "./library.ts";
 
 /**
  * Each instance of Unicorn holds megabytes, and a script may boot thousands of machines without
@@ -165,10 +165,11 @@ export class UnicornEngine implements Engine {
     this.#shared[shared.watchedCount] = count;
   }
 
+  trapMisaligned(traps: boolean): void {
+    this.#shared[shared.trapsMisaligned] = Number(traps);
+  }
+
   setBreakpoints(addresses: readonly number[]): void {
-    if (addresses.length > MAX_BREAKPOINTS) {
-      throw new SocError(`a core takes at most ${MAX_BREAKPOINTS} breakpoints`);
-    }
     this.#shared.set(addresses, shared.breakpoints);
     this.#shared[shared.breakpointCount] = addresses.length;
   }

@@ -1,6 +1,7 @@
 // The binding of core.c, which is compiled when a core first executes.
 import { stringBytes } from "../../formats/devicetree/bytes.ts";
 import { SocError } from "../../engine/support/errors.ts";
+import { MAX_BREAKPOINTS } from "../../interfaces/remoteproc/execution/engine.ts";
 import { pathOf, withTemporaryFolder } from "../../soc/files.ts";
 
 const SONAME = "libsocsh-unicorn.so";
@@ -22,10 +23,9 @@ export const requests = ["read", "write", "fetch", "event"] as const;
 export const kinds = ["ram", "observed-ram", "registers"] as const;
 export const laps = ["none", "busy", "idle"] as const;
 
-export const MAX_BREAKPOINTS = 64;
 const MAX_READS = 32;
 const MAX_WATCHED = 4;
-const SCALARS = 18;
+const SCALARS = 19;
 
 /** `struct shared`, in words. */
 export const shared = {
@@ -47,6 +47,7 @@ export const shared = {
   readCount: 15,
   breakpointCount: 16,
   watchedCount: 17,
+  trapsMisaligned: 18,
   reads: SCALARS,
   breakpoints: SCALARS + 3 * MAX_READS,
   watched: SCALARS + 3 * MAX_READS + MAX_BREAKPOINTS,

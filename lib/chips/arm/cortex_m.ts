@@ -165,6 +165,7 @@ export class CortexM extends Cpu {
     const next = mostUrgent(state);
     const isMasked = next !== 0 && preempts(state, next, NO_MASKS);
     engine.stopOnChange(isMasked ? MASK_REGISTERS : NO_REGISTERS);
+    engine.trapMisaligned(ccr.unalignTrp.get(this.#scb.ccr) === 1);
   }
 
   protected trap(trap: Trap): void {

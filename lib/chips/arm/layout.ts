@@ -164,7 +164,7 @@ export const scb = registers({
     reset: ccr.stkalign.mask,
     writable: 0x31b,
     fields: ccr,
-    standIn: "a misaligned access or a division by zero is never trapped",
+    standIn: "a division by zero is never trapped",
   },
   shpr1: { offset: 0x18 },
   shpr2: { offset: 0x1c },

@@ -203,6 +203,15 @@ static void faults(void)
 	ASM("udf 0");
 	TEST("bus error");
 	load_in_it_block();
+	TEST("misaligned");
+	CCR |= 8;
+	SYNC();
+	action = skip;
+	ASM("ldr.n r0, [%0]" :: "l"((char *)process_stack + 2) : "r0");
+	action = skip;
+	ASM("strh.n %0, [%0]" :: "l"((char *)process_stack + 1) : "memory");
+	CCR &= ~8;
+	show(" stored", process_stack[0]);
 	TEST("arm state");
 	action = go_to_caller;
 	((void (*)(void))0x100)();

@@ -44,6 +44,7 @@ struct shared {
 	uint32_t read_count;
 	uint32_t breakpoint_count;
 	uint32_t watched_count;
+	uint32_t traps_misaligned;
 	struct { uint32_t address, size, value; } reads[MAX_READS];
 	uint32_t breakpoints[MAX_BREAKPOINTS];
 	struct { uint32_t id, mask, value; } watched[MAX_WATCHED];

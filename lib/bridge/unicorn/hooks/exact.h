@@ -108,7 +108,8 @@ static bool may_hurry(const struct core *core)
 	const struct shared *shared = &core->shared;
 
 	return shared->may_hurry && !shared->watched_count && !shared->breakpoint_count &&
-	       !shared->tells_events && shared->elapsed + WORTH_HURRYING < shared->budget;
+	       !shared->tells_events && !shared->traps_misaligned &&
+	       shared->elapsed + WORTH_HURRYING < shared->budget;
 }
 
 static void update_care(struct core *core)
@@ -265,6 +266,16 @@ static bool on_fetch(uc_engine *engine, int type, uint64_t address, int size, in
 	return true;
 }
 
+/* Nothing needs more alignment than a word's. */
+static bool trap_misaligned(struct core *core, uint32_t address, unsigned size)
+{
+	if (!core->shared.traps_misaligned || !(address & (size - 1) & 3))
+		return false;
+	core->shared.exception = EXCP_DATA_ABORT;
+	abandon_instruction(core, EXCEPTION);
+	return true;
+}
+
 static void on_load(uc_engine *engine, int type, uint64_t address, int size, int64_t value,
 		    struct core *core)
 {
@@ -273,6 +284,8 @@ static void on_load(uc_engine *engine, int type, uint64_t address, int size, int
 	if (core->stop)
 		return;
 	describe(core, READ, address, size);
+	if (trap_misaligned(core, address, size))
+		return;
 	/* Unicorn goes on to make a misaligned load as two aligned ones, if it leaves the page. */
 	if (page->kind == REGISTERS || address % PAGE_SIZE + size > PAGE_SIZE)
 		return;
@@ -292,10 +305,12 @@ static bool on_store(uc_engine *engine, int type, uint64_t address, int size, in
 	struct page *page = page_at(core, address);
 	uint8_t *at;
 
-	/* Unicorn goes on to make a misaligned store byte by byte. */
-	if (core->stop || address & (size - 1))
+	if (core->stop)
 		return true;
 	describe(core, WRITE, address, size);
+	/* Unicorn goes on to make a misaligned store byte by byte. */
+	if (trap_misaligned(core, address, size) || address & (size - 1))
+		return true;
 	at = journal(core, page, address, size);
 	core->hooked_at_last_store = core->hooked;
 	if (page->kind == RAM)

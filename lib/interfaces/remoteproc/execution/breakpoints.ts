@@ -1,3 +1,6 @@
+import { SocError } from "../../../engine/support/errors.ts";
+import { MAX_BREAKPOINTS } from "./engine.ts";
+
 interface Breakpoint {
   /** Where it is in the program that runs now. */
   readonly locate: () => readonly number[];
@@ -12,6 +15,9 @@ export class Breakpoints {
 
   /** Returns a function that removes the breakpoint. */
   add(locate: Breakpoint["locate"], listener: () => void): () => void {
+    if (this.addresses.length + locate().length > MAX_BREAKPOINTS) {
+      throw new SocError(`a core stops at no more than ${MAX_BREAKPOINTS} addresses`);
+    }
     const breakpoint = { locate, listener, addresses: [] };
     this.#all.add(breakpoint);
     this.relocate();
@@ -24,7 +30,8 @@ export class Breakpoints {
   /** For when the core has another program. */
   relocate(): void {
     for (const breakpoint of this.#all) breakpoint.addresses = breakpoint.locate();
-    this.addresses = [...new Set([...this.#all].flatMap(({ addresses }) => addresses))];
+    const all = new Set([...this.#all].flatMap(({ addresses }) => addresses));
+    this.addresses = [...all].slice(0, MAX_BREAKPOINTS);
   }
 
   hit(address: number): void {

@@ -4,6 +4,8 @@ import { SocError } from "../../../engine/support/errors.ts";
 
 export type CpuModel = "cortex-m3" | "cortex-m4" | "cortex-r5f";
 
+export const MAX_BREAKPOINTS = 64;
+
 /** What an instruction wants of an address. */
 export type Intent = "read" | "write" | "fetch";
 
@@ -95,6 +97,9 @@ export interface Engine {
   writeCoprocessor(register: CoprocessorRegister, value: number): void;
   /** Ends runs when these bits of these registers change, as when interrupts are unmasked. */
   stopOnChange(masks: Readonly<Record<string, number>>): void;
+  /** Has every misaligned load and store end the run with a `data-abort`. */
+  trapMisaligned(traps: boolean): void;
+  /** At most `MAX_BREAKPOINTS`. */
   setBreakpoints(addresses: readonly number[]): void;
   /** Says that somebody else has written to a page from which it has fetched. */
   codeChanged(address: number, size: number): void;

@@ -232,14 +232,8 @@ export abstract class Executor extends Component {
       return name === undefined ? [] : valued(name, address, size);
     });
     if (shared.length > 0 || cpu.activity !== "spinning") return shared;
-    return cpu.loop.filter(({ address }) => this.#isVariable(cpu, address)).map(
-      ({ address, size }) => {
-        const symbol = this.program.symbols.at(address)?.size
-          ? this.program.symbols.describe(address)
-          : undefined;
-        return valued(symbol ?? `memory at ${hex(address)}`, address, size);
-      },
-    );
+    return cpu.loop.filter(({ address }) => this.#isVariable(cpu, address))
+      .map(({ address, size }) => valued(this.program.describeData(address), address, size));
   }
 
   /** A loop also reads its own constants and its stack. */

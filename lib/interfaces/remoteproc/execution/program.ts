@@ -57,8 +57,8 @@ export class Program {
     return names.map((name, i) => (
       {
         address,
-        function: name ?? null,
-        file: lines[i]?.file ?? null,
+        function: printable(name),
+        file: printable(lines[i]?.file),
         line: lines[i]?.line ?? null,
       }
     )).reverse();
@@ -69,9 +69,15 @@ export class Program {
     if (!this.#described.has(address)) {
       const [place] = this.placesAt(address);
       const symbol = place.file === null ? this.symbols.describe(address) : undefined;
-      this.#described.set(address, symbol ?? describePlace(place));
+      this.#described.set(address, printable(symbol) ?? describePlace(place));
     }
     return this.#described.get(address)!;
+  }
+
+  /** The variable that an address lies in. A symbol without a size may be far from it. */
+  describeData(address: number): string {
+    const name = this.symbols.at(address)?.size ? this.symbols.describe(address) : undefined;
+    return printable(name) ?? `memory at ${hex(address)}`;
   }
 
   /** Where a function starts, inlined or not, or a line that is given as `FILE:LINE`. */
@@ -120,7 +126,12 @@ export class Program {
   };
 }
 
-export function describePlace({ address, function: name, file, line }: CodePlace): string {
+/** A damaged name must not break a report's lines, or reach the terminal as an escape sequence. */
+function printable(name: string | undefined): string | null {
+  return name?.replace(/\p{Cc}/gu, "?") ?? null;
+}
+
+function describePlace({ address, function: name, file, line }: CodePlace): string {
   return `${name ?? hex(address)}${file === null ? "" : ` (${file}:${line})`}`;
 }
 

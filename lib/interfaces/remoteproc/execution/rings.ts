@@ -52,22 +52,7 @@ export class RingWatcher extends Component {
     const state = this.#state;
     const rings = state.rings ??= this.#connect();
     if (!rings) return;
-    const { host } = this.machine.internals;
-    for (const index of [TO_CORE, TO_HOST]) {
-      const ring = rings[index];
-      const written = this.#index(
-        index === TO_HOST ? vring.usedIndexAt(ring) : vring.availIndexAt(ring),
-      );
-      if (ahead(written, state.traced[index]) > ring.size) state.traced[index] = written;
-      for (
-        ;
-        state.traced[index] !== written;
-        state.traced[index] = state.traced[index] + 1 & 0xffff
-      ) {
-        const from = index === TO_HOST ? this.#bus.initiator : host;
-        this.#trace(from, index, 0, this.#message(index, ring, state.traced[index]));
-      }
-    }
+    for (const index of [TO_CORE, TO_HOST]) this.#traceNew(index, rings[index]);
     state.stock = Math.max(state.stock, this.#waiting(rings[TO_HOST]));
   }
 
@@ -106,6 +91,18 @@ export class RingWatcher extends Component {
     return [{ name, index: 0, protocol: "virtio rpmsg", status: "established", queues }];
   }
 
+  #traceNew(index: number, ring: Vring): void {
+    const { traced } = this.#state;
+    const toHost = index === TO_HOST;
+    const from = toHost ? this.#bus.initiator : this.machine.internals.host;
+    const written = this.#index(toHost ? vring.usedIndexAt(ring) : vring.availIndexAt(ring));
+    if (ahead(written, traced[index]) > ring.size) traced[index] = written;
+    while (traced[index] !== written) {
+      this.#trace(from, index, 0, this.#message(index, ring, traced[index]));
+      traced[index] = (traced[index] + 1) & 0xffff;
+    }
+  }
+
   get #statusAddress(): number | undefined {
     const loaded = this.#state.table;
     const entry = loaded && table.rpmsgOf(loaded.entries);
@@ -137,6 +134,7 @@ export class RingWatcher extends Component {
     return translate ? translate(address, "peek") : address;
   }
 
+  /** An index is the upper half of an aligned word, which can be read without allocating. */
   #index(address: number): number {
     return this.machine.bus.peek32(address - 2) >>> 16;
   }

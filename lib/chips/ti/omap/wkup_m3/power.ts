@@ -46,6 +46,11 @@ const plls = {
   core: { mode: 0x490, status: 0x45c },
   per: { mode: 0x48c, status: 0x470 },
 };
+const powerDomains = {
+  per: { control: 0xc0c, status: 0xc08 },
+  mpu: { control: 0xe00, status: 0xe04 },
+};
+const ldos = { coreLdo: 0xf14, mpuLdo: 0xf1c };
 const PLL_LOCKED = 7;
 
 const powerState = fields({ state: { bits: [1, 0] } });
@@ -54,6 +59,18 @@ const deepSleep = fields({ enable: { bit: 17 } });
 const vtp = fields({ ready: { bit: 5 }, enable: { bit: 6 } });
 /** For each of three PLLs, PONIN and PGOODIN; the status register has its outputs in these bits. */
 const PLL_POWER = 0x0303_0300;
+
+/** The PRCM has several registers of each kind. */
+const kinds = {
+  module: { reset: moduleModes.enabled, writable: 3, fields: clkctrl, standIn: "it stops nothing" },
+  clockDomain: { reset: FORCED_WAKE_UP, writable: 3, fields: clkstctrl, standIn: STORED },
+  pllMode: { reset: PLL_LOCKED, standIn: "it changes no rate" },
+  pllStatus: { access: "read-only", standIn: AT_ONCE },
+  powerControl: { reset: DOMAIN_ON, fields: powerState },
+  powerStatus: { access: "read-only", fields: powerState, standIn: "only the state is shown" },
+  ldo: { writable: ldo.retention.mask, fields: ldo, standIn: "it changes at once" },
+} as const;
+type Kind = keyof typeof kinds;
 
 const control = registers({
   /** A general-purpose part with a crystal of 24 MHz. */
@@ -100,69 +117,33 @@ export function mapPowerRegisters(cpu: Cpu, chip: PowerSurroundings): void {
 function mapPrcm(cpu: Cpu, chip: PowerSurroundings): void {
   const specs: Record<string, RegisterSpec> = {};
   const hooks: Record<string, RegisterHooks> = {};
-  const add = (name: string, spec: RegisterSpec, value?: () => number): void => {
-    specs[name] = spec;
+  const add = (name: string, offset: number, kind: Kind, value?: () => number): void => {
+    specs[name] = { offset, ...kinds[kind] };
     hooks[name] = { value };
   };
   for (const [module, offset] of Object.entries(modules)) {
     const name = `${module}Clkctrl`;
-    const spec = {
-      offset,
-      reset: moduleModes.enabled,
-      writable: 3,
-      fields: clkctrl,
-      standIn: "it stops no module",
-    };
-    add(
-      name,
-      spec,
-      () =>
-        clkctrl.idlest.put(regs[name] ? idleStates.functional : idleStates.disabled, regs[name]),
-    );
+    const idleState = (): number => regs[name] ? idleStates.functional : idleStates.disabled;
+    add(name, offset, "module", () => clkctrl.idlest.put(idleState(), regs[name]));
   }
   for (const [domain, offset] of Object.entries(domains)) {
-    add(`${domain}Clkstctrl`, {
-      offset,
-      reset: FORCED_WAKE_UP,
-      writable: 3,
-      fields: clkstctrl,
-      standIn: STORED,
-    });
+    add(`${domain}Clkstctrl`, offset, "clockDomain");
   }
   for (const [pll, { mode, status }] of Object.entries(plls)) {
-    add(`${pll}Clkmode`, { offset: mode, reset: PLL_LOCKED, standIn: "it changes no rate" });
-    add(
-      `${pll}Idlest`,
-      { offset: status, access: "read-only", standIn: AT_ONCE },
-      () => Number((regs[`${pll}Clkmode`] & PLL_LOCKED) === PLL_LOCKED),
-    );
+    const isLocked = (): boolean => (regs[`${pll}Clkmode`] & PLL_LOCKED) === PLL_LOCKED;
+    add(`${pll}Clkmode`, mode, "pllMode");
+    add(`${pll}Idlest`, status, "pllStatus", () => Number(isLocked()));
   }
-  const addPowerDomain = (
-    domain: string,
-    control: number,
-    status: number,
-    isBusy: () => boolean,
-  ): void => {
-    add(`${domain}Pwrstctrl`, { offset: control, reset: DOMAIN_ON, fields: powerState });
-    add(`${domain}Pwrstst`, {
-      offset: status,
-      access: "read-only",
-      fields: powerState,
-      standIn: "only the state is shown",
-    }, () => isBusy() ? DOMAIN_ON : powerState.state.get(regs[`${domain}Pwrstctrl`]));
-  };
-  addPowerDomain("per", 0xc0c, 0xc08, () => chip.clockedPeripherals().length > 0);
-  addPowerDomain("mpu", 0xe00, 0xe04, chip.mpuIsOn);
-  for (const [name, offset] of Object.entries({ coreLdo: 0xf14, mpuLdo: 0xf1c })) {
-    add(
-      name,
-      { offset, writable: ldo.retention.mask, fields: ldo, standIn: "it changes at once" },
-      () => ldo.inRetention.put(ldo.retention.get(regs[name]), regs[name]),
-    );
+  const isBusy = { per: () => chip.clockedPeripherals().length > 0, mpu: chip.mpuIsOn };
+  for (const domain of ["per", "mpu"] as const) {
+    const { control, status } = powerDomains[domain];
+    const wanted = (): number => powerState.state.get(regs[`${domain}Pwrstctrl`]);
+    add(`${domain}Pwrstctrl`, control, "powerControl");
+    add(`${domain}Pwrstst`, status, "powerStatus", () => isBusy[domain]() ? DOMAIN_ON : wanted());
   }
-  const regs: Record<string, number> = cpu.mapOwn(registers(specs), {
-    at: PRCM,
-    name: "prcm",
-    hooks,
-  });
+  for (const [name, offset] of Object.entries(ldos)) {
+    add(name, offset, "ldo", () => ldo.inRetention.put(ldo.retention.get(regs[name]), regs[name]));
+  }
+  const options = { at: PRCM, name: "prcm", hooks };
+  const regs: Record<string, number> = cpu.mapOwn(registers(specs), options);
 }
