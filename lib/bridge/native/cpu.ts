@@ -172,6 +172,7 @@ export class Cpu {
   #arm(job: Job): void {
     if (!job.vector || this.#calls.length === 0) {
       this.#requests = 0;
+      this.#pace.reset();
       this.#lastRead = undefined;
     }
     const { timeout = DEFAULT_TIMEOUT } = this.#limits;
@@ -256,8 +257,11 @@ export class Cpu {
     // Without its own next step, the machine shows as idle as it is.
     this.#sleep();
     const { name } = this.#initiator;
-    const own = `${name === "host" ? "the host" : name} waits for ${job.result.what}`;
-    this.#fail(job, new WaitError("timeout", `${headline}: ${own}`, this.#machine.why()));
+    const { what } = job.result;
+    const own = `${name === "host" ? "the host" : name} waits for ${what}`;
+    const diagnosis = this.#machine.why();
+    const waits = diagnosis.waits.filter((wait) => !wait.endsWith(what));
+    this.#fail(job, new WaitError("timeout", `${headline}: ${own}`, { ...diagnosis, waits }));
   }
 
   #located(job: Job, error: SocError): SocError {

@@ -69,8 +69,8 @@ describe("a native driver as another master", () => {
 
   it("is named when it waits in vain, and refused if there is no such master", async () => {
     const { soc, driver } = await withFixture({ as: "ccplex_tz", timeout: 1_000 }, "tegra194");
-    expect(thrown(() => driver.call("poll_register", SECURE_DOORBELL + 8)).message)
-      .toContain("ccplex_tz waits for poll_register()");
+    const { message } = thrown(() => driver.call("poll_register", SECURE_DOORBELL + 8));
+    expect(message.match(/\w+ waits for \w+/g)).toEqual(["ccplex_tz waits for poll_register"]);
     await expect(loadDriver(soc, FIXTURE, { as: "ipu1" })).rejects.toThrow(/no initiator/);
   });
 });

@@ -109,6 +109,16 @@ describe("plain pointers", () => {
     }
   });
 
+  it("take longer strides in a long poll, but not in a walk through memory", async () => {
+    const times = [];
+    for (const stride of [0, 4]) {
+      const { soc, driver } = await withPointers();
+      driver.call("read_words", DRAM, 11_000, stride);
+      times.push(soc.now);
+    }
+    expect(times).toEqual([1_200_000, 1_100_000]);
+  });
+
   it("let a loop that counts its tries see an interrupt, or give up", async () => {
     const { driver } = await withPointers();
     driver.call("start_timer", 24_000);

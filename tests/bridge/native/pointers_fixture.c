@@ -100,6 +100,12 @@ int poll(uint64_t at)
 	return AT(uint32_t, at);
 }
 
+void read_words(uint64_t at, int count, int stride)
+{
+	while (count--)
+		(void)AT(uint32_t, at + count * stride);
+}
+
 int poll_mapped(uint64_t at) { return poll((uintptr_t)socsh_map(at, 4)); }
 int keep_mapping_in_32_bits(uint64_t at) { return AT(uint32_t, (uint32_t)(uintptr_t)socsh_map(at, 4)); }
 

@@ -12,11 +12,21 @@ static void *open_library(const char *path)
 
 void *socsh_rt_opener(void) { return open_library; }
 
+/* What _FORTIFY_SOURCE calls where it knows the room. */
+static void *checked_memmove(void *to, const void *from, size_t size, size_t room)
+{
+	if (size > room)
+		abort();
+	return board_memmove(to, from, size);
+}
+
 static void *replacement_for(const char *name)
 {
 	static const struct { const char *name; void *function; } replacements[] = {
 		{ "memcpy", board_memmove },
 		{ "memmove", board_memmove },
+		{ "__memcpy_chk", checked_memmove },
+		{ "__memmove_chk", checked_memmove },
 		{ "memset", board_memset },
 		{ "malloc", board_malloc },
 		{ "calloc", board_calloc },
