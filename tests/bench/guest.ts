@@ -7,7 +7,7 @@ import { prepareLinux } from "../../tools/linux/prepare.ts";
 import { SOCSH } from "../support/shell.ts";
 
 const ROUNDS = 5;
-const READS = 500_000;
+const READS = 200_000;
 /** The GIC's TYPER, which QEMU serves, and the ENABLE of the BPMP's doorbell. */
 const IN_QEMU = 0x388_1004;
 const IN_SOCSH = 0x3c9_0304;

@@ -101,9 +101,14 @@ function checkSocket(path: string): void {
 function read(source: GuestFile, what: string): { bytes: Uint8Array; file: string } {
   if (source instanceof Uint8Array) return { bytes: source, file: what };
   const file = pathOf(source);
-  // Asked first, since reading up to the limit takes a while.
-  if (kindOf(file) === "file" && Deno.statSync(file).size > LARGEST_FILE) {
+  if (kindOf(file) !== "file") return { bytes: readFileNow(file, LARGEST_FILE), file };
+  // A file tells its size, so it need not be read piece by piece.
+  if (Deno.statSync(file).size > LARGEST_FILE) {
     throw new InputError(`${file}: too large: socsh loads files of up to 1 GiB`);
   }
-  return { bytes: readFileNow(file, LARGEST_FILE), file };
+  try {
+    return { bytes: Deno.readFileSync(file), file };
+  } catch (cause) {
+    throw new InputError(`${file}: ${(cause as Error).message}`, { cause });
+  }
 }

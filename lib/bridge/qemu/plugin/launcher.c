@@ -49,8 +49,8 @@ static void become(char **arguments, int *files, int count)
 {
 	sigset_t none;
 	sigemptyset(&none);
-	// A session of its own keeps the terminal's Ctrl-C away from it.
-	setsid();
+	// A process group of its own keeps the terminal's Ctrl-C away from it.
+	setpgid(0, 0);
 	prctl(PR_SET_PDEATHSIG, SIGKILL);
 	for (int i = 0; i < count; i++)
 		files[i] = fcntl(files[i], F_DUPFD_CLOEXEC, FIRST_SPARE_FD);
