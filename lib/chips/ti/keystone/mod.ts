@@ -96,5 +96,5 @@ export type { SciTransferOptions } from "./sci/driver/link.ts";
 export type { SciClockInfo } from "./sci/firmware/clocks.ts";
 export type { SciDeviceInfo } from "./sci/firmware/devices.ts";
 export { SciFirmware } from "./sci/firmware/firmware.ts";
-export type { SciId } from "./sci/layout/k2g.ts";
+export type { SciId } from "./sci/layout/chip.ts";
 export type { SciClockState, SciDeviceState } from "./sci/layout/messages.ts";

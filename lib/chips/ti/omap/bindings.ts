@@ -30,7 +30,7 @@ import { countOf, protocol } from "./spinlock/layout.ts";
 import { OmapSpinlock } from "./spinlock/model.ts";
 import { checkTimer } from "./timer/check.ts";
 import { DmTimerDriver } from "./timer/driver.ts";
-import { variants as timers } from "./timer/layout.ts";
+import { K3_TIMER, variants as timers } from "./timer/layout.ts";
 import { DmTimer } from "./timer/model.ts";
 import { checkWakeupM3, checkWakeupM3Core } from "./wkup_m3/check.ts";
 import { WakeupM3Driver } from "./wkup_m3/driver.ts";
@@ -50,7 +50,7 @@ registerBindings([
   },
   {
     kind: "timer",
-    compatible: Object.keys(timers),
+    compatible: Object.keys(timers).filter((id) => id !== K3_TIMER),
     model: DmTimer,
     driver: DmTimerDriver,
     label: timerLabelOf,

@@ -19,6 +19,8 @@ export interface Platform {
   /** Where carve-outs come from, if not from any RAM. */
   readonly pool?: SharedMemory;
   readonly hasIommu: boolean;
+  /** Whether rings and carve-outs come from the pool, whichever address the table names. */
+  readonly alwaysFromPool?: boolean;
   /** The registers that a core with rpmsg must reach. */
   readonly mailbox?: { readonly physical: number; readonly size: number };
 }
@@ -188,16 +190,16 @@ class Planner {
 
   /** `label` may be the name of a memory region, which then is the carve-out. */
   #carve(name: string, wanted: number, size: number, label: string): SharedMemory {
-    const { memories, hasIommu } = this.#platform;
+    const { memories, hasIommu, alwaysFromPool } = this.#platform;
     if (size === 0) this.#fail(`${name} is empty`);
-    const fixed = hasIommu
+    const fixed = hasIommu || alwaysFromPool
       ? undefined
       : memories.find((it) =>
         wanted === ANY
           ? it.name === label && size <= it.size
           : within(wanted, size, it.address, it.size)
       );
-    if (!fixed && !hasIommu && wanted !== ANY) {
+    if (!fixed && !hasIommu && !alwaysFromPool && wanted !== ANY) {
       this.#fail(
         `${name} wants ${this.#range(wanted, size)}, which is not in the core's memory`,
         this.#memoryHint,

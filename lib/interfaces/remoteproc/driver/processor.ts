@@ -15,7 +15,7 @@ import {
   SAMPLE_CODE,
 } from "../image.ts";
 import { checkExecution, chooseExecution } from "../execution/choice.ts";
-import { ANY, header, type Resource, VIRTIO_ID_RPMSG } from "../resources.ts";
+import { ANY, header, readResourceTable, type Resource, VIRTIO_ID_RPMSG } from "../resources.ts";
 import { NAME_SERVICE_FEATURE } from "../rpmsg.ts";
 import { rules } from "../rules.ts";
 import { type SharedMemory, within } from "../tree.ts";
@@ -158,6 +158,11 @@ export abstract class RemoteProcessor extends Driver {
   /** Stops the core, whatever its state, and boots the same image again. */
   recover(): void {
     const { image, name, autoRecover, execute = false } = this.#loaded;
+    if (image.length === 0) {
+      throw new SocError(`${this.name} was attached to, so the host has no image for it`, {
+        hint: "stop it, and boot one",
+      });
+    }
     this.stop();
     this.#load(image, name, autoRecover, execute);
   }
@@ -210,6 +215,9 @@ export abstract class RemoteProcessor extends Driver {
   /** @internal Throws if something else has the core's IOMMU. */
   protected checkFree(): void {}
 
+  /** @internal Makes the core's own memories usable, before the image is copied to them. */
+  protected powerMemories(): void {}
+
   /** @internal Maps, sets the boot address and releases the reset. */
   protected abstract powerUp(entry: number, plan: Plan): void;
   /** @internal Undoes `powerUp`, however far that got. */
@@ -220,6 +228,27 @@ export abstract class RemoteProcessor extends Driver {
   /** @internal */
   override restored(): void {
     this.#listen();
+  }
+
+  /** @internal Takes up rpmsg with a core that somebody else has started, with this table. */
+  protected attachTo(table: Firmware["table"]): void {
+    const name = "attached";
+    const chip = this.chip();
+    const resources = readResourceTable(table.bytes, this.name);
+    const firmware = { machine: chip.machine, entry: 0, segments: [], table, resources };
+    this.#check(firmware, name, chip);
+    const plan = planFor(firmware, this.name, chip, () => {
+      throw new SocError("the core has no pool");
+    });
+    // Only the rings are the host's to clear: the firmware is using its carve-outs.
+    const rings = plan.rpmsg?.rings.map(({ physical }) => physical) ?? [];
+    this.#copy({ ...plan, carveouts: plan.carveouts.filter((it) => rings.includes(it.physical)) });
+    this.#openMailboxes();
+    const { memory, traces, table: { physical } } = plan;
+    const image = new Uint8Array(0);
+    const loaded = { image, name, autoRecover: false, memory, table: physical, traces, owned: [] };
+    Object.assign(this.#state, { loaded, crashes: 0, lastCrash: null });
+    if (plan.rpmsg) this.rpmsg.connect(plan.rpmsg);
   }
 
   /** @internal Declares a channel that is open for as long as the core is booted. */
@@ -267,6 +296,7 @@ export abstract class RemoteProcessor extends Driver {
         throw this.node.error(`has no mailbox for the rpmsg device of ${name}`);
       }
       chooseExecution(this.machine, this.name, execute && { image, name });
+      this.powerMemories();
       this.#copy(plan);
       this.#powerUp(firmware.entry, plan);
       const { memory, traces, table: { physical: table } } = plan;
@@ -320,8 +350,7 @@ export abstract class RemoteProcessor extends Driver {
   #powerUp(entry: number, plan: Plan): void {
     let undo = (): void => this.#closeMailboxes();
     try {
-      for (const { channel } of this.#mailboxes) channel.open(this.name, { knowsTxDone: true });
-      this.#listen();
+      this.#openMailboxes();
       undo = () => this.#powerDown();
       this.powerUp(entry, plan);
     } catch (error) {
@@ -333,6 +362,11 @@ export abstract class RemoteProcessor extends Driver {
   #powerDown(): void {
     this.#closeMailboxes();
     this.powerDown();
+  }
+
+  #openMailboxes(): void {
+    for (const { channel } of this.#mailboxes) channel.open(this.name, { knowsTxDone: true });
+    this.#listen();
   }
 
   #closeMailboxes(): void {

@@ -30,7 +30,7 @@ export function backtraceOf(cpu: Cpu): StackFrame[] {
     }
     const caller = callerOf(cpu, registers, address, isCaller);
     const returns = caller !== undefined && caller.pc < FIRST_EXC_RETURN &&
-      cpu.memory.isRam(caller.pc);
+      cpu.memory.isRam(caller.pc) && !cpu.leavesHandler?.(caller);
     const exception: Interrupted | undefined = returns
       ? undefined
       : cpu.unwindException?.(caller ?? registers);

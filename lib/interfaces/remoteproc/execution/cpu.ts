@@ -197,6 +197,9 @@ export abstract class Cpu extends Component {
   /** The registers of whatever an exception interrupted, if `frame` is in a handler. */
   unwindException?(frame: Registers): Interrupted | undefined;
 
+  /** Whether going on with `caller` ends a handler, where LR alone does not tell. */
+  leavesHandler?(caller: Registers): boolean;
+
   /** Puts the architecture's own state as a reset leaves it. */
   protected abstract leaveReset(): void;
   /** Before each slice: takes the exceptions that are due, and calls `stayAwake` if it should. */

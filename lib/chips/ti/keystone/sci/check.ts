@@ -4,7 +4,9 @@ import { hex } from "../../../../engine/support/format.ts";
 import { orNothing } from "../../../../interfaces/mailbox/controller.ts";
 import type { TreeCheck } from "../../../../platform/binding.ts";
 import { COMPATIBLE as MESSAGE_MANAGER } from "../msgmgr/layout.ts";
-import { chipDevices } from "./layout/k2g.ts";
+import type { SciChip } from "./layout/chip.ts";
+import { k2g } from "./layout/k2g.ts";
+import type { TreeNode } from "../../../../formats/devicetree/node.ts";
 import { deviceUses, REPLY_QUEUE, REQUEST_QUEUE, useProperties } from "./layout/tree.ts";
 
 export const rules = {
@@ -25,7 +27,7 @@ export const rules = {
   }),
   unknownId: rule<{ property: string; what: string }>({
     id: "sci/unknown-id",
-    rule: "A client of the system controller names a device and a clock that K2G has.",
+    rule: "A client of the system controller names a device and a clock that the chip has.",
     message: ({ property, what }) => `${property} names ${what}, which gets a NACK`,
     fix: "take the ids from `sci devices` and `sci clocks`",
   }),
@@ -45,6 +47,15 @@ export const checkSci: TreeCheck = (node, report) => {
     const isRight = entry?.node.compatible.includes(MESSAGE_MANAGER) && entry.cells[0] === queue;
     if (!isRight) report(rules.wrongQueue, { name, queue });
   }
+  checkClients(node, report, k2g);
+};
+
+/** Checks what is the same on every chip: the host's id, the children, and the ids in use. */
+export function checkClients(
+  node: TreeNode,
+  report: Parameters<TreeCheck>[1],
+  chip: SciChip,
+): void {
   if (node.cell("ti,host-id")! > 0xff) {
     report(rules.property, { property: "ti,host-id", wanted: "below 256" });
   }
@@ -56,11 +67,11 @@ export const checkSci: TreeCheck = (node, report) => {
   }
   for (const property of useProperties) {
     for (const { node: client, cells: [id, clock] } of deviceUses(node, property)) {
-      const device = chipDevices.get(id);
+      const device = chip.devices.get(id);
       if (!device) report(rules.unknownId, { property, what: `device ${hex(id ?? 0)}` }, client);
       else if (property.includes("clock") && !device.clocks[clock]) {
         report(rules.unknownId, { property, what: `clock ${clock} of ${device.name}` }, client);
       }
     }
   }
-};
+}

@@ -32,6 +32,8 @@ export class OmapMailbox extends Device {
   /** Its base address. */
   readonly address: number = this.window().address;
   readonly layout: OmapMailboxLayout;
+  /** @internal Told of each message that is written. */
+  readonly sendListeners: Listeners<[fifo: number, message: number, Initiator]> = new Listeners();
   readonly #size = sizeOf(this.node);
   readonly #subMailboxes = subMailboxesOf(this.node);
   readonly #lines = Array.from({ length: this.#size.users }, (_, user) => this.#lineOf(user));
@@ -51,6 +53,7 @@ export class OmapMailbox extends Device {
   readonly #riseListeners = this.#lines.map(() => new Listeners<[]>());
   readonly #recordFill = this.machine.internals.levels.gauge(this.name, (fifo) => `FIFO ${fifo}`);
   readonly #excuses = new Map<number, () => boolean>();
+  readonly #fifoExcuses: ((fifo: number) => boolean)[] = [];
 
   constructor(context: DeviceContext) {
     super(context);
@@ -113,11 +116,17 @@ export class OmapMailbox extends Device {
     this.#excuses.set(user, isHalted);
   }
 
+  /** @internal Where `isExplained`, a core says itself why a FIFO's messages lie unread. */
+  excuseFifos(isExplained: (fifo: number) => boolean): void {
+    this.#fifoExcuses.push(isExplained);
+  }
+
   /** @internal */
   override diagnose(): void {
     const { fifos, lastChange } = this.#state;
     if (!isNeglected(this.machine, lastChange)) return;
     fifos.forEach(({ length: count }, fifo) => {
+      if (this.#fifoExcuses.some((isExplained) => isExplained(fifo))) return;
       const [user] = this.#receiversOf(fifo);
       if (count > 0 && !this.#excuses.get(user)?.()) {
         this.report(rules.unread, { fifo, count, user });
@@ -143,6 +152,10 @@ export class OmapMailbox extends Device {
 
   /** User n has the tree's interrupt n, unless a sub-mailbox pairs them otherwise. */
   #lineOf(user: number): InterruptLine {
+    // AM64 wires users 2 and 3 to the host, and the first two to its other cores.
+    if (this.node.tree.root.compatible.includes("ti,am642")) {
+      return this.interrupt(user - 2, { name: `user${user}` });
+    }
     const routes = this.#subMailboxes.map(({ tx }) => tx);
     const usual = routes.some(({ interrupt }) => interrupt === user) ? -1 : user;
     const index = routes.find((route) => route.user === user)?.interrupt ?? usual;
@@ -204,6 +217,7 @@ export class OmapMailbox extends Device {
     if (messages.length < FIFO_DEPTH) messages.push(message);
     else this.report(rules.overflow, { fifo, lost: message }, from);
     this.#recordFill(fifo, messages.length);
+    if (this.sendListeners.any) this.sendListeners.call(fifo, message, from);
   }
 
   #pop(fifo: number, from: Initiator): void {

@@ -121,6 +121,11 @@ const FIRST_TICK = variant(1, true, { reset: 0x15, standIn: unsure });
 const SECOND = variant(2, false, { reset: 0x4fff_1301 });
 const SECOND_TICK = variant(2, true, { reset: 0x5000_2100, standIn: unsure });
 
+/** The K3 family binds this one, since its system controller clocks it. */
+export const K3_TIMER = "ti,am654-timer";
+/** The crystal of TI's K3 boards, which their trees have the timers count. */
+export const K3_OSCILLATOR: ClockSource = { name: "hfosc0", rate: 25_000_000 };
+
 export const variants: Readonly<Record<string, Variant>> = {
   "ti,omap2420-timer": FIRST,
   "ti,omap3430-timer": FIRST_TICK,
@@ -130,6 +135,7 @@ export const variants: Readonly<Record<string, Variant>> = {
   "ti,omap5430-timer": SECOND,
   "ti,dm814-timer": SECOND,
   "ti,dm816-timer": SECOND,
+  [K3_TIMER]: SECOND_TICK,
 };
 
 export function variantOf(node: TreeNode, compatible: string): Variant {
@@ -146,6 +152,7 @@ export function sourcesOf(node: TreeNode): readonly ClockSource[] {
   if (selector) return selector.sources;
   const rate = node.tree.byPhandle(node.cell("clocks") ?? 0)?.cell("clock-frequency");
   if (rate) return [{ name: "fixed", rate }];
+  if (node.compatible.includes(K3_TIMER)) return [K3_OSCILLATOR];
   if (node.has("ti,timer-secure")) return [SLOW_CLOCK];
   const chip = chipOf(node);
   if (chip) return [{ name: "sys", rate: systemRates[chip] }];

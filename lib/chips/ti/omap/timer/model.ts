@@ -47,6 +47,15 @@ const POSTING_CYCLES = 2.5;
 
 const newStatus = () => ({ enabled: 0, wakes: 0, captured: 0, ticks: 0, unseen: false });
 
+/** @internal A timer's clock on a chip where no PRCM gives it. */
+export interface TimerFeed {
+  /** Called after each change. */
+  readonly listeners: Listeners<[]>;
+  source(): ClockSource;
+  /** Why it does not run, or "". */
+  whyStopped(): string;
+}
+
 /** A dual-mode timer. Its counter is computed from the time, so only interrupts cost anything. */
 export class DmTimer extends Device {
   override readonly standIns: readonly string[];
@@ -54,6 +63,7 @@ export class DmTimer extends Device {
   readonly #address = this.window().address;
   readonly #clock: ModuleClock | undefined;
   readonly #onlySource: ClockSource;
+  #feed: TimerFeed | undefined;
   readonly #line: InterruptLine = this.interrupt(0, { name: "timer" });
   readonly #regs: Record<string, number>;
   readonly #setup: Setup = this.keep(newSetup(), "setup");
@@ -165,6 +175,15 @@ export class DmTimer extends Device {
 
   override notes(): string[] {
     return this.#guess && this.#now().running ? [`${this.name} runs, and ${this.#guess}`] : [];
+  }
+
+  /** @internal For a subclass's constructor: has it count this clock. */
+  protected feedFrom(feed: TimerFeed): void {
+    this.#feed = feed;
+    this.#followClock();
+    feed.listeners.add(() => {
+      if (this.#rate !== this.#pace.rate) this.#change(() => this.#followClock());
+    });
   }
 
   get #guess(): string | undefined {
@@ -356,11 +375,16 @@ export class DmTimer extends Device {
   }
 
   get #source(): ClockSource | undefined {
+    if (this.#feed) return this.#feed.source();
     return this.#clock?.spec.selector ? this.#clock.source : this.#onlySource;
   }
 
+  get #rate(): number {
+    return this.#whyNoClock() ? 0 : this.#source!.rate;
+  }
+
   #followClock(): void {
-    const rate = this.#whyNoClock() ? 0 : this.#source!.rate;
+    const rate = this.#rate;
     if (rate === this.#pace.rate) return;
     setRate(this.#pace, rate);
     this.#restartPace();
@@ -369,7 +393,7 @@ export class DmTimer extends Device {
   #whyNoClock(): string {
     const clock = this.#clock;
     const source = this.#source;
-    if (!clock) return "";
+    if (!clock) return this.#feed?.whyStopped() ?? "";
     if (!clock.on) return "its module's clock is off";
     if (!source) return `its clock source, number ${clock.selection}, is not modelled`;
     return clock.state.oscillatorOff && source.fromOscillator

@@ -4,7 +4,7 @@ import { nameOf } from "../../../../../engine/support/format.ts";
 import type { Pending } from "../../../../../engine/time/pending.ts";
 import type { WaitOptions } from "../../../../../engine/time/runner.ts";
 import { lookUp } from "../../../../../engine/support/suggest.ts";
-import { clockId, deviceId, type SciId } from "../layout/k2g.ts";
+import type { SciId } from "../layout/chip.ts";
 import * as layout from "../layout/messages.ts";
 import { messages, type SciClockState, type SciDeviceState, WIDE_ID } from "../layout/messages.ts";
 import type { Link, SciReply, SciTransferOptions } from "./link.ts";
@@ -102,7 +102,7 @@ export class SciDeviceCalls {
 
   setState(device: SciId, state: SciDeviceState, options: SciDeviceOptions = {}): Pending<void> {
     const request = {
-      device: deviceId(device),
+      device: this.#link.chip.deviceId(device),
       state: lookUp("state", state, layout.deviceStates),
     };
     return this.#link.call(messages.setDeviceState, request, withFlags(layout.deviceFlags, options))
@@ -110,7 +110,11 @@ export class SciDeviceCalls {
   }
 
   status(device: SciId, options?: WaitOptions): Pending<SciDeviceStatus> {
-    return this.#link.call(messages.getDeviceState, { device: deviceId(device) }, options).map((
+    return this.#link.call(
+      messages.getDeviceState,
+      { device: this.#link.chip.deviceId(device) },
+      options,
+    ).map((
       reply,
     ) => ({
       ...reply,
@@ -121,14 +125,12 @@ export class SciDeviceCalls {
 
   /** Holds the resets whose bits are set, and releases the others. */
   setResets(device: SciId, resets: number, options?: WaitOptions): Pending<void> {
-    return this.#link.call(messages.setDeviceResets, { device: deviceId(device), resets }, options)
+    return this.#link.call(messages.setDeviceResets, {
+      device: this.#link.chip.deviceId(device),
+      resets,
+    }, options)
       .map(nothing);
   }
-}
-
-function clockOf(device: SciId, clock: SciId): { device: number; clock: number; clock32: number } {
-  const [narrow, wide] = split(clockId(device, clock));
-  return { device: deviceId(device), clock: narrow, clock32: wide };
 }
 
 function split(id: number): [narrow: number, wide: number] {
@@ -158,7 +160,7 @@ export class SciClockCalls {
     options: SciClockOptions = {},
   ): Pending<void> {
     const request = {
-      ...clockOf(device, clock),
+      ...this.#clockOf(device, clock),
       state: lookUp("state", state, layout.clockStates),
     };
     const allowRateChange = options.allowRateChange ?? request.state !== layout.clockStates.on;
@@ -167,7 +169,7 @@ export class SciClockCalls {
   }
 
   status(device: SciId, clock: SciId, options?: WaitOptions): Pending<SciClockStatus> {
-    return this.#link.call(messages.getClockState, clockOf(device, clock), options).map((
+    return this.#link.call(messages.getClockState, this.#clockOf(device, clock), options).map((
       reply,
     ) => ({
       programmed: nameOf(layout.clockStates, reply.programmed) as SciClockState,
@@ -177,26 +179,26 @@ export class SciClockCalls {
 
   /** A parent is another clock of the same device. */
   setParent(device: SciId, clock: SciId, to: SciId, options?: WaitOptions): Pending<void> {
-    const [parent, parent32] = split(clockId(device, to));
-    const request = { ...clockOf(device, clock), parent, parent32 };
+    const [parent, parent32] = split(this.#link.chip.clockId(device, to));
+    const request = { ...this.#clockOf(device, clock), parent, parent32 };
     return this.#link.call(messages.setClockParent, request, options).map(nothing);
   }
 
   /** The id of a multiplexer's present input. */
   parent(device: SciId, clock: SciId, options?: WaitOptions): Pending<number> {
-    return this.#link.call(messages.getClockParent, clockOf(device, clock), options)
+    return this.#link.call(messages.getClockParent, this.#clockOf(device, clock), options)
       .map(({ parent, parent32 }) => layout.widened(parent, parent32));
   }
 
   /** More than 1 for a multiplexer. */
   parentCount(device: SciId, clock: SciId, options?: WaitOptions): Pending<number> {
-    return this.#link.call(messages.getNumClockParents, clockOf(device, clock), options)
+    return this.#link.call(messages.getNumClockParents, this.#clockOf(device, clock), options)
       .map(({ count, count32 }) => layout.widened(count, count32));
   }
 
   /** In hertz. */
   rate(device: SciId, clock: SciId, options?: WaitOptions): Pending<number> {
-    return this.#link.call(messages.getClockFreq, clockOf(device, clock), options)
+    return this.#link.call(messages.getClockFreq, this.#clockOf(device, clock), options)
       .map(({ rate }) => Number(rate));
   }
 
@@ -208,7 +210,7 @@ export class SciClockCalls {
     options: SciRateOptions = {},
   ): Pending<number> {
     const { min = 0, max = Number.MAX_SAFE_INTEGER } = options;
-    const request = { ...clockOf(device, clock), ...rangeOf(min, to, max) };
+    const request = { ...this.#clockOf(device, clock), ...rangeOf(min, to, max) };
     return this.#link.call(messages.queryClockFreq, request, options).map(({ rate }) =>
       Number(rate)
     );
@@ -218,7 +220,13 @@ export class SciClockCalls {
   setRate(device: SciId, clock: SciId, to: number, options: SciRateOptions = {}): Pending<void> {
     const tenth = Math.floor(checkRange("a rate in Hz", to, 0, 2 ** 52) / 10);
     const { min = to - tenth, max = to + tenth } = options;
-    const request = { ...clockOf(device, clock), ...rangeOf(min, to, max) };
+    const request = { ...this.#clockOf(device, clock), ...rangeOf(min, to, max) };
     return this.#link.call(messages.setClockFreq, request, options).map(nothing);
+  }
+
+  #clockOf(device: SciId, clock: SciId): { device: number; clock: number; clock32: number } {
+    const { chip } = this.#link;
+    const [narrow, wide] = split(chip.clockId(device, clock));
+    return { device: chip.deviceId(device), clock: narrow, clock32: wide };
   }
 }

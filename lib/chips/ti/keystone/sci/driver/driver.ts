@@ -5,6 +5,8 @@ import type { MailboxChannel } from "../../../../../interfaces/mailbox/channel.t
 import { mailboxOf } from "../../../../../interfaces/mailbox/controller.ts";
 import type { DriverContext } from "../../../../../platform/binding.ts";
 import { Driver } from "../../../../../platform/driver.ts";
+import type { SciChip } from "../layout/chip.ts";
+import { k2g } from "../layout/k2g.ts";
 import { hostOf, logOf } from "../layout/tree.ts";
 import { SciCalls, SciClockCalls, SciDeviceCalls, type SciVersion } from "./calls.ts";
 import { Link, type SciReply, type SciTransferOptions } from "./link.ts";
@@ -24,17 +26,19 @@ export class SciDriver extends Driver {
   readonly start: SciCalls;
   readonly devices: Blocking<SciDeviceCalls>;
   readonly clocks: Blocking<SciClockCalls>;
+  /** @internal */
+  protected readonly link: Link;
   readonly #channels: readonly MailboxChannel<"bytes">[];
 
   /** @internal */
-  constructor(context: DriverContext) {
+  constructor(context: DriverContext, chip: SciChip = k2g) {
     super(context);
     const [rx, tx] = this.#channels = ["rx", "tx"].map((name) => {
       const channel = mailboxOf(context, "bytes", name);
       if (channel.link.direction === name) return channel;
       throw this.node.error(`its "${name}" in mboxes goes the other way`);
     });
-    const link = new Link(this.machine, this.name, hostOf(this.node), tx);
+    const link = this.link = new Link(this.machine, this.name, chip, hostOf(this.node), tx);
     rx.onMessage((bytes) => link.onReply(bytes));
     this.start = new SciCalls(link);
     this.devices = blocking(this.machine, new SciDeviceCalls(link));

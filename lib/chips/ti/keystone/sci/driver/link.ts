@@ -5,13 +5,12 @@ import type { Pending } from "../../../../../engine/time/pending.ts";
 import type { WaitOptions } from "../../../../../engine/time/runner.ts";
 import type { Decoded, Members } from "../../../../../engine/registers/wire.ts";
 import type { MailboxChannel } from "../../../../../interfaces/mailbox/channel.ts";
-import { MESSAGE_BYTES } from "../../msgmgr/layout.ts";
+import type { SciChip } from "../layout/chip.ts";
 import { requestName } from "../layout/describe.ts";
 import { frame, header, type Message, replyFlags, requestFlags } from "../layout/messages.ts";
 
 /** As many as Linux has under way. */
 const MAX_UNDER_WAY = 20;
-const MAX_PAYLOAD = MESSAGE_BYTES - header.size;
 
 /** How to send a TI-SCI request. */
 export interface SciTransferOptions extends WaitOptions {
@@ -22,7 +21,7 @@ export interface SciTransferOptions extends WaitOptions {
 /** The firmware's answer. */
 export interface SciReply {
   readonly ack: boolean;
-  /** The 56 bytes that follow the header. */
+  /** What follows the header: 56 bytes on K2G, and 52 on K3. */
   readonly data: Uint8Array;
 }
 
@@ -33,14 +32,22 @@ export class SciError extends SocError {
 
 /** Sends requests, and gives each its reply by the sequence number. */
 export class Link extends Component {
+  readonly chip: SciChip;
   readonly #host: number;
   readonly #tx: MailboxChannel<"bytes">;
   /** Numbers go round, so that a reply that comes after its time-out is not taken for another's. */
   readonly #state = this.keep({ nextSeq: 0 });
   readonly #waiting = new Map<number, { type: number; reply: Pending<SciReply> }>();
 
-  constructor(machine: Machine, name: string, host: number, tx: MailboxChannel<"bytes">) {
+  constructor(
+    machine: Machine,
+    name: string,
+    chip: SciChip,
+    host: number,
+    tx: MailboxChannel<"bytes">,
+  ) {
     super(machine, name, `${name}/link`);
+    this.chip = chip;
     this.#host = host;
     this.#tx = tx;
   }
@@ -58,7 +65,7 @@ export class Link extends Component {
     const bytes = this.#frame(type, request.encode(values), options);
     return this.#send(bytes, options).map(({ ack, data }) => {
       if (ack) return reply.decode(data);
-      throw new SciError(`the system controller refused ${requestName(bytes)}`, {
+      throw new SciError(`the system controller refused ${requestName(this.chip, bytes)}`, {
         hint: "a NACK carries no reason; `sci log` has the firmware's",
       });
     });
@@ -74,7 +81,7 @@ export class Link extends Component {
 
   #frame(type: number, payload: Uint8Array, { flags = 0 }: SciTransferOptions): Uint8Array {
     if (!(payload instanceof Uint8Array)) throw new SocError("a payload must be a Uint8Array");
-    checkRange("a payload's length", payload.length, 0, MAX_PAYLOAD);
+    checkRange("a payload's length", payload.length, 0, this.#tx.format.bits / 8 - header.size);
     if (this.#waiting.size === MAX_UNDER_WAY) {
       throw new SocError(`${MAX_UNDER_WAY} TI-SCI requests are under way already`);
     }
@@ -86,7 +93,10 @@ export class Link extends Component {
 
   #send(bytes: Uint8Array, options: WaitOptions): Pending<SciReply> {
     const { type, seq } = header.decode(bytes);
-    const reply = this.operation<SciReply>(() => `the reply to ${requestName(bytes)}`, options);
+    const reply = this.operation<SciReply>(
+      () => `the reply to ${requestName(this.chip, bytes)}`,
+      options,
+    );
     this.#state.nextSeq = (seq + 1) % 256;
     this.#waiting.set(seq, { type, reply });
     reply.whenDone(() => this.#waiting.delete(seq));

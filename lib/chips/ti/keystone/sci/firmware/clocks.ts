@@ -1,18 +1,10 @@
 import { Component } from "../../../../../engine/component.ts";
 import { formatRate, nameOf } from "../../../../../engine/support/format.ts";
 import type { Machine } from "../../../../../engine/machine.ts";
-import {
-  chipDevices,
-  type Clock,
-  clockName,
-  deviceName,
-  type Source,
-  type SourceName,
-  sources,
-} from "../layout/k2g.ts";
+import type { Clock, SciChip } from "../layout/chip.ts";
 import { clockStates, type SciClockState } from "../layout/messages.ts";
 import { rules } from "../rules.ts";
-import { deviceAt, type Devices } from "./devices.ts";
+import type { Devices } from "./devices.ts";
 import { Nack } from "./nack.ts";
 
 /** One clock input of one device. */
@@ -48,33 +40,21 @@ interface Setting extends ClockRef {
   readonly input: number;
 }
 
-function clockAt({ device, clock }: ClockRef): Clock {
-  const { name, clocks } = deviceAt(device);
-  const found = clocks[clock];
-  if (!found) throw new Nack(rules.badArgument, `${name} has no clock ${clock}`);
-  return found;
-}
-
 const keyOf = ({ device, clock }: ClockRef): string => `${device}.${clock}`;
-const titleOf = ({ device, clock }: ClockRef): string =>
-  `${deviceName(device)} ${clockName(device, clock)}`;
-
-export function parentsOf(ref: ClockRef): readonly number[] {
-  const clock = clockAt(ref);
-  return "parents" in clock ? clock.parents : [];
-}
 
 /** The clocks at the devices' inputs. What lies before them is the firmware's own business. */
 export class Clocks extends Component {
   readonly #state = this.keep({
     settings: new Map<string, Setting>(),
-    rates: new Map<SourceName, number>(),
+    rates: new Map<string, number>(),
   });
   readonly #devices: Devices;
+  readonly #chip: SciChip;
 
   constructor(machine: Machine, name: string, devices: Devices) {
     super(machine, name, `${name}/clocks`);
     this.#devices = devices;
+    this.#chip = devices.chip;
   }
 
   reset(): void {
@@ -101,9 +81,17 @@ export class Clocks extends Component {
     const parents = this.#multiplexed(ref);
     if (!parents.includes(parent)) {
       const choice = `${parents[0]} to ${parents.at(-1)}`;
-      throw new Nack(rules.badArgument, `the parents of ${titleOf(ref)} have the ids ${choice}`);
+      throw new Nack(
+        rules.badArgument,
+        `the parents of ${this.#titleOf(ref)} have the ids ${choice}`,
+      );
     }
     this.#state.settings.set(keyOf(ref), { ...this.#setting(ref), input: parents.indexOf(parent) });
+  }
+
+  parentsOf(ref: ClockRef): readonly number[] {
+    const clock = this.#clockAt(ref);
+    return "parents" in clock ? clock.parents : [];
   }
 
   parentOf(ref: ClockRef): number {
@@ -112,14 +100,16 @@ export class Clocks extends Component {
 
   rateOf(ref: ClockRef): number {
     const { source, divider } = this.#feedOf(ref);
-    return Math.floor((this.#state.rates.get(source) ?? sources[source].rate) / divider);
+    return Math.floor(
+      (this.#state.rates.get(source) ?? this.#chip.facts.sources[source].rate) / divider,
+    );
   }
 
   /** The rate within the range that is nearest to its target, with the present parent. */
   bestRate(ref: ClockRef, wanted: RateRange): number {
     const { source, divider } = this.#feedOf(ref);
     const [min, target, max] = [wanted.min, wanted.target, wanted.max].map(Number);
-    const { rate, range = { min: rate, max: rate, step: 1 } }: Source = sources[source];
+    const { rate, range = { min: rate, max: rate, step: 1 } } = this.#chip.facts.sources[source];
     const step = range.step * divider;
     const low = Math.max(range.min, Math.ceil(min * divider / step) * step);
     const high = Math.min(range.max, Math.floor(max * divider / step) * step);
@@ -129,7 +119,7 @@ export class Clocks extends Component {
     const reach = slowest === fastest
       ? `is fixed at ${slowest}`
       : `goes from ${slowest} to ${fastest} in steps of ${formatRate(range.step)}`;
-    throw new Nack(rules.rateUnreachable, `${titleOf(ref)} ${reach}`);
+    throw new Nack(rules.rateUnreachable, `${this.#titleOf(ref)} ${reach}`);
   }
 
   setRate(ref: ClockRef, wanted: RateRange): void {
@@ -141,18 +131,21 @@ export class Clocks extends Component {
       !other.allowsChange && this.isRunning(other) && this.#feedOf(other).source === source
     );
     if (pinned) {
-      throw new Nack(rules.clockRunning, `${titleOf(pinned)} runs, and allows no change of rate`);
+      throw new Nack(
+        rules.clockRunning,
+        `${this.#titleOf(pinned)} runs, and allows no change of rate`,
+      );
     }
     this.#state.rates.set(source, rate * divider);
   }
 
   inspect(device: number): SciClockInfo[] {
-    return chipDevices.get(device)!.clocks.flatMap((clock, id) => {
+    return this.#chip.devices.get(device)!.clocks.flatMap((clock, id) => {
       if (!clock) return [];
       const ref = { device, clock: id };
-      const parents = parentsOf(ref).map((parent) => clockName(device, parent));
+      const parents = this.parentsOf(ref).map((parent) => this.#chip.clockName(device, parent));
       return {
-        device: deviceName(device),
+        device: this.#chip.deviceName(device),
         id,
         name: clock.name,
         state: nameOf(clockStates, this.stateOf(ref)) as SciClockState,
@@ -164,8 +157,19 @@ export class Clocks extends Component {
     });
   }
 
+  #clockAt({ device, clock }: ClockRef): Clock {
+    const { name, clocks } = this.#devices.at(device);
+    const found = clocks[clock];
+    if (!found) throw new Nack(rules.badArgument, `${name} has no clock ${clock}`);
+    return found;
+  }
+
+  #titleOf({ device, clock }: ClockRef): string {
+    return `${this.#chip.deviceName(device)} ${this.#chip.clockName(device, clock)}`;
+  }
+
   #setting(ref: ClockRef): Setting {
-    clockAt(ref);
+    this.#clockAt(ref);
     return this.#state.settings.get(keyOf(ref)) ??
       {
         device: ref.device,
@@ -177,13 +181,13 @@ export class Clocks extends Component {
   }
 
   #multiplexed(ref: ClockRef): readonly number[] {
-    const parents = parentsOf(ref);
+    const parents = this.parentsOf(ref);
     if (parents.length > 0) return parents;
-    throw new Nack(rules.badArgument, `${titleOf(ref)} has no choice of parent`);
+    throw new Nack(rules.badArgument, `${this.#titleOf(ref)} has no choice of parent`);
   }
 
-  #feedOf(ref: ClockRef): { source: SourceName; divider: number } {
-    const clock = clockAt(ref);
+  #feedOf(ref: ClockRef): { source: string; divider: number } {
+    const clock = this.#clockAt(ref);
     return "source" in clock ? clock : this.#feedOf({ ...ref, clock: this.parentOf(ref) });
   }
 }

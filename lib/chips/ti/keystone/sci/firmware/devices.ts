@@ -1,7 +1,7 @@
 import { Component } from "../../../../../engine/component.ts";
 import { nameOf } from "../../../../../engine/support/format.ts";
 import type { Machine } from "../../../../../engine/machine.ts";
-import { type ChipDevice, chipDevices } from "../layout/k2g.ts";
+import type { ChipDevice, SciChip } from "../layout/chip.ts";
 import { deviceStates, type SciDeviceState } from "../layout/messages.ts";
 import { rules } from "../rules.ts";
 import { Nack } from "./nack.ts";
@@ -22,6 +22,8 @@ export interface SciDeviceInfo {
 interface DeviceRecord {
   /** What each host asks for, if that is more than `off`. */
   wanted: Map<number, number>;
+  /** Set while it is on since boot, and no host has set its state. */
+  leftOn?: boolean;
   exclusive: boolean;
   resets: number;
   contextLosses: number;
@@ -32,24 +34,30 @@ const unused = (): DeviceRecord => (
 );
 const UNUSED: Readonly<DeviceRecord> = unused();
 
-export function deviceAt(id: number): ChipDevice {
-  const device = chipDevices.get(id);
-  if (!device) throw new Nack(rules.badArgument, `there is no device ${id}`);
-  return device;
-}
-
 /** The power states and resets of the chip's devices. */
 export class Devices extends Component {
+  readonly chip: SciChip;
   readonly #state = this.keep({ records: new Map<number, DeviceRecord>() });
 
-  constructor(machine: Machine, name: string) {
+  constructor(machine: Machine, name: string, chip: SciChip) {
     super(machine, name, `${name}/devices`);
+    this.chip = chip;
   }
 
-  /** Forgets all requests, but that `host` has these devices on. */
-  reset(host: number, on: readonly number[]): void {
+  /** Refuses an id that the chip lacks. */
+  at(id: number): ChipDevice {
+    const device = this.chip.devices.get(id);
+    if (!device) throw new Nack(rules.badArgument, `there is no device ${id}`);
+    return device;
+  }
+
+  /** Forgets all requests, but that these devices are on: for `host`, or else for nobody. */
+  reset(host: number | undefined, on: readonly number[]): void {
     this.#state.records.clear();
-    for (const id of on) this.#change(id).wanted.set(host, deviceStates.on);
+    for (const id of on) {
+      if (host === undefined) this.#change(id).leftOn = true;
+      else this.#change(id).wanted.set(host, deviceStates.on);
+    }
   }
 
   isOn(id: number): boolean {
@@ -57,7 +65,7 @@ export class Devices extends Component {
   }
 
   setState(host: number, id: number, state: number, exclusive: boolean): void {
-    const { name } = deviceAt(id);
+    const { name } = this.at(id);
     if (state > deviceStates.on) throw new Nack(rules.badArgument, `there is no state ${state}`);
     const record = this.#change(id);
     const other = [...record.wanted.keys()].find((user) => user !== host);
@@ -66,6 +74,7 @@ export class Devices extends Component {
       throw new Nack(rules.deviceClaimed, `host ${other} ${how} ${name}`);
     }
     const hadContext = this.#level(id) !== deviceStates.off;
+    delete record.leftOn;
     if (state === deviceStates.off) record.wanted.delete(host);
     else record.wanted.set(host, state);
     if (other === undefined) record.exclusive = exclusive && state !== deviceStates.off;
@@ -73,7 +82,7 @@ export class Devices extends Component {
   }
 
   setResets(host: number, id: number, resets: number): void {
-    const { name } = deviceAt(id);
+    const { name } = this.at(id);
     const record = this.#change(id);
     if (record.exclusive && !record.wanted.has(host)) {
       throw new Nack(rules.deviceClaimed, `host ${[...record.wanted.keys()]} holds ${name}`);
@@ -87,14 +96,15 @@ export class Devices extends Component {
   }
 
   inspect(id: number): SciDeviceInfo {
-    const { name } = deviceAt(id);
-    const { wanted, ...rest } = this.#look(id);
+    const { name } = this.at(id);
+    const { wanted, exclusive, resets, contextLosses } = this.#look(id);
     const state = nameOf(deviceStates, this.#level(id)) as SciDeviceState;
-    return { id, name, state, hosts: [...wanted.keys()], ...rest };
+    return { id, name, state, hosts: [...wanted.keys()], exclusive, resets, contextLosses };
   }
 
   #level(id: number): number {
-    let level: number = chipDevices.get(id)?.essential ? deviceStates.on : deviceStates.off;
+    const staysOn = this.chip.devices.get(id)?.essential || this.#look(id).leftOn;
+    let level: number = staysOn ? deviceStates.on : deviceStates.off;
     for (const wanted of this.#look(id).wanted.values()) level = Math.max(level, wanted);
     return level;
   }

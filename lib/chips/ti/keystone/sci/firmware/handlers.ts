@@ -2,18 +2,15 @@
 import type { Decoded, Members } from "../../../../../engine/registers/wire.ts";
 import * as layout from "../layout/messages.ts";
 import { type Message, type MessageName, messages, widened } from "../layout/messages.ts";
-import { type ClockRef, type Clocks, parentsOf } from "./clocks.ts";
+import type { ClockRef, Clocks } from "./clocks.ts";
 import type { Devices } from "./devices.ts";
-
-/** Stand-in: no real firmware's answer to VERSION was found. */
-export const VERSION = { description: "socsh K2G PMMC", revision: 1, major: 1, minor: 0 };
 
 type Header = ReturnType<typeof layout.header.decode>;
 
 /** Turns what follows a request's header into what follows the reply's. It may throw a `Nack`. */
 export type Handler = (body: Uint8Array, header: Header) => Uint8Array;
 
-function on<Q extends Members, R extends Members>(
+export function on<Q extends Members, R extends Members>(
   { request, reply }: Message<Q, R>,
   run: (request: Decoded<Q>, header: Header) => Partial<Decoded<R>> | void,
 ): Handler {
@@ -30,7 +27,7 @@ export function handlersFor(
   resetSystem: () => void,
 ): Readonly<Record<MessageName, Handler>> {
   return {
-    version: on(messages.version, () => VERSION),
+    version: on(messages.version, () => devices.chip.facts.version),
     sysReset: on(messages.sysReset, resetSystem),
     // `reserved` should be 0, but Linux leaves the last reply's bytes in it.
     setDeviceState: on(messages.setDeviceState, ({ device, state }, { host, flags }) => {
@@ -59,7 +56,7 @@ export function handlersFor(
       parent: clocks.parentOf(refOf(request)),
     })),
     getNumClockParents: on(messages.getNumClockParents, (request) => ({
-      count: parentsOf(refOf(request)).length || 1,
+      count: clocks.parentsOf(refOf(request)).length || 1,
     })),
     setClockFreq: on(messages.setClockFreq, (request) => clocks.setRate(refOf(request), request)),
     queryClockFreq: on(messages.queryClockFreq, (request) => ({

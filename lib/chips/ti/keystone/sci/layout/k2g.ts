@@ -1,20 +1,14 @@
 // K2G's devices and their clocks. The ids and the multiplexers' inputs are from TI's dt-bindings
 // headers genpd/k2g.h and clock/k2g.h (2016). Every rate, and what feeds each clock, is a stand-in.
-import { unknownName } from "../../../../../engine/support/suggest.ts";
-import { checkWord } from "../../../../../engine/support/errors.ts";
+import { clocksOf, SciChip, type Source } from "./chip.ts";
+import { messages } from "./messages.ts";
 
 const MHZ = 1_000_000;
-
-/** An oscillator or a PLL. With a range, SET_CLOCK_FREQ can move it. */
-export interface Source {
-  readonly rate: number;
-  readonly range?: { readonly min: number; readonly max: number; readonly step: number };
-}
 
 /** A clock that comes from outside the chip has whatever rate the host says. */
 const input = (rate: number): Source => ({ rate, range: { min: 0, max: 1000 * MHZ, step: 1 } });
 
-export const sources = {
+const sources = {
   main: { rate: 600 * MHZ },
   arm: { rate: 600 * MHZ, range: { min: 200 * MHZ, max: 1000 * MHZ, step: 100 * MHZ } },
   dss: { rate: 72 * MHZ, range: { min: MHZ, max: 150 * MHZ, step: 1000 } },
@@ -34,33 +28,6 @@ export const sources = {
   timi0: input(0),
   timi1: input(0),
 } satisfies Record<string, Source>;
-
-export type SourceName = keyof typeof sources;
-
-/** A source through a divider, or a multiplexer of other clocks of the same device. */
-export type Clock =
-  | { readonly name: string; readonly source: SourceName; readonly divider: number }
-  | { readonly name: string; readonly parents: readonly number[] };
-
-export interface ChipDevice {
-  readonly id: number;
-  readonly name: string;
-  /** By id; the ids may have gaps. */
-  readonly clocks: readonly (Clock | undefined)[];
-  /** Whether the firmware itself keeps it on. */
-  readonly essential: boolean;
-}
-
-/** `name=source/divider`, `name=FIRST..LAST` for a multiplexer, or `-` for an id that is unused. */
-function clocksOf(list: string): (Clock | undefined)[] {
-  return list.split(" ").map((entry) => {
-    const [name, feed = "main", divider = "6"] = entry.split(/[=/]/);
-    const [first, last] = feed.split("..").map(Number);
-    if (name === "-") return undefined;
-    if (last === undefined) return { name, source: feed as SourceName, divider: Number(divider) };
-    return { name, parents: Array.from({ length: last - first + 1 }, (_, i) => first + i) };
-  });
-}
 
 const AUDIO = "audio_osc=audio/1 mlb_io=mlb/1 mlbp_io=mlbp/1 sys_osc=osc/1 xref=xref/1 " +
   "uart_pll=uart/4";
@@ -130,41 +97,15 @@ const kinds: Readonly<Record<string, readonly [ids: readonly number[], clocks: s
 /** Stand-in: what the chip cannot run without. */
 const ESSENTIAL = /^(pmmc|emif|msgmgr|bootcfg|gic|arm_64b_counter|tetris|msmc|cbass|board)$/;
 
-/** In order of id. */
-export const chipDevices: ReadonlyMap<number, ChipDevice> = new Map(
-  Object.entries(kinds).flatMap(([kind, [ids, list]]) => {
-    const clocks = clocksOf(list);
+export const k2g: SciChip = new SciChip({
+  name: "K2G",
+  // Stand-in: no real firmware's answer to VERSION was found.
+  version: { description: "socsh K2G PMMC", revision: 1, major: 1, minor: 0 },
+  sources,
+  messages,
+  devices: Object.entries(kinds).flatMap(([kind, [ids, list]]) => {
+    const clocks = clocksOf(list, ["main", 6]);
     const essential = ESSENTIAL.test(kind);
-    return ids.map((id, n) => [id, { id, name: kind + n, clocks, essential }] as const);
-  }).sort(([a], [b]) => a - b),
-);
-
-/** A device or one of its clocks, by name or by id. An id is passed on even if K2G lacks it. */
-export type SciId = string | number;
-
-export function deviceId(device: SciId): number {
-  if (typeof device === "number") return checkWord("a device's id", device);
-  const all = [...chipDevices.values()];
-  const found = all.find(({ name }) => name === String(device).toLowerCase());
-  if (found) return found.id;
-  const names = all.map(({ name }) => name);
-  throw unknownName("TI-SCI device", String(device), names, "`sci devices` lists them");
-}
-
-export function clockId(device: SciId, clock: SciId): number {
-  if (typeof clock === "number") return checkWord("a clock's id", clock);
-  const id = deviceId(device);
-  const names = chipDevices.get(id)?.clocks.map((clock) => clock?.name ?? "") ?? [];
-  const index = names.indexOf(String(clock).toLowerCase());
-  if (clock && index >= 0) return index;
-  const what = `clock of ${deviceName(id)}`;
-  throw unknownName(what, String(clock), names.filter(Boolean), "`sci clocks` lists them");
-}
-
-export function deviceName(id: number): string {
-  return chipDevices.get(id)?.name ?? String(id);
-}
-
-export function clockName(device: number, clock: number): string {
-  return chipDevices.get(device)?.clocks[clock]?.name ?? String(clock);
-}
+    return ids.map((id, n) => ({ id, name: kind + n, clocks, essential }));
+  }),
+});

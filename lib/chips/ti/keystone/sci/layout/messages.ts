@@ -1,4 +1,4 @@
-// The messages of TI-SCI that K2G has, from Linux's ti_sci.h. All are packed and little-endian.
+// The messages of TI-SCI that every chip has, from Linux's ti_sci.h. All are packed and little-endian.
 import { fields } from "../../../../../engine/registers/fields.ts";
 import { type Members, type Struct, struct, wire } from "../../../../../engine/registers/wire.ts";
 
@@ -40,7 +40,7 @@ export interface Message<Q extends Members = Members, R extends Members = Member
   readonly members: { readonly request: Members; readonly reply: Members };
 }
 
-function message<Q extends Members, R extends Members>(
+export function message<Q extends Members, R extends Members>(
   type: number,
   request: Q,
   reply: R,
@@ -86,12 +86,6 @@ export const messages = {
 };
 
 export type MessageName = keyof typeof messages;
-
-const names = new Map(Object.entries(messages).map(([name, { type }]) => [type, name]));
-
-export function messageName(type: number): MessageName | undefined {
-  return names.get(type) as MessageName | undefined;
-}
 
 /** An id from its two members. */
 export function widened(narrow: number, wide: number): number {
