@@ -1,32 +1,26 @@
 // Starts and stops an IPU or a DSP in the order of Linux's omap_remoteproc.c and omap_prm.c.
 import { SocError } from "../../../../engine/support/errors.ts";
 import { MIB } from "../../../../engine/support/units.ts";
-import type { MailboxChannel } from "../../../../interfaces/mailbox/channel.ts";
-import { mailboxOf } from "../../../../interfaces/mailbox/controller.ts";
 import type { DriverContext } from "../../../../platform/binding.ts";
 import type { Plan } from "../../../../interfaces/remoteproc/driver/plan.ts";
-import { type Chip, RemoteProcessor } from "../../../../interfaces/remoteproc/driver/processor.ts";
+import type { Chip } from "../../../../interfaces/remoteproc/driver/processor.ts";
 import type { Resource } from "../../../../interfaces/remoteproc/resources.ts";
 import { regionsOf } from "../../../../interfaces/remoteproc/tree.ts";
 import { OmapIommuDriver } from "../iommu/driver.ts";
-import { OmapMailboxPort } from "../mailbox/port.ts";
 import * as layout from "./layout.ts";
-import { BOOT_MASK, messages, prm } from "./layout.ts";
+import { BOOT_MASK, prm } from "./layout.ts";
+import { MailboxProcessor } from "./mailbox_processor.ts";
 
 const MAILBOX_SIZE = 0x200;
 /** The L4 that has the spinlock, on all three chips. */
 const L4_CFG = 0x4a00_0000;
 
 /** The host's driver for an IPU or a DSP. */
-export class OmapRemoteProcessor extends RemoteProcessor {
+export class OmapRemoteProcessor extends MailboxProcessor {
   readonly #variant: layout.Variant;
   readonly #iommus: OmapIommuDriver[];
-  readonly #route = layout.routeOf(this.node);
-  readonly #channel: MailboxChannel<"word"> | undefined;
   readonly #reset = layout.resetRegisterOf(this.node);
   readonly #boot = layout.bootRegisterOf(this.node);
-  /** By ring, the number of its last kick among the channel's messages. */
-  readonly #kicks = this.keep({ lastOf: [0, 0] }, "kicks");
 
   constructor(context: DriverContext) {
     super(context);
@@ -34,12 +28,6 @@ export class OmapRemoteProcessor extends RemoteProcessor {
     this.#iommus = this.node.references("iommus")
       .map(({ node }) => context.driverOf(node, OmapIommuDriver));
     for (const mmu of this.#iommus) mmu.onUnmended((at) => this.reportCrash("mmufault", at));
-    this.#channel = this.#route && mailboxOf(context, "word");
-    if (!this.#channel) return;
-    this.use(this.#channel, (word) => {
-      if (word === messages.crash) this.reportCrash("fatal error");
-      else this.rpmsg.kicked(word);
-    });
   }
 
   protected chip(): Chip {
@@ -49,11 +37,11 @@ export class OmapRemoteProcessor extends RemoteProcessor {
       : this.#reset === undefined
       ? "resets in a PRM instance"
       : machine === "c6000" && !this.#boot && "a usable ti,bootreg";
-    if (lacks || !this.#route) {
+    if (lacks || !this.route) {
       throw this.node.error(`cannot be booted without ${lacks || "mboxes"}`);
     }
     const [pool] = regionsOf(this.node);
-    const l4 = this.#route.address - this.#route.address % (16 * MIB);
+    const l4 = this.route.address - this.route.address % (16 * MIB);
     const window = (name: string, address: number, physical: number, size: number): Resource => (
       { type: "devmem", name, address, physical, size }
     );
@@ -62,7 +50,7 @@ export class OmapRemoteProcessor extends RemoteProcessor {
       memories: layout.memoriesOf(this.node, this.#variant),
       pool,
       hasIommu: true,
-      mailbox: { physical: this.#route.address, size: MAILBOX_SIZE },
+      mailbox: { physical: this.route.address, size: MAILBOX_SIZE },
       entryMask: this.#boot && BOOT_MASK,
       sample: {
         address: linked.text,
@@ -98,33 +86,15 @@ export class OmapRemoteProcessor extends RemoteProcessor {
         this.bus.read32(address) & ~(BOOT_MASK >>> shift) | entry >>> shift,
       );
     }
-    this.#kicks.lastOf = [0, 0];
-    if (rpmsg) this.#channel!.post(messages.echoRequest);
+    this.greet(rpmsg !== null);
     this.#release(mmuReset - 1);
   }
 
   protected powerDown(): void {
     this.#holdCores();
-    // A message left over, such as the news of a crash, would reach the next firmware's host.
-    const { address, layout: variant, tx, rx } = this.#route!;
-    for (const [fifo, user] of [[tx.fifo, this.#variant.mailboxUser], [rx.fifo, rx.user]]) {
-      const port = new OmapMailboxPort(this.bus, { address, layout: variant, user });
-      port.disable(fifo, "new-message");
-      port.disable(fifo === tx.fifo ? rx.fifo : tx.fifo, "not-full");
-      port.drain(fifo, () => {});
-    }
+    this.emptyMailbox(this.#variant.mailboxUser);
     this.#release(this.#variant.mmuReset);
     for (const mmu of this.#iommus) if (mmu.attached) mmu.detach();
-  }
-
-  /** A kick that has yet to leave the host's queue will do for this one too. */
-  protected kick(ring: number): void {
-    const channel = this.#channel!;
-    const { owner, sent, queued } = channel.inspect();
-    if (owner !== this.name || this.#kicks.lastOf[ring] > sent) return;
-    channel.post(ring);
-    // Its number is at least this: one of those that count as queued may have been sent.
-    this.#kicks.lastOf[ring] = sent + queued;
   }
 
   #holdCores(): void {

@@ -20,6 +20,9 @@ export const messages = {
   suspendAuto: 0xffff_ff10,
   suspendSystem: 0xffff_ff11,
   suspendCancel: 0xffff_ff13,
+  // These two are K3's, from TI's own kernel.
+  shutdown: 0xffff_ff14,
+  shutdownAck: 0xffff_ff15,
 };
 
 /** RST1 is the core's, or the IPU's first core's. The last that a subsystem has is its MMU's. */

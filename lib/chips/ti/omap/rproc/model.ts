@@ -1,4 +1,3 @@
-// The core answers mailbox messages as TI's IPC does (VirtQueue.c).
 import type { Initiator } from "../../../../engine/bus/initiator.ts";
 import type { Interrupt } from "../../../../engine/bus/interrupt.ts";
 import { Listeners } from "../../../../engine/support/listeners.ts";
@@ -9,7 +8,6 @@ import type {
 } from "../../../../interfaces/remoteproc/execution/executor.ts";
 import type { RegisterValues } from "../../../../engine/registers/layout.ts";
 import type { DeviceContext } from "../../../../platform/binding.ts";
-import { RemoteCore } from "../../../../interfaces/remoteproc/model/core.ts";
 import { rpmsgOf, toDevice } from "../../../../interfaces/remoteproc/resources.ts";
 import { regionsOf, type SharedMemory } from "../../../../interfaces/remoteproc/tree.ts";
 import { OmapIommu } from "../iommu/model.ts";
@@ -18,7 +16,8 @@ import { OmapMailboxPort } from "../mailbox/port.ts";
 import { modulesOf, timerNumberOf } from "../prcm/tree.ts";
 import { crossbar, crossbarOf, resetCrossbar } from "./crossbar.ts";
 import * as layout from "./layout.ts";
-import { control, messages, prm } from "./layout.ts";
+import { control, prm } from "./layout.ts";
+import { MailboxCore } from "./mailbox_core.ts";
 import { rules } from "./rules.ts";
 
 /** What an IPU's cores are wired to, for when they execute. */
@@ -37,7 +36,7 @@ export interface IpuSurroundings {
 }
 
 /** An IPU or a DSP, with its RAMs, its reset register and its boot register. */
-export class OmapCore extends RemoteCore {
+export class OmapCore extends MailboxCore {
   /** @internal Set by ../ipu/executor.ts, which is loaded only when it is needed. */
   static makeExecutor: (context: ExecutorContext, around: IpuSurroundings) => Executor;
   readonly #variant: layout.Variant;
@@ -45,7 +44,6 @@ export class OmapCore extends RemoteCore {
   readonly #iommus: OmapIommu[];
   /** Whether it has run behind its MMU since its reset. */
   readonly #view = this.keep({ translated: false }, "view");
-  readonly #route = layout.routeOf(this.node);
   readonly #resetRegister = layout.resetRegisterOf(this.node);
   readonly #bootRegister = layout.bootRegisterOf(this.node);
   readonly #prm: RegisterValues<typeof prm> | undefined;
@@ -72,8 +70,8 @@ export class OmapCore extends RemoteCore {
         ? undefined
         : this.#inside(address) ?? outside(address, purpose)
     );
-    if (this.#route) {
-      const mailbox = context.modelOf(this.#route.mailbox, OmapMailbox);
+    if (this.route) {
+      const mailbox = context.modelOf(this.route.mailbox, OmapMailbox);
       this.listenTo(this.#mailboxLine = mailbox.userLine(mailboxUser));
       mailbox.excuse(mailboxUser, () => ["stalled", "crashed"].includes(this.inspect().state));
     }
@@ -151,29 +149,6 @@ export class OmapCore extends RemoteCore {
     return [...this.#memories, ...outside];
   }
 
-  protected openMailbox(): void {
-    this.#port()?.enable(this.#route!.tx.fifo, "new-message");
-  }
-
-  protected readMailbox(): void {
-    const port = this.#port();
-    if (!port) return;
-    const { tx, rx } = this.#route!;
-    if (port.isPending(rx.fifo, "not-full")) port.disable(rx.fifo, "not-full");
-    if (port.isPending(tx.fifo, "new-message")) port.drain(tx.fifo, (word) => this.#obey(word));
-  }
-
-  protected writeMailbox(message: number): boolean {
-    const port = this.#port();
-    if (!port || port.send(this.#route!.rx.fifo, message)) return true;
-    port.enable(this.#route!.rx.fifo, "not-full");
-    return false;
-  }
-
-  protected override announceCrash(): void {
-    this.signal(messages.crash);
-  }
-
   #mapCrossbar(): IpuSurroundings["crossbar"] {
     const address = crossbarOf(this.node);
     if (address === undefined) return undefined;
@@ -183,24 +158,15 @@ export class OmapCore extends RemoteCore {
     return { address, slots };
   }
 
-  #obey(message: number): void {
-    if (this.inspect().state === "crashed" || message === messages.ready) return;
-    if (message === messages.echoRequest) this.signal(messages.echoReply);
-    else if (message === messages.abortRequest) this.crash();
-    else if (message === messages.suspendAuto || message === messages.suspendSystem) {
-      this.signal(messages.suspendCancel);
-    } else this.kicked(message);
-  }
-
   /** Firmware that has no rpmsg, and has not had the mailbox mapped, leaves it alone. */
-  #port(): OmapMailboxPort | undefined {
-    if (!this.#route) return undefined;
+  protected port(): OmapMailboxPort | undefined {
+    if (!this.route) return undefined;
     const { resources } = this;
-    const address = toDevice(resources, this.#route.address) ??
-      (rpmsgOf(resources) && this.#route.address);
+    const address = toDevice(resources, this.route.address) ??
+      (rpmsgOf(resources) && this.route.address);
     if (address === undefined) return undefined;
     const user = this.#variant.mailboxUser;
-    return new OmapMailboxPort(this.bus, { address, layout: this.#route.layout, user });
+    return new OmapMailboxPort(this.bus, { address, layout: this.route.layout, user });
   }
 
   #hasLostMmu(): boolean {
