@@ -12,6 +12,8 @@ import { type Qemu, QemuDied } from "./process.ts";
 
 /** A CPU that is awake is looked at this often, so that its stores to RAM are seen in good time. */
 const HEARTBEAT = MILLISECOND;
+/** After so many waits, about a second, something such as GDB holds the CPU. Ctrl-C must still work. */
+const USUAL_WAITS = 20;
 
 /** Why the CPU has stopped for good. */
 export type Halt = "powerOff" | "reset" | "stuck" | "died";
@@ -153,7 +155,9 @@ export class Cpu {
 
   #awaitRequest(hasCome: boolean): void {
     const { scheduler, runner } = this.#internals;
-    while (!hasCome && !this.#qemu.wait()) runner.checkpoint?.("events");
+    for (let waits = 0; !hasCome && !this.#qemu.wait(); waits++) {
+      if (waits >= USUAL_WAITS) runner.checkpoint?.("events");
+    }
     this.#isAway = false;
     const { words, doubles } = this.#qemu.channel;
     const request = this.#request;
@@ -218,6 +222,8 @@ export class Cpu {
       this.isIdle = this.isParked = true;
     }
     this.#scheduleHeartbeat();
+    // A busy CPU makes few events, and each takes long.
+    this.#internals.runner.checkpoint?.("events");
   }
 
   /** A CPU that is idle without a timer has no heartbeat, so the machine can tell that it rests. */
