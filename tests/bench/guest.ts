@@ -5,6 +5,7 @@ import { writeFileSync } from "node:fs";
 import { boot, bootGuest, findConsole } from "socsh";
 import { prepareLinux } from "../../tools/linux/prepare.ts";
 import { SOCSH } from "../support/shell.ts";
+import { ratio } from "./measure.ts";
 
 const ROUNDS = 5;
 const READS = 200_000;
@@ -41,7 +42,7 @@ async function medians(...contestants) {
 }
 
 /** The nanoseconds that a guest's read of a register takes: forwarded, and within QEMU. */
-export async function registerReads(folder) {
+async function registerReads(folder) {
   writeFileSync(`${folder}/reader.c`, READER);
   const soc = await boot("tegra186", { bare: true });
   const guest = await bootGuest(soc, `${folder}/reader.c`);
@@ -69,7 +70,7 @@ async function bootToShell([program, ...args]) {
 }
 
 /** The milliseconds until Linux's shell: on a Tegra186 tree with 8 GiB, and on QEMU's `virt`. */
-export async function linuxBoots(tree) {
+async function linuxBoots(tree) {
   const { image, initrd } = await prepareLinux(tree);
   const ours = [...SOCSH, "boot", image, "--initrd", initrd, "--board", tree];
   const plain = [
@@ -78,4 +79,15 @@ export async function linuxBoots(tree) {
     ["-kernel", image, "-initrd", initrd, "-append", "earlycon nokaslr"],
   ].flat();
   return await medians(() => bootToShell(ours), () => bootToShell(plain));
+}
+
+/** Adds its rows to the table. The first run fetches Debian's kernel, and builds its modules. */
+export async function guests(row, folder, tree) {
+  const atMost = (work, [ours, baseline], unit, target) => {
+    const shown = (value) => `${Math.round(value)} ${unit}`;
+    const times = ours / baseline;
+    row(work, shown(ours), shown(baseline), ratio(times), `<= ${target}`, times <= target);
+  };
+  atMost("Guest's register read, against QEMU's own", await registerReads(folder), "ns", 15);
+  atMost("Linux to its shell, against -M virt", await linuxBoots(tree), "ms", 1.25);
 }

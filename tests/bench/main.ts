@@ -7,6 +7,7 @@ import { realBoard, ROOT } from "../support/boards.ts";
 import { CHROMIUM } from "../support/browser.ts";
 import { inFolder, SOCSH } from "../support/shell.ts";
 import { firmware } from "./firmware.ts";
+import { guests } from "./guest.ts";
 import { mebibytes, perSecond, rates, ratio, times } from "./measure.ts";
 import { registerReads } from "./native.ts";
 import { packetDma, pushAndPop } from "./navigator.ts";
@@ -187,6 +188,7 @@ await inFolder({ "empty.ts": "" }, async (folder) => {
   await longRuns();
   largeTree();
   await firmware(row);
+  await guests(row, folder, TREE);
   await pictures();
   await ramInUse();
 });

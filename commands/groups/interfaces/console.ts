@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from "node:util";
 import { consoles, findConsole } from "../../../lib/interfaces/console/mod.ts";
 import { formatTime, InputError, SocError } from "../../library.ts";
 import { command, flag, many, one, option, optional } from "../../shell/command.ts";
@@ -9,10 +10,9 @@ const LINES_SHOWN = 40;
 const consoleName = named(({ soc }) => consoles(soc).map(({ name }) => name));
 const on = option("CONSOLE", consoleName, "another console than the board's own");
 
-/** Colours, and a shell's questions to its terminal, mean nothing in a listing. */
 function linesOf(output: string): string[] {
-  // deno-lint-ignore no-control-regex
-  const plain = output.replace(/\x1b\[[\d;?]*[a-z]/gi, "");
+  // Colours, and a shell's questions to its terminal, mean nothing in a listing.
+  const plain = stripVTControlCharacters(output);
   return plain === "" ? [] : plain.replace(/\n$/, "").split("\n");
 }
 
@@ -98,10 +98,9 @@ export const commands = [
       const found = findConsole(soc, on).expect(regex ? regularExpression(text) : text, {
         timeout,
       });
-      return { ...found, now: soc.now };
+      return { ...found, lines: linesOf(found.before + found.match), now: soc.now };
     },
-    show({ before, match, now }, style) {
-      const lines = linesOf(before + match);
+    show({ lines, now }, style) {
       const omitted = lines.length - LINES_SHOWN;
       return [
         ...omitted > 0
