@@ -3,7 +3,8 @@ import { boot } from "socsh";
 import { UsbController, UsbDriver } from "socsh/qoriq";
 import { describe, expect, it } from "vitest";
 import { expectToResume, ids } from "../../../support/machine.ts";
-import { bare, bdAt, causes, cpm2Command, drain, line, setBd, text } from "../quicc/support.ts";
+import { bare, bdAt, boardWith, causes, cpm2Command, drain } from "../quicc/support.ts";
+import { line, setBd, text } from "../quicc/support.ts";
 
 const MURAM = 0xf0000000;
 const SIMR_L = 0xf0010c20;
@@ -174,6 +175,21 @@ for (const board of ["mpc8272", "mpc8360"]) {
     });
   });
 }
+
+describe("the USB of the first CPM", () => {
+  it("takes the place of SCC1, and sends a packet again that the host has not acknowledged", async () => {
+    const node = `usb@a00 {
+      compatible = "fsl,cpm1-usb"; reg = <0xa00 0x18>, <0x3c00 0x100>;
+      interrupts = <30>; interrupt-parent = <&cpic>;
+    };`;
+    const soc = await boot(boardWith("mpc885", `&cpm { ${node} };`));
+    const { host } = soc.model(UsbController);
+    soc.driver(UsbDriver).enable("device");
+    soc.driver(UsbDriver).queue("hi");
+    host.transact({ token: "in", address: 0, endpoint: 2, acknowledge: false });
+    expect([text(host.read(2, 64)), ids(soc)]).toEqual(["hi", []]);
+  });
+});
 
 describe("a script at the other end of USB", () => {
   it("is told what it got wrong", async () => {
