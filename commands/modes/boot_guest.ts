@@ -5,7 +5,8 @@ import { consoles } from "../../lib/interfaces/console/directory.ts";
 import { SocError, WaitError } from "../library.ts";
 import { exitStatusOf } from "../shell/failure.ts";
 import { Session } from "../shell/session.ts";
-import { HOW_TO_LEAVE, type Keys, standardInput } from "../terminal/keys.ts";
+import { HOW_TO_LEAVE, type Keys } from "../terminal/keys.ts";
+import { standardInput } from "../terminal/standard_input.ts";
 import { Terminal } from "../terminal/terminal.ts";
 import type { BootModeOptions } from "./boot.ts";
 import type { ModeContext } from "./mode.ts";
@@ -34,7 +35,11 @@ export async function bootAndRun(context: ModeContext<BootModeOptions>): Promise
     output.failure(error);
     status = exitStatusOf(error);
   }
-  for (const line of after) await session.runLine(line);
+  try {
+    for (const line of after) await session.runLine(line);
+  } finally {
+    guest.stop();
+  }
   return status;
 }
 

@@ -1,9 +1,8 @@
 /// <reference lib="deno.worker" />
 // Owns the terminal's input. A command keeps the main thread busy, so only another thread can see
 // Ctrl-C; and it must come as a key, since a signal would also end npx and whatever else started us.
+import { restoreTerminalOnSignals } from "../terminal/signals.ts";
 import { BUSY, CTRL_C, CTRL_Z, LENT, PRESSES } from "./keys.ts";
-
-const FATAL_SIGNALS: readonly Deno.Signal[] = ["SIGTERM", "SIGINT", "SIGHUP", "SIGQUIT"];
 
 const say = (text: string): number => Deno.stderr.writeSync(new TextEncoder().encode(text));
 
@@ -13,7 +12,8 @@ self.onmessage = async ({ data: shared }: MessageEvent<Int32Array | "close">) =>
     return self.postMessage("closed");
   }
   Deno.stdin.setRaw(true);
-  if (Deno.build.os !== "windows") FATAL_SIGNALS.forEach(restoreTerminalOn);
+  // This thread sees a signal even during a command.
+  restoreTerminalOnSignals();
   self.postMessage("ready");
   const buffer = new Uint8Array(4096);
   for (let length; (length = await Deno.stdin.read(buffer).catch(() => null));) {
@@ -25,19 +25,6 @@ self.onmessage = async ({ data: shared }: MessageEvent<Int32Array | "close">) =>
   }
   self.postMessage("end");
 };
-
-/** The signal then ends the process as it would have. This thread sees it even during a command. */
-function restoreTerminalOn(signal: Deno.Signal): void {
-  Deno.addSignalListener(signal, function restore() {
-    try {
-      Deno.stdin.setRaw(false);
-      say("\n");
-    } finally {
-      Deno.removeSignalListener(signal, restore);
-      Deno.kill(Deno.pid, signal);
-    }
-  });
-}
 
 async function standAside(shared: Int32Array): Promise<void> {
   self.postMessage("lent");

@@ -1,12 +1,13 @@
 // What is left of a boot loader: a page that enters the program, and catches its stray exceptions.
 import { hex } from "../../engine/support/format.ts";
 import type { HostCpu } from "../../platform/host_cpu.ts";
+import type { Gic } from "./gic.ts";
 import { THUMB } from "./parked.ts";
 
 export const BOOT_PAGE_SIZE = 0x1000;
 /** The vectors come first. */
 export const BOOT_ENTRY = 0x800;
-/** The stack pointer, the tree's address and the entry point, eight bytes apart. */
+/** The addresses that the code loads, eight bytes apart. */
 const PARAMETERS = BOOT_ENTRY + 0x100;
 /** The room for each handler. AArch64's vectors are this far apart. */
 const VECTOR_SIZE = 0x80;
@@ -18,10 +19,24 @@ const aarch64 = {
     0xd2a00600, // mov x0, #3 << 20
     0xd5181040, // msr cpacr_el1, x0: floating point is on
     0xd5033fdf, // isb
-    0x58000760, // ldr x0, stack
+    0x58000821, // ldr x1, distributor
+    0xb4000161, // cbz x1, 2f
+    0x12800000, // mov w0, #-1: a GICv3's interrupts all go to the non-secure group
+    0xd2801002, // mov x2, #GICD_IGROUPR
+    0xb8226820, // 1: str w0, [x1, x2]
+    0x91001042, // add x2, x2, #4
+    0xf103f05f, // cmp x2, #GICD_IGROUPR + 31 * 4
+    0x54ffffa1, // b.ne 1b
+    0x58000761, // ldr x1, redistributor
+    0xb900143f, // str wzr, [x1, #GICR_WAKER]
+    0x91404021, // add x1, x1, #0x10000
+    0xb9008020, // str w0, [x1, #GICR_IGROUPR0]
+    0xd2800001, // 2: mov x1, #0
+    0xd2800002, // mov x2, #0
+    0x580005a0, // ldr x0, stack
     0x9100001f, // mov sp, x0
-    0x58000760, // ldr x0, tree
-    0x58000784, // ldr x4, program
+    0x580005a0, // ldr x0, tree
+    0x580005c4, // ldr x4, program
     0xd61f0080, // br x4
   ],
   handler: [
@@ -92,11 +107,12 @@ export interface BootParameters {
   readonly stack: number;
   readonly tree: number;
   readonly entry: number;
+  readonly gic: Gic;
 }
 
 /** Each vector powers off with the exception's facts in registers 1 to 3. */
 export function bootPage(parameters: BootParameters): Uint8Array {
-  const { architecture, conduit, stack, tree, entry } = parameters;
+  const { architecture, conduit, stack, tree, entry, gic } = parameters;
   const page = new Uint8Array(BOOT_PAGE_SIZE);
   const view = new DataView(page.buffer);
   const put = (at: number, words: readonly number[]): void =>
@@ -110,7 +126,8 @@ export function bootPage(parameters: BootParameters): Uint8Array {
     put(0, VECTORS.map((_, n) => armv7.branch + (n + 1) * VECTOR_SIZE / 4 - n - 2));
   }
   put(BOOT_ENTRY, code.entry);
-  [stack, tree, entry].forEach((value, i) => {
+  const gicV3 = gic.version === 3 ? [gic.distributor.address, gic.perCpu.address] : [];
+  [stack, tree, entry, ...gicV3].forEach((value, i) => {
     view.setBigUint64(PARAMETERS + 8 * i, BigInt(value), true);
   });
   return page;

@@ -58,6 +58,8 @@ export class QemuGuest extends Component implements Guest {
   readonly #cpu: Cpu;
   readonly #endListeners = new Listeners<[]>();
   #end: Ending | undefined;
+  /** Set before the findings about its end, which name their places themselves. */
+  #isEnding = false;
   #panicReason: string | undefined;
   readonly #traceEnd = this.tracePoint("guest", (end) => `the guest ${Object.values(ENDS)[end]}`);
 
@@ -71,7 +73,7 @@ export class QemuGuest extends Component implements Guest {
     this.#cpu = new Cpu(soc, qemu, program.gic, (halt) => this.#halted(halt));
 
     const { findings, host, snapshotGuards, discardListeners } = soc.internals;
-    findings.locators.set(host.name, () => this.#cpu.isAccessing ? this.where() : undefined);
+    findings.locators.set(host.name, () => this.#placeOfFinding());
     const undoSteps = [
       () => findings.locators.delete(host.name),
       snapshotGuards.add(refuseSnapshot),
@@ -147,12 +149,20 @@ export class QemuGuest extends Component implements Guest {
     return operation;
   }
 
+  /** Firmware notices a mistake some time after it. Between runs, the user is the host. */
+  #placeOfFinding(): string | undefined {
+    if (this.#cpu.isAccessing) return this.where();
+    const isGuests = this.machine.internals.runner.isRunning && !this.#isEnding;
+    return isGuests ? `${this.where()}, where the guest was by then` : undefined;
+  }
+
   #describe(address: bigint | undefined): string {
     if (address === undefined) return "an unknown place";
     return this.#program.places.describe(address, (at, size) => this.#cpu.readVirtual(at, size));
   }
 
   #halted(halt: Halt): void {
+    this.#isEnding = true;
     if (halt === "died") return this.#finish("stopped");
     if (halt === "reset") return this.#finish("reset");
     if (halt === "stuck") return this.#lostItsWay();
@@ -181,6 +191,7 @@ export class QemuGuest extends Component implements Guest {
 
   #finish(how: End, registers = this.registers()): void {
     if (this.#end) return;
+    this.#isEnding = true;
     // A kernel may be told to reset when it panics.
     const reason = this.#panicReason;
     const state = reason === undefined ? how : "panicked";

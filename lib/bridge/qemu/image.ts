@@ -22,6 +22,8 @@ const ZIMAGE_MAGIC = 0x016f2818;
 const OLD_TEXT_OFFSET = 0x80000;
 /** A zImage that lies this far up need not move itself before it unpacks. */
 const ZIMAGE_OFFSET = 32 * MIB;
+/** Boot loaders and test programs may have a kernel's header too, but are smaller. */
+const SMALLEST_KERNEL = 2 * MIB;
 
 const NAMES = { aarch64: "AArch64", armv7: "ARMv7" };
 /** The first bytes of files that people try to boot, and what to do instead. */
@@ -39,7 +41,7 @@ export interface Piece {
 }
 
 export interface Image {
-  /** Whether it has the header of a Linux kernel. */
+  /** Whether it has the header and the size of a Linux kernel. */
   readonly isKernel: boolean;
   readonly entry: number;
   readonly pieces: readonly Piece[];
@@ -68,7 +70,7 @@ export function readImage(bytes: Uint8Array, file: string, target: ImageTarget):
     const address = at ?? usual;
     if (address % 4 !== 0) throw refusal(`code cannot start at ${hex(address)}: it is not aligned`);
     const piece = { address, size: Math.max(size, bytes.length), data: bytes };
-    return { isKernel: true, entry: address, pieces: [piece] };
+    return { isKernel: bytes.length >= SMALLEST_KERNEL, entry: address, pieces: [piece] };
   };
 
   if (bytes.length === 0) throw refusal("the file is empty");

@@ -11,6 +11,7 @@ import { writeDtb } from "../../formats/devicetree/write_dtb.ts";
 import type { HostCpu } from "../../platform/host_cpu.ts";
 import type { Soc } from "../../soc/soc.ts";
 import { BOOT_PAGE_SIZE, bootPage } from "./boot_code.ts";
+import { gicOf } from "./gic.ts";
 import type { Image, Piece } from "./image.ts";
 
 /** Above this, nothing is in the way of a zImage that unpacks itself. */
@@ -82,7 +83,14 @@ export function planLoad(soc: Soc, { host, conduit, image, file, initrd, tree }:
   const dtb = writeDtb(tree);
   const treeAt = page + BOOT_PAGE_SIZE;
   const { architecture } = host;
-  const code = bootPage({ architecture, conduit, stack: page, tree: treeAt, entry: image.entry });
+  const code = bootPage({
+    architecture,
+    conduit,
+    gic: gicOf(tree),
+    stack: page,
+    tree: treeAt,
+    entry: image.entry,
+  });
   return { pieces: [...pieces, pieceOf(page, code), pieceOf(treeAt, dtb)], bootPage: page, dtb };
 }
 

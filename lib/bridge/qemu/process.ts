@@ -3,6 +3,7 @@ import { SocError } from "../../engine/support/errors.ts";
 import { printable } from "../../engine/support/format.ts";
 import { joinBytes, stringBytes } from "../../formats/devicetree/bytes.ts";
 import type { HostCpu } from "../../platform/host_cpu.ts";
+import { kindOf } from "../../soc/files.ts";
 import { withSharedObject } from "./build.ts";
 import { Channel, double, orders, word } from "./channel.ts";
 import { launcher } from "./launcher.ts";
@@ -42,6 +43,7 @@ export class Qemu {
   readonly channel: Channel;
   readonly #launcher = launcher();
   readonly #program: string;
+  readonly #socket: string | undefined;
   #handle: Deno.PointerValue;
 
   /** Starts QEMU, and waits until it has built its machine. */
@@ -64,6 +66,7 @@ export class Qemu {
 
   private constructor(settings: QemuSettings, plugin: string) {
     const program = this.#program = PROGRAMS[settings.host.architecture];
+    this.#socket = settings.gdb;
     const words = [program, ...argumentsOf(settings, plugin)];
     const errno = new Int32Array(1);
     const line = joinBytes(words.map(stringBytes)) as BufferSource;
@@ -105,8 +108,12 @@ export class Qemu {
   /** Kills QEMU. The channel must not be touched afterwards. */
   end(): void {
     abandoned.unregister(this);
-    if (this.#handle) this.#launcher.end(this.#handle);
+    if (!this.#handle) return;
+    this.#launcher.end(this.#handle);
     this.#handle = null;
+    if (this.#socket !== undefined && kindOf(this.#socket) === "other") {
+      Deno.removeSync(this.#socket);
+    }
   }
 
   /** Returns what went wrong, if anything did. */

@@ -64,13 +64,13 @@ describe("a guest", () => {
       },
     ));
 
-  itWithQemu("is woken through a GICv3, at the moment when a script rings", () =>
-    withGuest(
-      `void _start(void) {
+  itWithQemu(
+    "is woken through a GICv3, as firmware leaves it, when a script rings",
+    () =>
+      withGuest(
+        `void _start(void) {
         unsigned long id;
-        REG(0xf440014) = 0; /* GICR_WAKER */
         REG(0xf400000) = 0x12;
-        REG(0xf400080 + 208 / 32 * 4) = ~0;
         REG(0xf400100 + 208 / 32 * 4) = 1 << 208 % 32;
         __asm__ volatile("msr icc_pmr_el1, %0; msr icc_igrpen1_el1, %1" : : "r"(0xffL), "r"(1L));
         REG(0x3c90104) = 1 << 19;
@@ -79,16 +79,17 @@ describe("a guest", () => {
         REG(0x90000000) = id;
         POWER_OFF();
       }`,
-      ({ soc, guest }) => {
-        soc.advance(5 * SECOND);
-        expect(guest.state).toBe("asleep");
-        soc.busOf("bpmp").write32(0x3c90100, 1);
-        guest.wait();
-        expect(soc.bus.read32(0x9000_0000)).toBe(32 + 176);
-        expect(soc.now - 5 * SECOND).toBeLessThan(100);
-      },
-      { board: "tegra234" },
-    ));
+        ({ soc, guest }) => {
+          soc.advance(5 * SECOND);
+          expect(guest.state).toBe("asleep");
+          soc.busOf("bpmp").write32(0x3c90100, 1);
+          guest.wait();
+          expect(soc.bus.read32(0x9000_0000)).toBe(32 + 176);
+          expect(soc.now - 5 * SECOND).toBeLessThan(100);
+        },
+        { board: "tegra234" },
+      ),
+  );
 
   itWithQemu("shares DRAM, and is stopped by a watchpoint there", () =>
     withGuest(

@@ -156,6 +156,7 @@ describe("socsh boot", () => {
           });
           expect(gdb.stdout).toContain("$1 = 0x80000004");
           expect((await closed)[0]).toBe(1);
+          expect(existsSync(`${cwd}/gdb.sock`)).toBe(false);
         } finally {
           child.kill("SIGKILL");
           await closed;

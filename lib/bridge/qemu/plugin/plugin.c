@@ -220,7 +220,8 @@ static void *watch(void *unused)
 	int64_t since = 0;
 	while (poll(&lifeline, 1, 250) <= 0) {
 		int64_t now = nanoseconds_of(CLOCK_PROCESS_CPUTIME_ID);
-		if (request_count + icount_get_raw() != progress || channel->turn == SOCSH) {
+		bool is_held = channel->turn == SOCSH || !runstate_is_running();
+		if (is_held || request_count + icount_get_raw() != progress) {
 			progress = request_count + icount_get_raw();
 			since = now;
 		} else if (now - since > STUCK_AFTER_NS) {

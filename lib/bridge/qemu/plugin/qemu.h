@@ -67,6 +67,7 @@ enum { CAUSE_GUEST_SHUTDOWN = 6 };
 	F(int64_t, qemu_clock_get_ns, int clock) \
 	F(int64_t, qemu_clock_deadline_ns_all, int clock, int attributes) \
 	F(int64_t, icount_get_raw, void) \
+	F(bool, runstate_is_running, void) \
 	F(bool, all_cpu_threads_idle, void) \
 	F(void, run_on_cpu, void *, void (*)(void *cpu, void *data), void *data) \
 	F(void, cpu_dump_state, void *, FILE *, int flags) \
