@@ -1,4 +1,5 @@
 // A resource table as Linux's remoteproc_debugfs.c prints it.
+import { stripVTControlCharacters } from "node:util";
 import { InputError } from "../../engine/support/errors.ts";
 import { joinBytes } from "../../formats/devicetree/bytes.ts";
 import * as table from "./resources.ts";
@@ -46,7 +47,7 @@ interface Part {
 }
 
 export function isListing(text: string): boolean {
-  return /\bEntry \d+ is of type |\bNo resource table found/.test(text);
+  return /\bEntry \d+ is of type |\bNo resource table found/.test(plain(text));
 }
 
 /** The bytes of the table that a listing shows. Other lines may surround or interrupt it. */
@@ -55,7 +56,7 @@ export function tableOfListing(text: string, file: string): Uint8Array {
   const fail = (line: number, problem: string): never => {
     throw new InputError(`${file}:${line}: ${problem}`);
   };
-  text.split("\n").map((line) => line.trim()).forEach((words, index) => {
+  plain(text).split("\n").map((line) => line.trim()).forEach((words, index) => {
     const line = index + 1;
     const [, number, kind] = ENTRY.exec(words) ?? [];
     const [, code] = UNKNOWN.exec(words) ?? [];
@@ -81,6 +82,11 @@ export function tableOfListing(text: string, file: string): Uint8Array {
     const config = new Uint8Array(parts[0].numbers.configSize ?? 0);
     return joinBytes([...parts.map(encodePart), config]);
   }));
+}
+
+/** Without what a terminal or a web page adds. */
+function plain(text: string): string {
+  return stripVTControlCharacters(text).replaceAll("\u00a0", " ");
 }
 
 /** The first value counts: what follows the listing may use the same words. */

@@ -27,6 +27,7 @@ export const log = decoder({
     const errors = new Map<string, LoggedError>();
     for (const { file, text } of texts()) {
       if (text === undefined) throw new InputError(`${file}: binary data, not a log`);
+      if (text.trim() === "") throw new InputError(`${file}: empty, not a log`);
       for (const [index, raw] of text.split("\n").entries()) {
         const line = stripVTControlCharacters(raw.slice(0, LONGEST_LINE)).replace(/\s+/g, " ");
         const known = patterns.find(({ pattern }) => pattern.test(line));

@@ -61,6 +61,10 @@ describe("a kernel's log", () => {
       .toEqual([]);
   });
 
+  it("is refused if it is empty, as after a capture that failed", async () => {
+    await expect(decodeDump("log", text(""))).rejects.toThrow("empty, not a log");
+  });
+
   it("reads the same however it was saved", async () => {
     for (const bytes of Object.values(savedForms(`café\n${CUSTOM}\n`))) {
       expect((await decodeDump("log", bytes)).errors.map(({ block }) => block)).toEqual(["l3"]);
