@@ -68,8 +68,8 @@ async function survive(rounds, make, read) {
 const mutantsOf = (...samples) => (below) => mutate(pick(below, samples), below);
 
 const SOURCE = dts(boardSource("tegra186"));
-const OVERLAY = dts(`/dts-v1/; /plugin/; &bpmp { own: n { r = <&own &hsp (1 << 2)>, "a\\n", [00]; };
-  /delete-property/ x; w = /bits/ 8 <'a'>; }; &{/} { /omit-if-no-ref/ m { p = &own; }; };`);
+const OVERLAY = dts(`/dts-v1/; /plugin/; &bpmp { /delete-property/ x; w = /bits/ 8 <'a'>;
+  own: n { r = <&own &hsp (1 << 2)>, "a\\n", [00]; }; }; &{/} { /omit-if-no-ref/ m { p = &own; }; };`);
 
 describe("damaged input gives only clean errors", () => {
   it("in a DTS", () =>

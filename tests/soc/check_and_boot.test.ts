@@ -17,7 +17,7 @@ describe("check and boot agree", () => {
 
   it("on the size of the BPMP's shared memory", async () => {
     const sized = (size) => verdicts("tegra186", `&to_bpmp { reg = <0x4e000 ${size}>; };`);
-    expect(await sized(3584)).toEqual([[], "boots"]);
-    expect(await sized(3583)).toEqual([["bpmp/shmem-too-small"], "is refused"]);
+    expect(await sized(0x1000)).toEqual([[], "boots"]);
+    expect(await sized(0xe00)).toEqual([["bpmp/shmem-too-small"], "is refused"]);
   });
 });

@@ -4,16 +4,12 @@ import { clientsOf, unlessMalformed } from "../../../formats/devicetree/clients.
 import type { TreeNode } from "../../../formats/devicetree/node.ts";
 import { rule } from "../../../engine/diagnostics/findings.ts";
 import { formatSize, hex } from "../../../engine/support/format.ts";
-import { KIB } from "../../../engine/support/units.ts";
 import type { TreeCheck } from "../../../platform/binding.ts";
 import { masters, variants } from "../hsp/layout.ts";
 import { mailboxTypes, specifierOf } from "../hsp/specifier.ts";
 import { ALIGNMENT } from "../ivc/layout.ts";
-import { CHANNELS_SIZE, i2cControllerOf } from "./layout/channels.ts";
+import { AREA, i2cControllerOf } from "./layout/channels.ts";
 import { chipOf } from "./layout/chips.ts";
-
-/** What Linux takes for the channels of one direction. */
-const AREA = 4 * KIB;
 
 export const rules = {
   property: rule<{ property: string; wanted: string }>({
@@ -24,7 +20,7 @@ export const rules = {
   }),
   tooSmall: rule<{ size: number; needed: number }>({
     id: "bpmp/shmem-too-small",
-    rule: "The BPMP's shared memory has room for the channels of each direction.",
+    rule: "The BPMP's shared memory has 4 KiB for the channels of each direction.",
     message: ({ size, needed }) =>
       `reg gives the BPMP's channels ${formatSize(size)}, and they need ${formatSize(needed)}`,
     fix: ({ needed }) => `make its size ${hex(needed)}`,
@@ -107,8 +103,7 @@ function checkArea(
   report: Report,
 ): void {
   const needed = inDram ? 2 * AREA : AREA;
-  // The last channel ends before its area does.
-  if (size < needed - AREA + CHANNELS_SIZE) report(rules.tooSmall, { size, needed }, area);
+  if (size < needed) report(rules.tooSmall, { size, needed }, area);
   if (address % ALIGNMENT !== 0) report(rules.misaligned, { address }, area);
   // In the first binding the areas have a compatible of their own, and are no pools.
   const isMapped = inDram || area.compatible.includes("nvidia,tegra186-bpmp-shmem");

@@ -19,7 +19,8 @@ export const omap = {
       tree.nodes().some((node) => MODELLED_HWMOD.test(node.strings("ti,hwmods")[0] ?? "")),
     load: () => import("./older_bindings.ts"),
   },
-  teams: [["wkup_m3", "wkup_m3_ipc", "prcm"]],
+  // A timer may be what is to wake the chip.
+  teams: [["wkup_m3", "wkup_m3_ipc", "prcm"], ["wkup_m3_ipc", "timer"]],
   decoders: () => import("./iommu/decode.ts"),
   logPatterns: () => import("./log.ts"),
 } satisfies Family;

@@ -5,7 +5,7 @@ import type { DriverContext } from "../../../../platform/binding.ts";
 import { Driver } from "../../../../platform/driver.ts";
 import { HspDriver } from "../../hsp/driver.ts";
 import { ping, thermal } from "../layout/abi.ts";
-import { wiringOf } from "../layout/channels.ts";
+import { AREA, wiringOf } from "../layout/channels.ts";
 import { type BpmpChip, chipOf, nameOrId } from "../layout/chips.ts";
 import {
   bpmpErrors,
@@ -61,7 +61,7 @@ export class BpmpDriver extends Driver {
   constructor(context: DriverContext) {
     super(context);
     const { machine, node } = context;
-    const wiring = wiringOf(node);
+    const wiring = wiringOf(node, AREA);
     this.chip = chipOf(node);
     this.#hsp = context.driverOf(wiring.hsp, HspDriver);
     this.#link = new Link(machine, this.name, wiring, this.#hsp);

@@ -21,7 +21,9 @@ export const THREADED = [0, 1, 2];
 const POWER_I2C_BUS = 5;
 const QUEUE_SIZE = ivcQueueSize(GEOMETRY);
 /** What all the channels take in one direction. */
-export const CHANNELS_SIZE = CHANNELS * QUEUE_SIZE;
+const CHANNELS_SIZE = CHANNELS * QUEUE_SIZE;
+/** What Linux allocates for them. */
+export const AREA = 4 * KIB;
 
 /** The queues of a channel, as the CPU names them. */
 export interface Queues {
@@ -41,15 +43,16 @@ export interface Wiring {
   queues(channel: number): Queues;
 }
 
-export function wiringOf(node: TreeNode): Wiring {
+/** Throws unless each direction has `room` bytes. */
+export function wiringOf(node: TreeNode, room = CHANNELS_SIZE): Wiring {
   const [mailbox] = node.references("mboxes", "#mbox-cells");
   const { type, index } = specifierOf(mailbox?.cells ?? []);
   if (type !== mailboxTypes.doorbell || index !== masters.bpmp.shift) {
     throw node.error("mboxes must name the BPMP's doorbell", "write mboxes = <&hsp 0 19>");
   }
   const [tx, rx] = sharedMemory(node).map(({ address, size }) => {
-    if (size < CHANNELS_SIZE || address % ALIGNMENT !== 0) {
-      const needed = formatSize(CHANNELS_SIZE);
+    if (size < room || address % ALIGNMENT !== 0) {
+      const needed = formatSize(room);
       throw node.error(`its shared memory must be ${needed} each way, aligned to ${ALIGNMENT}`);
     }
     return address;
