@@ -23,6 +23,7 @@ import "./lib/chips/qualcomm/mod.ts";
 import "./lib/chips/st/mod.ts";
 import "./lib/chips/altera/mod.ts";
 import "./lib/chips/sirf/mod.ts";
+import "./lib/chips/ti/k3/mod.ts";
 // `execute: true` cannot wait either. Unicorn itself is loaded at its first use.
 import "./lib/bridge/unicorn/mod.ts";
 

@@ -1,4 +1,5 @@
 import type { LazyGroup } from "../shell/command.ts";
+import { k3 } from "./k3/group.ts";
 import { keystone } from "./keystone/group.ts";
 import { mediatek } from "./mediatek/group.ts";
 import { omap } from "./omap/group.ts";
@@ -38,6 +39,7 @@ export const lazyGroups: readonly LazyGroup[] = [
   tegra,
   keystone,
   omap,
+  k3,
   qoriq,
   mediatek,
   qualcomm,

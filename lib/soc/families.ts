@@ -7,6 +7,7 @@ import { sirf } from "../chips/sirf/family.ts";
 import { st } from "../chips/st/family.ts";
 import type { TegraFaults } from "../chips/tegra/faults.ts";
 import { tegra } from "../chips/tegra/family.ts";
+import { k3 } from "../chips/ti/k3/family.ts";
 import { keystone } from "../chips/ti/keystone/family.ts";
 import { omap } from "../chips/ti/omap/family.ts";
 import type { Family } from "../platform/family.ts";
@@ -18,6 +19,7 @@ const list = [
   tegra,
   keystone,
   omap,
+  k3,
   qoriq,
   mediatek,
   qualcomm,

@@ -28,7 +28,7 @@ interface Report {
   readonly services: readonly RpmsgService[];
 }
 
-function reportOf(soc: Soc, model: RemoteCore): Report {
+export function reportOf(soc: Soc, model: RemoteCore): Report {
   const { name } = model;
   const driver = soc.devicesCalled(name)[0].driver ? soc.driver(RemoteProcessor, name) : undefined;
   const services = driver?.rpmsg.services ?? [];
@@ -46,7 +46,7 @@ function stateOf({ core }: Report, style: Style, { brief = false } = {}): string
 const servicesOf = ({ services }: Report): string =>
   services.map(({ name, address }) => `${name} at ${address}`).join(", ");
 
-function headline(report: Report, style: Style): string {
+export function headline(report: Report, style: Style): string {
   const services = report.core.state === "running" && servicesOf(report);
   return `${style.strong(report.name)}: ${stateOf(report, style)}${
     services ? `, with ${services}` : ""

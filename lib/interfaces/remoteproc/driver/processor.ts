@@ -65,7 +65,12 @@ export interface Chip extends Platform {
   /** The bits of an entry point that its boot register holds. */
   readonly entryMask?: number;
   /** Where the sample firmware is linked, and the resources that it needs on this chip. */
-  readonly sample: { readonly address: number; readonly resources: readonly Resource[] };
+  readonly sample: {
+    readonly address: number;
+    /** Where its table is, with its trace buffer above, if that is not after its code. */
+    readonly table?: number;
+    readonly resources: readonly Resource[];
+  };
 }
 
 interface Mailbox {
@@ -189,17 +194,17 @@ export abstract class RemoteProcessor extends Driver {
 
   /** An image for this core, with a trace buffer and an rpmsg device, and any further resources. */
   sampleFirmware(resources: readonly Resource[] = []): Uint8Array {
-    const { machine, sample: { address, resources: own } } = this.chip();
+    const { machine, sample: { address, table = address + 4 * KIB, resources: own } } = this.chip();
     const ring = { address: ANY, align: 4 * KIB, size: 16 };
     return buildFirmware({
       machine,
       entry: address,
       segments: [{ address, data: new TextEncoder().encode(SAMPLE_CODE) }],
-      tableAddress: address + 4 * KIB,
+      tableAddress: table,
       resources: [
         { type: "vdev", id: VIRTIO_ID_RPMSG, features: NAME_SERVICE_FEATURE, vrings: [ring, ring] },
         ...own,
-        { type: "trace", name: "trace", address: address + 32 * KIB, size: 32 * KIB },
+        { type: "trace", name: "trace", address: table + 28 * KIB, size: 32 * KIB },
         ...resources,
       ],
     });

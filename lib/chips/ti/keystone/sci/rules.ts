@@ -7,14 +7,15 @@ export interface Refusal {
   readonly reason: string;
 }
 
-const refused = ({ request, reason }: Refusal): string => `${request} gets a NACK: ${reason}`;
+export const refused = ({ request, reason }: Refusal): string =>
+  `${request} gets a NACK: ${reason}`;
 
 export const rules = {
   unknownMessage: rule<Refusal>({
     id: "sci/unknown-message",
     rule: "A request has a type that the firmware knows.",
     message: refused,
-    fix: "the type is the first 16 bits, little-endian; K2G has none of K3's resource messages",
+    fix: "the type is the first 16 bits, little-endian; K2G has none of K3's own messages",
   }),
   badArgument: rule<Refusal>({
     id: "sci/bad-argument",
