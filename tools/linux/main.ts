@@ -19,7 +19,8 @@ async function main([board, ...words]: string[]): Promise<void> {
     else if (words.length > 0) modules.push(words.shift()!);
     else throw new InputError("--module needs a module");
   }
-  const { image, initrd, symbols } = await prepareLinux(board, modules);
+  const include = passedOn.filter((_, i) => ["-I", "--include"].includes(passedOn[i - 1]));
+  const { image, initrd, symbols } = await prepareLinux(board, modules, { include });
   const files = [image, "--initrd", initrd];
   if (onlyPrints) return console.log(files.join(" "));
   const names = symbols.flatMap((file) => ["--symbols", file]);

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { hostCpuOf } from "../../lib/bridge/qemu/boot.ts";
-import { loadTree, type TreeSource } from "../../lib/soc/load_tree.ts";
+import { loadTree, type TreeOptions, type TreeSource } from "../../lib/soc/load_tree.ts";
 import { initrdOf } from "./initrd.ts";
 import { Kernel } from "./kernel.ts";
 import { ModuleList } from "./modules.ts";
@@ -20,8 +20,9 @@ export interface Linux {
 export async function prepareLinux(
   board: TreeSource,
   ownModules: readonly string[] = [],
+  options: TreeOptions = {},
 ): Promise<Linux> {
-  const tree = await loadTree(board);
+  const tree = await loadTree(board, options);
   const { chip, architecture } = await hostCpuOf(tree, typeof board === "string" ? board : "given");
   const kernel = new Kernel(architecture);
   const modules = new ModuleList(kernel, recipes[chip] ?? {});

@@ -2,16 +2,17 @@
 import type { Machine } from "../../engine/machine.ts";
 import { SocError } from "../../engine/support/errors.ts";
 import { unknownName } from "../../engine/support/suggest.ts";
-import type { DeviceTree, TreeNode } from "../../formats/devicetree/node.ts";
+import type { TreeNode } from "../../formats/devicetree/node.ts";
 import { ConsolePort } from "./port.ts";
 
 /** Every serial port that has a terminal. The board's own console is the first. */
 export function consoles(machine: Machine): ConsolePort[] {
   const ports = [...machine.internals.components.values()]
     .filter((part) => part instanceof ConsolePort);
-  const rankOf = ({ node }: ConsolePort): number => {
-    if (node === consoleNodeOf(node.tree)) return 0;
-    return node.enabled ? 1 : 2;
+  const rankOf = ({ node, claimsConsole }: ConsolePort): number => {
+    const [stdout] = node.tree.byPath("/chosen")?.strings("stdout-path") ?? [];
+    const claims = [isNamed(node, stdout), claimsConsole, isNamed(node, "serial0"), node.enabled];
+    return [...claims, true].indexOf(true);
   };
   return ports.sort((a, b) => rankOf(a) - rankOf(b));
 }
@@ -30,9 +31,8 @@ export function findConsole(machine: Machine, name?: string): ConsolePort {
   throw unknownName("console", name, all.map((port) => port.name), "`console list` lists them");
 }
 
-/** The node that `stdout-path` names, or else the alias `serial0`. */
-function consoleNodeOf(tree: DeviceTree): TreeNode | undefined {
-  const [stdout = "serial0"] = tree.byPath("/chosen")?.strings("stdout-path") ?? [];
-  const [name] = stdout.split(":");
-  return tree.byPath(tree.byPath("/aliases")?.strings(name)[0] ?? name);
+/** `name` is a path or an alias, perhaps with a colon and the line's settings. */
+function isNamed(node: TreeNode, name = ""): boolean {
+  const [path] = name.split(":");
+  return node === node.tree.byPath(node.tree.byPath("/aliases")?.strings(path)[0] ?? path);
 }

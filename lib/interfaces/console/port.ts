@@ -58,6 +58,11 @@ export abstract class ConsolePort extends Device {
   /** @internal Whether a driver has asked to be interrupted for input, or is polling for it. */
   abstract get listening(): boolean;
 
+  /** @internal Whether its node says, in some vendor's way, that it is the board's console. */
+  get claimsConsole(): boolean {
+    return false;
+  }
+
   /** The calls that wait, in their non-blocking form. */
   readonly start: {
     expect(pattern: string | RegExp, options?: WaitOptions): Pending<ConsoleMatch>;

@@ -47,6 +47,11 @@ export class CombinedUart extends ConsolePort {
     return this.#state.hasPrinted;
   }
 
+  /** @internal JetPack's trees have no `stdout-path`, and mark the console like this. */
+  override get claimsConsole(): boolean {
+    return this.node.has("console-port");
+  }
+
   override stall(stalled: boolean): void {
     this.#state.stalled = stalled;
     this.#lookSoon();

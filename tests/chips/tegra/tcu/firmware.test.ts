@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { boot, findConsole } from "socsh";
+import { boardSource, dts } from "../../../support/boards.ts";
 
 /** Mailbox 1 of the always-on HSP, and mailbox 0 of the top one. */
 const TX = 0xc168000;
@@ -37,3 +38,15 @@ for (const board of ["tegra194", "tegra234"]) {
     });
   });
 }
+
+describe("a tree without stdout-path", () => {
+  it("has the combined UART for its console if that is marked as JetPack does", async () => {
+    const uart = `/ { aliases { serial0 = &uarta; }; uarta: serial@3100000 {
+      compatible = "nvidia,tegra20-uart"; reg = <0 0x3100000 0 0x40>;
+    }; };`;
+    const source = boardSource("tegra194").replace(/\tchosen .*\n/, "") + uart;
+    const nameIn = async (text) => findConsole(await boot(dts(text), { bare: true })).name;
+    expect(await nameIn(source)).toBe("uarta");
+    expect(await nameIn(`${source} &tcu { console-port; };`)).toBe("tcu");
+  });
+});
