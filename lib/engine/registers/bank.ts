@@ -19,6 +19,10 @@ import { type Access, rules } from "../bus/rules.ts";
 import { unknownName } from "../support/suggest.ts";
 
 const LONG_ARRAY = 64;
+/** The name under which snapshot files hold the host's last write. */
+const HOST_SLOT = "lastWritten";
+
+const slotOf = ({ kind, name }: Initiator): string => kind === "host" ? HOST_SLOT : name;
 
 function swap(value: number, size: number): number {
   const swapped = (value << 24) | ((value & 0xff00) << 8) | ((value >>> 8) & 0xff00) | value >>> 24;
@@ -78,7 +82,7 @@ export class RegisterBank implements Target {
     this.size = Math.max(...this.#registers.map(({ end }) => end));
     const key = `${device}/registers/${name ?? ""}`;
     internals.store.keepFromBoot(key, stored);
-    this.#unflushed = internals.store.keep(`${key}/history`, {});
+    this.#unflushed = internals.store.keep(`${key}/history`, { [HOST_SLOT]: -1 });
   }
 
   read(offset: number, size: number, littleEndian: boolean, from: Initiator): number {
@@ -90,9 +94,9 @@ export class RegisterBank implements Target {
     this.#internals.trace.recordPoll(register.reads, from.name, index, whole);
     if (writeOnly) {
       // Reading back what was just written is how drivers flush a posted write.
-      const flushes = this.#unflushed[from.name] === offset;
+      const flushes = this.#unflushed[slotOf(from)] === offset;
       if (!flushes) this.#report(rules.writeOnly, { register: this.#title(register, index) }, from);
-      this.#unflushed[from.name] = -1;
+      this.#unflushed[slotOf(from)] = -1;
     } else if (register.hooks.onRead) {
       register.hooks.onRead(this.#describe(from, index, register.previous(index)));
       this.#onChange?.();
@@ -120,7 +124,7 @@ export class RegisterBank implements Target {
       return this.#report(rules.readOnly, { register: this.#title(register, index) }, from);
     }
     register.store(index, value);
-    if (access === "write-only") this.#unflushed[from.name] = offset;
+    if (access === "write-only") this.#unflushed[slotOf(from)] = offset;
     register.hooks.onWrite?.(value, this.#describe(from, index, previous));
     this.#onChange?.();
   }
