@@ -77,8 +77,9 @@ function userLinesOf(error: unknown): { place: string; isCalledBack: boolean }[]
 /** Whether the innermost code on an error's stack, behind the runtime's own, is a user's. */
 export function isCalledByScript({ stack = "" }: Error): boolean {
   const behindRuntime = stack.slice(stack.search(/\(?(ext|node):/));
-  const [, caller = ""] = /(eval at |file:\/\/\S+)/.exec(behindRuntime) ?? [];
-  return !OWN_CODE.some((own) => caller.startsWith(own));
+  const [, caller = ""] = /(eval at |file:\/\/.+)/.exec(behindRuntime) ?? [];
+  // A stack may give a space in a path as it is, or as %20.
+  return !OWN_CODE.some((own) => caller.startsWith(own) || caller.startsWith(decodeURI(own)));
 }
 
 function shortPath(path: string): string {
