@@ -31,6 +31,8 @@ export class MemoryFile {
   readonly descriptor: number;
   /** Where in the file each memory begins. */
   readonly offsets = new Map<Ram, number>();
+  /** The memories that a guest has had since their last snapshot. */
+  readonly #lent = new Set<Ram>();
 
   static of(machine: Machine): MemoryFile {
     if (!files.has(machine)) files.set(machine, new MemoryFile(machine));
@@ -58,8 +60,14 @@ export class MemoryFile {
     }
   }
 
+  /** Says that a guest may store to any memory. No snapshot is taken until it has ended. */
+  lend(): void {
+    for (const ram of this.offsets.keys()) this.#lent.add(ram);
+  }
+
   /** Only the parts of the file that were ever touched can have changed. */
   #markUsedPages(ram: Ram, offset: number): void {
+    if (!this.#lent.delete(ram)) return;
     const { seek } = launcher();
     const limit = offset + ram.size;
     for (let at = seek(this.descriptor, offset, true); at >= 0 && at < limit;) {
@@ -81,7 +89,9 @@ export class GuestMemory {
   readonly #watched: (readonly number[])[];
 
   constructor(machine: Machine, qemu: Qemu) {
-    const { offsets } = MemoryFile.of(machine);
+    const file = MemoryFile.of(machine);
+    const { offsets } = file;
+    file.lend();
     this.#qemu = qemu;
     for (const { target: ram, origin, ...region } of machine.internals.addressMap.regions) {
       const start = pageAbove(region.start);
