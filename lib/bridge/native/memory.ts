@@ -97,6 +97,7 @@ export class SharedMemory {
     }
     const ram = region.target;
     if (address + size > region.end) return `${ram.name} ends at ${hex(region.end - 1)}`;
+    if (!this.#bases.has(ram) && ram.isShared(0, ram.size)) return `a guest has mapped ${ram.name}`;
     const offset = address - region.origin;
     const start = offset - offset % PAGE_SIZE;
     const length = Math.ceil((offset + Math.max(size, 1)) / PAGE_SIZE) * PAGE_SIZE - start;

@@ -42,6 +42,14 @@ export class MemoryFile {
   private constructor(machine: Machine) {
     let size = 0;
     for (const ram of machine.internals.memories.values()) {
+      if (ram.isUsedDirectly) {
+        throw new SocError(
+          `a guest cannot have ${ram.name}, which a C driver or a core has mapped`,
+          {
+            hint: "boot the guest first, on a fresh machine",
+          },
+        );
+      }
       this.offsets.set(ram, size);
       size += pageAbove(ram.size);
     }

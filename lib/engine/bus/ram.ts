@@ -106,7 +106,7 @@ export class Ram implements Target {
         const page = this.#page(at, true);
         page.watches = edit(page.watches, { start: start - at, end: start + size - at, watcher });
       }
-      if (this.#shares.length + this.#pinned.size > 0) this.#findExposed();
+      if (this.isUsedDirectly) this.#findExposed();
     };
     change((watches, own) => [...watches, own]);
     return () =>
@@ -118,6 +118,11 @@ export class Ram implements Target {
   /** The numbers of the watched pages that are stored to directly. A change makes a new list. */
   get exposedPages(): readonly number[] {
     return this.#exposed;
+  }
+
+  /** Whether code outside the engine has been given any of its pages, by `share` or `pin`. */
+  get isUsedDirectly(): boolean {
+    return this.#shares.length + this.#pinned.size > 0;
   }
 
   /** Whether one earlier `share` holds all of a range. */

@@ -126,6 +126,13 @@ describe("a guest", () => {
       }),
   );
 
+  itWithQemu("is refused RAM whose pages other code already uses in place", async () => {
+    const soc = await boot("tegra186", { bare: true });
+    soc.internals.memories.get("dram").pin(0);
+    await expect(bootGuest(soc, new Uint8Array(4), { at: 0x8000_0000 })).rejects
+      .toThrow("a guest cannot have dram");
+  });
+
   itWithQemu("reaches the LS1046A's DUART, and is interrupted by it", () =>
     withGuest(
       `void _start(void) {
