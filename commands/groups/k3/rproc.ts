@@ -23,6 +23,7 @@ export const commands = [
     args: { name: one(processor), firmware: one(file) },
     options: { execute: flag("run the image's own instructions") },
     example: PRELOAD,
+    board: "am64",
     async run({ soc }, { name, firmware, execute }) {
       const core = k3CoreOf(soc, name);
       const image = await readFile(firmware, MAX_IMAGE_BYTES);
@@ -38,6 +39,7 @@ export const commands = [
     summary: "Take up rpmsg with a K3 core that already runs.",
     args: { name: optional(processor) },
     example: `${PRELOAD}; rproc attach`,
+    board: "am64",
     run({ soc }, { name }) {
       const core = k3CoreOf(soc, name);
       soc.driver(K3RemoteProcessor, core.name).attach();
@@ -51,6 +53,7 @@ export const commands = [
     summary: "List the regions that a K3 core's address translator maps.",
     args: { name: optional(processor) },
     example: "rproc boot mcu_m4fss; rproc rat",
+    board: "am64",
     run: ({ soc }, { name }) => k3CoreOf(soc, name).translations(),
     show: (regions, style) =>
       regions.length === 0 ? "no region is enabled" : table(

@@ -36,6 +36,7 @@ export const commands = [
     words: "sci processors",
     summary: "List K3's remote processors as the firmware has them, without asking it.",
     example: "sci processors",
+    board: "am64",
     run: ({ soc }) => processors(soc),
     show: (all, style) =>
       table(
@@ -62,6 +63,7 @@ export const commands = [
       action: optional(oneOf("action", ["request", "release", "halt", "run"] as const)),
     },
     example: "sci processor r5fss0_core0 request",
+    board: "am64",
     run({ soc }, { processor, action }) {
       const calls = soc.driver(K3SciDriver).processors;
       if (action === "halt") calls.control(processor, { set: control.halt.mask });
@@ -80,6 +82,7 @@ export const commands = [
       clear: option("BITS", word32, "the flags to clear"),
     },
     example: "sci processor r5fss0_core0 request; sci configure r5fss0_core0 0 --set 0x2000",
+    board: "am64",
     run({ soc }, { processor, vector, set, clear }) {
       const calls = soc.driver(K3SciDriver).processors;
       calls.configure(processor, vector, { set, clear });
@@ -92,6 +95,7 @@ export const commands = [
     summary: "List each host's threads of the secure proxy, and what they hold.",
     options: { busy: flag("list only those that hold a message or are in error") },
     example: "sci threads",
+    board: "am64",
     run: ({ soc }, { busy }) =>
       soc.model(SecureProxy).inspect().filter((it) => !busy || it.error || it.messages.length > 0),
     show: (threads, style) =>

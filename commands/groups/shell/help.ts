@@ -4,7 +4,7 @@ import { firstWordOf } from "../../shell/grammar.ts";
 import { unknownCommand } from "../../shell/parser.ts";
 import type { Style } from "../../shell/style.ts";
 import { named } from "../../shell/types.ts";
-import { type Entry, index, listing, overview, page } from "./help_pages.ts";
+import { type Entry, index, listing, mainFirst, overview, page } from "./help_pages.ts";
 
 /** A command, the title that it stands under, and whether this board has a device for it. */
 type Listed = Command & { readonly title: string; readonly applies: boolean };
@@ -62,7 +62,9 @@ function readings(
 
 function showCommand(topic: string, entries: readonly Entry[], style: Style): string[] {
   const own = entries.find(({ command }) => command === topic);
-  const others = entries.filter((entry) => entry !== own && !(own && entry.sameAs === topic));
+  const others = mainFirst(entries).filter((entry) =>
+    entry !== own && !(own && entry.sameAs === topic)
+  );
   if (own) return [...page(own, style), ...listing(others, style)];
   const [{ about }] = others;
   const acting = others.find(({ command, sameAs }) => !sameAs && !/ (list|show)$/.test(command));

@@ -28,8 +28,14 @@ const LINE = 66;
 
 const firstWordOf = ({ command }: Entry): string => command.split(" ")[0];
 
+/** A family may add commands to a group of another's. They have no `about`, and come last. */
+export function mainFirst(members: readonly Entry[]): Entry[] {
+  return members.toSorted((a, b) => Number(!a.about) - Number(!b.about));
+}
+
 /** What a group is about, and as many of its second words as fit. */
-function groupLine(members: readonly Entry[], style: Style): string {
+function groupLine(entries: readonly Entry[], style: Style): string {
+  const members = mainFirst(entries);
   const { about } = members[0];
   const verbs = members.filter(({ sameAs }) => !sameAs)
     .flatMap(({ command }) => command.split(" ").slice(1))
