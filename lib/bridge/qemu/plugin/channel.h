@@ -38,9 +38,9 @@ struct channel {
 	char text[4096];
 };
 
-#define SPIN_NS 100000
+#define LONG_SPIN_NS 100000
 #define SHORT_SPIN_NS 2000
-#define MOST_SHORT_SPINS 256
+#define MOST_SHORT_SPINS 511
 
 // How one side has fared with spinning, which pays only while the other has a core to itself.
 struct waiter {
@@ -84,23 +84,32 @@ static inline bool spin_for_turn(struct channel *channel, enum side me, int64_t 
 	}
 }
 
+// After each long spin that fails, more waits get only a short one. The next long one is longer,
+// so that in the end it outlasts the other side's waking, and both come back to spinning.
+static inline bool try_spinning(struct channel *channel, enum side me, struct waiter *waiter)
+{
+	bool is_short = waiter->short_spins_left > 0;
+	int64_t nanoseconds = is_short ? SHORT_SPIN_NS : LONG_SPIN_NS + 1000 * waiter->backoff;
+	if (spin_for_turn(channel, me, nanoseconds)) {
+		waiter->backoff = waiter->short_spins_left = 0;
+		return true;
+	}
+	if (is_short) {
+		waiter->short_spins_left--;
+	} else {
+		if (waiter->backoff < MOST_SHORT_SPINS)
+			waiter->backoff = 2 * waiter->backoff + 1;
+		waiter->short_spins_left = waiter->backoff;
+	}
+	return false;
+}
+
 // Returns whether the turn has come. It may give up before `timeout`, and without one.
 static inline bool wait_for_turn(struct channel *channel, enum side me, struct waiter *waiter,
 				 const struct timespec *timeout)
 {
-	if (waiter->short_spins_left > 0) {
-		waiter->short_spins_left--;
-		if (spin_for_turn(channel, me, SHORT_SPIN_NS))
-			return true;
-	} else if (!waiter->has_one_core) {
-		if (spin_for_turn(channel, me, SPIN_NS)) {
-			waiter->backoff = 0;
-			return true;
-		}
-		waiter->short_spins_left = waiter->backoff;
-		if (waiter->backoff < MOST_SHORT_SPINS)
-			waiter->backoff = 2 * waiter->backoff + 1;
-	}
+	if (!waiter->has_one_core && try_spinning(channel, me, waiter))
+		return true;
 	channel->sleeping[me] = true;
 	syscall(SYS_futex, &channel->turn, FUTEX_WAIT, !me, timeout, NULL, 0);
 	channel->sleeping[me] = false;
