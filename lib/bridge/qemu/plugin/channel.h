@@ -91,7 +91,8 @@ static inline bool try_spinning(struct channel *channel, enum side me, struct wa
 	bool is_short = waiter->short_spins_left > 0;
 	int64_t nanoseconds = is_short ? SHORT_SPIN_NS : LONG_SPIN_NS + 1000 * waiter->backoff;
 	if (spin_for_turn(channel, me, nanoseconds)) {
-		waiter->backoff = waiter->short_spins_left = 0;
+		waiter->backoff /= 2;
+		waiter->short_spins_left = 0;
 		return true;
 	}
 	if (is_short) {
