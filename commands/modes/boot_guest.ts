@@ -1,5 +1,6 @@
 // The body of `socsh boot`.
 import { bootGuest, type Guest } from "../../lib/bridge/qemu/api.ts";
+import { MemoryFile } from "../../lib/bridge/qemu/memory.ts";
 import { writeFile } from "../../lib/bridge/write_file.ts";
 import { consoles } from "../../lib/interfaces/console/directory.ts";
 import { SocError, WaitError } from "../library.ts";
@@ -16,6 +17,8 @@ export async function bootAndRun(context: ModeContext<BootModeOptions>): Promise
   const { before = [], after = [], saveTree, timeout, ...options } = context.options;
   const session = await Session.start(output, { ...settings, bare: true });
   session.past.isKept = false;
+  // A remote core that one of these commands starts keeps its pages, so RAM cannot move later.
+  if (before.length > 0) MemoryFile.of(session.soc);
   for (const line of before) await session.runLine(line);
   const { soc } = session;
   const guest = await bootGuest(soc, image, options);

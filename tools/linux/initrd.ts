@@ -1,6 +1,7 @@
 // The guest's root file system, as a cpio archive: see Linux's early-userspace/buffer-format.rst.
 import { readFileSync } from "node:fs";
 import { joinBytes, stringBytes } from "../../lib/formats/devicetree/bytes.ts";
+import type { CoreFirmware } from "./firmware.ts";
 import type { Module } from "./modules.ts";
 
 const FOLDER = 0o040755;
@@ -9,7 +10,11 @@ const FILE = 0o100644;
 
 const encoder = new TextEncoder();
 
-export function initrdOf(busybox: string, modules: readonly Module[]): Uint8Array {
+export function initrdOf(
+  busybox: string,
+  modules: readonly Module[],
+  firmware: readonly CoreFirmware[],
+): Uint8Array {
   const order = modules.map(({ name }) => `${name}\n`).join("");
   return joinBytes([
     ...["bin", "dev", "modules", "proc", "sys", "tmp"].map((name) => entry(name, FOLDER)),
@@ -17,8 +22,16 @@ export function initrdOf(busybox: string, modules: readonly Module[]): Uint8Arra
     entry("bin/busybox", PROGRAM, readFileSync(busybox)),
     entry("modules/order", FILE, encoder.encode(order)),
     ...modules.map(({ name, bytes }) => entry(`modules/${name}.ko`, FILE, bytes)),
+    ...firmware.flatMap(({ name, file }) =>
+      withFolders(`lib/firmware/${name}`, readFileSync(file))
+    ),
     entry("TRAILER!!!", 0),
   ]);
+}
+
+function withFolders(path: string, data: Uint8Array): Uint8Array[] {
+  const folders = [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index));
+  return [...folders.map((folder) => entry(folder, FOLDER)), entry(path, FILE, data)];
 }
 
 function entry(path: string, mode: number, data: Uint8Array = new Uint8Array()): Uint8Array {

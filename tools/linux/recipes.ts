@@ -16,6 +16,8 @@ export interface Recipe {
   readonly modules?: readonly ModuleRecipe[];
   /** The options that their source needs, without `CONFIG_`. A user's module sees them too. */
   readonly options?: readonly string[];
+  /** By a core's `firmware-name`, what scripts/firmware/k3/build.sh calls that core. */
+  readonly examples?: Readonly<Record<string, string>>;
 }
 
 const tegra: Recipe = {
@@ -55,10 +57,35 @@ const tegra: Recipe = {
   ],
 };
 
+const k3: Recipe = {
+  stock: ["ti_k3_r5_remoteproc"],
+  modules: [
+    {
+      name: "omap_hwspinlock",
+      sources: ["drivers/hwspinlock/omap_hwspinlock.c", "drivers/hwspinlock/hwspinlock_internal.h"],
+    },
+    { name: "rpmsg_ns", sources: ["drivers/rpmsg/rpmsg_ns.c", "drivers/rpmsg/rpmsg_internal.h"] },
+    { name: "virtio_rpmsg_bus", sources: ["drivers/rpmsg/virtio_rpmsg_bus.c"] },
+    { name: "rpmsg_client_sample", sources: ["samples/rpmsg/rpmsg_client_sample.c"] },
+    {
+      name: "ti_k3_m4_remoteproc",
+      sources: [
+        "drivers/remoteproc/ti_k3_m4_remoteproc.c",
+        "drivers/remoteproc/omap_remoteproc.h",
+        "drivers/remoteproc/remoteproc_internal.h",
+        "drivers/remoteproc/ti_sci_proc.h",
+      ],
+    },
+  ],
+  examples: { "am64-main-r5f0_0-fw": "am64-r5f0_0", "am62-mcu-m4f0_0-fw": "am62-m4f" },
+};
+
 /** By the `chip` of a `HostCpu`. A chip without a recipe gets the kernel as it is. */
 export const recipes: Readonly<Record<string, Recipe>> = {
   Tegra186: tegra,
   Tegra194: tegra,
   Tegra234: tegra,
+  AM64: k3,
+  AM62: k3,
   DRA7: { stock: ["omap_hwspinlock"] },
 };

@@ -128,10 +128,11 @@ export class CortexR extends Cpu {
 
   protected trap(trap: Trap): void {
     const { pc } = this;
+    const { intent, address } = this.engine.lastAccess;
     if (trap === "supervisor-call") this.#enter(exceptions.call);
     else if (trap === "breakpoint-instruction") this.#fault(faults.breakpoint(pc));
-    else if (trap === "fetch-abort") this.#fault(this.#protectionFault("fetch", pc));
-    else if (trap === "data-abort") this.#fault(this.#dataFault());
+    else if (trap === "fetch-abort") this.#fault(this.#abortOf("fetch", pc));
+    else if (trap === "data-abort") this.#fault(this.#abortOf(intent, address));
     else this.#fault(faults.undefined(pc));
   }
 
@@ -181,30 +182,26 @@ export class CortexR extends Cpu {
     engine.write("spsr", cpsr);
     engine.write("lr", link);
     engine.write("pc", handler | sctlr.thumbExceptions.get(control));
-    this.#state.entries.set(exception.mode, { name: exception.name, link, interrupted });
+    const { entries } = this.#state;
+    // An exception within its own mode has overwritten the link of the one before.
+    if (psr.mode.get(cpsr) === exception.mode) entries.delete(exception.mode);
+    else entries.set(exception.mode, { name: exception.name, link, interrupted });
     this.#trace(this.wiring.initiator, BY_NUMBER.indexOf(exception));
     this.stayAwake();
   }
 
-  /** The engine does not say why it aborted an access, so the MPU is asked first. */
-  #dataFault(): Fault {
-    const { address, intent } = this.engine.lastAccess;
+  /** The engine does not say why it aborted an access. If the MPU allows it, it was misaligned. */
+  #abortOf(intent: Intent, address: number): Fault {
     const control = this.engine.readCoprocessor(system.sctlr);
-    const checksAlignment = sctlr.alignment.get(control) && address % 4 !== 0;
-    const isProtection = sctlr.mpu.get(control) && !checksAlignment;
-    return isProtection
-      ? this.#protectionFault(intent, address)
-      : faults.misaligned(intent, address);
-  }
-
-  #protectionFault(intent: Intent, address: number): Fault {
-    const control = this.engine.readCoprocessor(system.sctlr);
-    const region = sctlr.mpu.get(control) ? context.regionAt(this.engine, address) : undefined;
     const isUser = psr.mode.get(this.engine.read("cpsr")) === modes.user;
+    const region = sctlr.mpu.get(control) ? context.regionAt(this.engine, address) : undefined;
     const hasDefaultMap = !sctlr.mpu.get(control) || (sctlr.background.get(control) && !isUser);
-    return region === undefined && !hasDefaultMap
-      ? faults.outsideRegions(intent, address)
-      : faults.forbidden(intent, address, region);
+    if (!region && !hasDefaultMap) return faults.outsideRegions(intent, address);
+    if (intent === "fetch") return faults.forbidden(intent, address, region?.index);
+    const rights = region && layout.RIGHTS[layout.dracr.ap.get(region.access)][Number(isUser)];
+    return !region || rights!.includes(intent[0])
+      ? faults.misaligned(intent, address)
+      : faults.forbidden(intent, address, region.index);
   }
 
   #fault({ exception, status, address, cause, fix }: Fault): void {

@@ -62,16 +62,22 @@ export function writeAll(engine: Engine, saved: Registers): void {
   }
 }
 
+interface MpuRegion {
+  readonly index: number;
+  /** Its DRACR. */
+  readonly access: number;
+}
+
 /** The MPU region that decides about an address, if any covers it. */
-export function regionAt(engine: Engine, address: number): number | undefined {
-  let found: number | undefined;
+export function regionAt(engine: Engine, address: number): MpuRegion | undefined {
+  let found: MpuRegion | undefined;
   forEachRegion(engine, (index) => {
     const shape = engine.readCoprocessor(region.drsr);
     const size = 2 ** (drsr.size.get(shape) + 1);
     const offset = address - engine.readCoprocessor(region.drbar);
     if (!drsr.enable.get(shape) || offset < 0 || offset >= size) return;
     const isLeftOut = size >= 256 && drsr.leftOut.get(shape) >> Math.floor(8 * offset / size) & 1;
-    if (!isLeftOut) found = index;
+    if (!isLeftOut) found = { index, access: engine.readCoprocessor(region.dracr) };
   });
   return found;
 }

@@ -114,3 +114,15 @@ export const drsr = fields({
   size: { bits: [5, 1] },
   leftOut: { bits: [15, 8] },
 });
+export const dracr = fields({ ap: { bits: [10, 8] } });
+/** By AP: whether privileged code and user code may read and write. */
+export const RIGHTS: readonly (readonly [privileged: string, user: string])[] = [
+  ["", ""],
+  ["rw", ""],
+  ["rw", "r"],
+  ["rw", "rw"],
+  ["", ""],
+  ["r", ""],
+  ["r", "r"],
+  ["r", "r"],
+];

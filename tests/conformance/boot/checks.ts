@@ -6,6 +6,7 @@ import { joinBytes } from "../../../lib/formats/devicetree/bytes.ts";
 import { prepareLinux } from "../../../tools/linux/prepare.ts";
 import { MissingTool, need } from "../../../tools/linux/steps.ts";
 import { realBoard, ROOT } from "../../support/boards.ts";
+import { k3Checks } from "./k3.ts";
 import { buildUBoot } from "./u_boot.ts";
 
 const PROMPT = "guest# ";
@@ -168,6 +169,7 @@ const checks = {
   "boot x15": beagleBoard,
   "boot u-boot": uBoot,
   "boot u-boot.bin": uBootAsFlashed,
+  ...k3Checks,
 };
 
 export async function* checkGuests(isChosen) {
