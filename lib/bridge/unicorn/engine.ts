@@ -10,8 +10,9 @@ import type {
   LoopRead,
   RunOptions,
   Stop,
+  SystemRead,
 } from "../../interfaces/remoteproc/execution/engine.ts";
-import { kinds, laps, library, requests, shared, stops } from "./library.ts";
+import { kinds, laps, library, requests, shared, stops, systemReads } from "./library.ts";
 
 /**
  * Each instance of Unicorn holds megabytes, and a script may boot thousands of machines without
@@ -101,6 +102,12 @@ export class UnicornEngine implements Engine {
   get lastAccess(): { address: number; intent: Intent } {
     const intent = requests[this.#shared[shared.request]] as Intent;
     return { address: this.#shared[shared.address], intent };
+  }
+
+  get systemRead(): SystemRead {
+    const number = this.#shared[shared.size];
+    const destination = ["sp", "lr", "pc"][number - 13] ?? `r${number}`;
+    return { register: systemReads[this.#shared[shared.value]], destination };
   }
 
   get lap(): Lap {

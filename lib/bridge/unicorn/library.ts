@@ -18,7 +18,10 @@ export const stops = [
   "exception",
   "breakpoint",
   "idle",
+  "system-read",
 ] as const;
+/** In the order of `trap_system_read`. */
+export const systemReads = ["ccsidr", "mpidr", "pmccntr"] as const;
 export const requests = ["read", "write", "fetch", "event"] as const;
 export const kinds = ["ram", "observed-ram", "registers"] as const;
 export const laps = ["none", "busy", "idle"] as const;

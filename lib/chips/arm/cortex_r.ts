@@ -1,6 +1,7 @@
 // The exception model of ARMv7-R, around an engine that runs instructions and has the MPU.
 import type { Machine } from "../../engine/machine.ts";
 import { hex, nameOf } from "../../engine/support/format.ts";
+import { SECOND } from "../../engine/support/units.ts";
 import {
   Cpu,
   type CpuWiring,
@@ -32,6 +33,8 @@ export interface InterruptSource {
 }
 
 export interface CortexRWiring extends Omit<CpuWiring, "model"> {
+  /** The lower bits of its MPIDR: the number of its cluster, then its own. */
+  readonly affinity: number;
   /** What the chip decides at each reset: where the core starts, and in which state. */
   start(): { readonly address: number; readonly thumb: boolean };
 }
@@ -40,7 +43,7 @@ export interface CortexRWiring extends Omit<CpuWiring, "model"> {
 export class CortexR extends Cpu {
   /** The chip sets it. */
   interrupts: InterruptSource | undefined;
-  readonly #start: CortexRWiring["start"];
+  readonly #chip: CortexRWiring;
   readonly #state = this.keep({
     starting: false,
     /** Why it is to abort, if that was asked for from outside. */
@@ -55,7 +58,7 @@ export class CortexR extends Cpu {
 
   constructor(machine: Machine, wiring: CortexRWiring) {
     super(machine, { ...wiring, model: "cortex-r5f" });
-    this.#start = wiring.start;
+    this.#chip = wiring;
   }
 
   /** A core that has come to rest in the handler of a fault has crashed. */
@@ -123,6 +126,9 @@ export class CortexR extends Cpu {
       if (wants("fiq") && !psr.fiqMask.get(status)) this.#enter(exceptions.fiq);
       else if (wants("irq") && !psr.irqMask.get(status)) this.#enter(exceptions.irq);
     }
+    this.engine.trapMisaligned(
+      sctlr.alignment.get(this.engine.readCoprocessor(system.sctlr)) === 1,
+    );
     this.engine.stopOnChange(wants("fiq") || wants("irq") ? INTERRUPT_MASKS : NO_REGISTERS);
   }
 
@@ -130,6 +136,7 @@ export class CortexR extends Cpu {
     const { pc } = this;
     const { intent, address } = this.engine.lastAccess;
     if (trap === "supervisor-call") this.#enter(exceptions.call);
+    else if (trap === "system-read") this.#answerSystemRead();
     else if (trap === "breakpoint-instruction") this.#fault(faults.breakpoint(pc));
     else if (trap === "fetch-abort") this.#fault(this.#abortOf("fetch", pc));
     else if (trap === "data-abort") this.#fault(this.#abortOf(intent, address));
@@ -154,7 +161,7 @@ export class CortexR extends Cpu {
   }
 
   #boot(): void {
-    const { address, thumb } = this.#start();
+    const { address, thumb } = this.#chip.start();
     const masks = psr.irqMask.mask | psr.fiqMask.mask | psr.abortMask.mask;
     this.#state.starting = false;
     this.loadRegisters({
@@ -166,6 +173,22 @@ export class CortexR extends Cpu {
     if (!this.memory.isRam(address) || this.memory.peek(address, 4) !== 0) return;
     this.report(coreRules.nothingToRun, { core: this.name, address });
     this.lockUp(`no code at ${hex(address)}`);
+  }
+
+  /** Stand-in: the cycle counter always counts, whatever PMCR says. */
+  #answerSystemRead(): void {
+    const { engine, pc } = this;
+    const { hertz, affinity } = this.#chip;
+    const { register, destination } = engine.systemRead;
+    const time = BigInt(this.machine.now) * BigInt(hertz) / BigInt(SECOND);
+    const values = {
+      ccsidr: layout.CACHE_SIZE_ID,
+      mpidr: layout.MPIDR_BASE | affinity,
+      pmccntr: Number(BigInt.asUintN(32, time)) + engine.elapsed,
+    };
+    engine.write(destination, values[register]);
+    engine.write("pc", pc + 4 | psr.thumb.get(engine.read("cpsr")));
+    this.holdUp(1);
   }
 
   #enter(exception: Exception): void {

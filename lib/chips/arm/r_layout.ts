@@ -32,6 +32,11 @@ export const sctlr = fields({
 });
 export const HIGH_VECTORS = 0xffff_0000;
 
+/** Stand-in for CCSIDR: 32 KiB in four ways. TI's SDK insists on the lines of 32 bytes. */
+export const CACHE_SIZE_ID = 0xf01f_e019;
+/** The bit of MPIDR that says which format it has. */
+export const MPIDR_BASE = 0x8000_0000;
+
 export interface Exception {
   readonly name: string;
   readonly vector: number;

@@ -20,9 +20,13 @@
 #define JOURNAL_SIZE 32768
 #define JOURNAL_FULL 4096
 #define LAP_REGISTERS 32
+/* The number of that model in Unicorn's arm.h. */
+#define CORTEX_R5F 13
 
 /* These four are in the same order as their names in library.ts. */
-enum stop { RUNNING, BUDGET, REFUSED, MISS, SLEEP, UNDEFINED, EXCEPTION, BREAKPOINT, IDLE, PAUSE };
+enum stop {
+	RUNNING, BUDGET, REFUSED, MISS, SLEEP, UNDEFINED, EXCEPTION, BREAKPOINT, IDLE, SYSTEM_READ, PAUSE
+};
 enum request { READ, WRITE, FETCH, EVENT };
 enum kind { RAM, OBSERVED_RAM, REGISTERS };
 enum lap { NO_LAP, BUSY_LAP, IDLE_LAP };

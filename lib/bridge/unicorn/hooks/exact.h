@@ -114,7 +114,8 @@ static bool may_hurry(const struct core *core)
 
 static void update_care(struct core *core)
 {
-	core->careful = core->probe.on || core->shared.breakpoint_count || core->shared.tells_events;
+	core->careful = core->probe.on || core->shared.breakpoint_count || core->shared.tells_events ||
+			core->model == CORTEX_R5F;
 }
 
 static uint64_t lap_register(struct core *core, int index)
@@ -184,6 +185,32 @@ static void note_read(struct core *core, uint32_t address, unsigned size, uint32
 	}
 }
 
+/*
+ * Unicorn's R5F has no caches and no place in a cluster, and its cycle counter follows the wall
+ * clock. So the host answers an MRC of CCSIDR, MPIDR or PMCCNTR: the order is that of library.ts.
+ */
+static void trap_system_read(struct core *core)
+{
+	static const uint32_t reads[] = { 0xee300f10, 0xee100fb0, 0xee190f1d };
+	uint32_t first = halfword_at(core, core->shared.pc);
+	uint32_t second = halfword_at(core, core->shared.pc + 2);
+	uint32_t word;
+
+	if (first >> 8 != 0xee && second >> 8 != 0xee)
+		return;
+	if (read_register(core->exact, UC_ARM_REG_CPSR) >> 5 & 1)
+		word = first << 16 | second;
+	else
+		word = second << 16 | first;
+	for (unsigned i = 0; i < sizeof(reads) / sizeof(*reads); i++) {
+		if ((word & 0xffff0fff) != reads[i] || it_state(core))
+			continue;
+		core->shared.value = i;
+		core->shared.size = word >> 12 & 0xf;
+		abandon_instruction(core, SYSTEM_READ);
+	}
+}
+
 static void look_closely(struct core *core, unsigned size)
 {
 	struct shared *shared = &core->shared;
@@ -194,6 +221,8 @@ static void look_closely(struct core *core, unsigned size)
 			return abandon_instruction(core, BREAKPOINT);
 	if (core->probe.on)
 		follow_probe(core);
+	if (core->model == CORTEX_R5F && !core->stop && size == 4)
+		trap_system_read(core);
 	/* To Unicorn, SEV does nothing. */
 	if (shared->tells_events && !core->stop && size == 2 && halfword_at(core, shared->pc) == SEV) {
 		core->probe.wrote = true;

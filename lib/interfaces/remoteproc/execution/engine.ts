@@ -42,6 +42,8 @@ export type Stop =
   | "fetch-abort"
   | "data-abort"
   | "no-coprocessor"
+  /** R profile: an MRC that the engine leaves to the core. `systemRead` says which. */
+  | "system-read"
   /** M profile: the PC holds EXC_RETURN, less its lowest bit. */
   | "exception-return";
 
@@ -64,6 +66,12 @@ export interface CoprocessorRegister {
   readonly opc2: number;
 }
 
+/** A read of a system register whose value only the chip knows. */
+export interface SystemRead {
+  readonly register: "ccsidr" | "mpidr" | "pmccntr";
+  readonly destination: string;
+}
+
 export interface RunOptions {
   readonly stopWhenIdle: boolean;
   /** Whether to ignore a breakpoint at the first instruction. */
@@ -84,6 +92,8 @@ export interface Engine {
   readonly isFirstAccess: boolean;
   /** The latest load or store, which is the culprit after a `data-abort`. */
   readonly lastAccess: { readonly address: number; readonly intent: Intent };
+  /** What has led to a `system-read`. */
+  readonly systemRead: SystemRead;
   readonly lap: Lap;
   /** What the last run's lap has read. */
   lapReads(): LoopRead[];

@@ -54,10 +54,12 @@ class R5fExecutor extends K3Executor {
 
   constructor(context: ExecutorContext, around: CoreSurroundings) {
     super(context, around);
-    const { view, bootAddress } = around;
+    const { view, bootAddress, spec: { processor, cluster, chip } } = around;
+    const pair = chip.processors.indexOf(processor) >> 1;
     const cpu = new CortexR(this.machine, {
       ...this.wiring,
       hertz: sources.r5f.rate,
+      affinity: pair << 8 | cluster.indexOf(processor),
       translate: (address, purpose) =>
         within(address, 1, r5f.vim, VIM_SIZE)
           ? PRIVATE + address

@@ -50,10 +50,13 @@ export class CoreSequence {
         clear: CHOSEN & ~flags,
       });
     }
-    if (clusterDevice !== undefined) this.#setPower(clusterDevice, true);
+    // Linux claims the cluster exclusively, so a boot loader must not hold it without need.
+    if (clusterDevice !== undefined && !this.#isOn(clusterDevice)) {
+      this.#setPower(clusterDevice, true);
+    }
     // The second core cannot be on without the first, so that is powered too, and held in reset.
     const [first] = cluster;
-    if (first !== processor && !this.#isOn(first)) {
+    if (first !== processor && !this.#isOn(first.device)) {
       this.#setLocalReset(first, true);
       this.#setPower(first.device, true);
     }
@@ -92,7 +95,7 @@ export class CoreSequence {
     return this.#spec.variant.kind === "r5f";
   }
 
-  #isOn({ device }: K3Processor): boolean {
+  #isOn(device: number): boolean {
     const { current } = this.#call(common.messages.getDeviceState, { device });
     return current === common.deviceConditions.on;
   }

@@ -40,10 +40,11 @@ export function layoutsFor(count: number): Record<keyof Regions | "info", Regist
     (_, word) => [wordName(word), { ...each, offset: DATA_OFFSET + 4 * word }],
   );
   return {
+    // TI's client looks at a reply's header byte by byte.
     target_data: registers({
       private: { ...each, offset: 0, access: "read-only", standIn: "it reads as 0" },
       ...Object.fromEntries(words),
-    }),
+    }, { sizes: [1, 2, 4] }),
     rt: registers({
       status: { ...each, offset: 0, fields: status },
       threshold: { ...each, offset: 4, writable: 0xff, standIn: "one message always interrupts" },
