@@ -4,12 +4,15 @@ import { describe, expect, it } from "vitest";
 import { ROOT } from "./support/boards.ts";
 import { generatedPages, rulesIn } from "./support/docs.ts";
 import { inFolder, shell, socsh } from "./support/shell.ts";
+import { exchangesIn, expectAsShown, SHELL_PROMPT } from "./support/transcript.ts";
 
 const filesIn = (folder, extension) =>
   readdirSync(ROOT + folder, { recursive: true }).filter((path) => path.endsWith(extension))
     .sort().map((path) => join(folder, path));
 const read = (file) => readFileSync(ROOT + file, "utf8");
 const PAGES = ["README.md", ...filesIn("docs", ".md")];
+/** Each example of these stands alone. Those of the tutorial build on each other. */
+const LOOK_UP_PAGES = PAGES.filter((page) => page !== "docs/tutorial.md");
 
 function blocksOf(files, language) {
   return files.flatMap((file) => {
@@ -64,8 +67,22 @@ describe("the manual", () => {
       .toEqual(expect.arrayContaining(PAGES.slice(1)));
   });
 
+  it("links only to headings that exist", () => {
+    const anchorsOf = (page) =>
+      [...read(page).matchAll(/^#+ (.*)/gm)]
+        .map(([, title]) => title.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-"));
+    const broken = PAGES.flatMap((page) =>
+      [...read(page).matchAll(/\]\((?!\w+:)([^)#]*)#([^)]+)\)/g)]
+        .filter(([, to, anchor]) =>
+          !anchorsOf(to ? join(dirname(page), to) : page).includes(anchor)
+        )
+        .map(([, to, anchor]) => `${page}: ${to}#${anchor}`)
+    );
+    expect(broken).toEqual([]);
+  });
+
   it("has TypeScript examples that run, and give the values shown, as do those of the API", async () => {
-    const blocks = blocksOf([...PAGES, "mod.ts", ...filesIn("lib", ".ts")], "ts");
+    const blocks = blocksOf([...LOOK_UP_PAGES, "mod.ts", ...filesIn("lib", ".ts")], "ts");
     const files = Object.fromEntries(
       blocks.map(({ place, text }) => [`${place.replace(/\W/g, "_")}.ts`, asScenario(text)]),
     );
@@ -78,24 +95,14 @@ describe("the manual", () => {
     expect(status).toBe(0);
   });
 
-  for (const { place, text } of blocksOf(PAGES, "console")) {
+  for (const { place, text } of blocksOf(LOOK_UP_PAGES, "console")) {
     it(`has a true transcript at ${place}`, () =>
       inFolder({}, async (folder) => {
         const [, board, bare] = /^([\w-]+)( \(bare\))?> /m.exec(text);
         const { transcribe } = await shell({ board, bare: Boolean(bare) });
-        for (
-          const [, line, shown] of text.matchAll(
-            /^[\w-]+(?: \(bare\))?> (.*)\n((?:(?![\w-]+(?: \(bare\))?> ).*\n)*)/gm,
-          )
-        ) {
-          const printed = (await transcribe(line.replaceAll(" /tmp/", ` ${folder}/`))).replaceAll(
-            folder,
-            "/tmp",
-          );
-          const pattern = shown.split(/^ *\.\.\.\n/m).map((part) => RegExp.escape(part)).join(
-            "(?:.*\\n)*",
-          );
-          if (!new RegExp(`^${pattern}$`).test(printed)) expect(printed).toBe(shown);
+        for (const { line, shown } of exchangesIn(text, SHELL_PROMPT)) {
+          const printed = await transcribe(line.replaceAll(" /tmp/", ` ${folder}/`));
+          expectAsShown(printed.replaceAll(folder, "/tmp"), shown);
         }
       }));
   }
