@@ -5,12 +5,10 @@ import { ElfFile } from "../../lib/formats/elf_file.ts";
 import { imageFor, QEMU, runHere } from "../chips/arm/mps2.ts";
 import { ROOT } from "../support/boards.ts";
 import { canExecute } from "../support/firmware.ts";
-import { inFolder } from "../support/shell.ts";
-import { perSecond, ratio } from "./measure.ts";
+import { compare, median, perSecond, samples } from "./measure.ts";
 
 const BOARD = "mps2-an385";
 const SOURCES = `${ROOT}tests/bench/firmware`;
-const ROUNDS = 3;
 const LAPS = { arithmetic: 200e6, loads: 200e6, stores: 20e6, polls: 4e6 };
 
 /** Seconds of CPU time, which a loaded machine disturbs less than the clock's. */
@@ -39,42 +37,39 @@ const contestants = {
   counting: (folder) => secondsOf(folder, "./alone", "image.bin", "count"),
 };
 
-/** Laps a second of each contestant, less what it takes to start. */
-function ratesOf(folder, loop) {
-  const medians = (laps) => {
+/** Laps a second of each contestant in each round, less what it takes to start. */
+async function ratesOf(folder, loop) {
+  const secondsFor = (laps) => {
     const image = imageFor(BOARD, `${SOURCES}/loops.c`, `-DLOOP=${loop}`, `-DLAPS=${laps}`);
     writeFileSync(`${folder}/image.elf`, image);
     writeFileSync(`${folder}/image.bin`, new ElfFile(image, loop).segments()[0].data);
-    return Object.values(contestants).map((run) =>
-      Array.from({ length: ROUNDS }, () => run(folder, image)).sort((a, b) => a - b)[ROUNDS >> 1]
-    );
+    return samples(...Object.values(contestants).map((run) => () => run(folder, image)));
   };
-  const start = medians(1);
-  const rates = medians(LAPS[loop]).map((seconds, i) => LAPS[loop] / (seconds - start[i]));
+  const starts = (await secondsFor(1)).map(median);
+  const rates = (await secondsFor(LAPS[loop])).map((all, i) =>
+    all.map((seconds) => LAPS[loop] / (seconds - starts[i]))
+  );
   return Object.fromEntries(Object.keys(contestants).map((name, i) => [name, rates[i]]));
 }
 
-export async function firmware(row) {
-  if (!canExecute) return console.error("firmware is left out: it needs Unicorn and its compiler");
-  await inFolder({}, (folder) => {
-    execFileSync("cc", ["-O2", `${SOURCES}/alone.c`, "-ldl", "-o", `${folder}/alone`]);
-    for (const loop in LAPS) {
-      const { socsh, qemu, alone, counting } = ratesOf(folder, loop);
-      const compare = (what, other, least) =>
-        row(
-          `Firmware's ${loop}, beside ${what}`,
-          perSecond(socsh),
-          perSecond(other),
-          ratio(socsh / other),
-          least ? `at least ${least.toFixed(2)}` : "",
-          !least || socsh >= least * other,
-        );
-      compare("QEMU", qemu, loop === "polls" && 0.4);
-      if (loop === "polls") continue;
-      compare("Unicorn alone", alone, 1 / 1.3);
-      compare("Unicorn counting cycles", counting, 1 / 1.3);
-    }
-  });
+export async function firmware(folder) {
+  if (!canExecute) {
+    console.error("firmware is left out: it needs Unicorn and its compiler");
+    return [];
+  }
+  execFileSync("cc", ["-O2", `${SOURCES}/alone.c`, "-ldl", "-o", `${folder}/alone`]);
+  const rows = [];
+  for (const loop in LAPS) {
+    const { socsh, qemu, alone, counting } = await ratesOf(folder, loop);
+    const beside = (what, other, atLeast) =>
+      rows.push(
+        compare(`Firmware's ${loop}, beside ${what}`, [socsh, other], perSecond, { atLeast }),
+      );
+    beside("QEMU", qemu, loop === "polls" ? 0.4 : undefined);
+    if (loop === "polls") continue;
+    // 30% more time is 0.77 of the rate.
+    beside("Unicorn alone", alone, 0.77);
+    beside("Unicorn counting cycles", counting, 0.77);
+  }
+  return rows;
 }
-
-if (import.meta.main) await firmware((...cells) => console.log(cells.join("  ")));

@@ -5,9 +5,8 @@ import { writeFileSync } from "node:fs";
 import { boot, bootGuest, findConsole } from "socsh";
 import { prepareLinux } from "../../tools/linux/prepare.ts";
 import { SOCSH } from "../support/shell.ts";
-import { ratio } from "./measure.ts";
+import { compare, durations, milliseconds, nanoseconds } from "./measure.ts";
 
-const ROUNDS = 5;
 const READS = 200_000;
 /** The GIC's TYPER, which QEMU serves, and the ENABLE of the BPMP's doorbell. */
 const IN_QEMU = 0x388_1004;
@@ -26,21 +25,6 @@ void _start(void) {
 }
 `;
 
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-
-/** The median time of each contestant, in milliseconds, over rounds in which they take turns. */
-async function medians(...contestants) {
-  const times = contestants.map(() => []);
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const [i, run] of contestants.entries()) {
-      const start = performance.now();
-      await run();
-      times[i].push(performance.now() - start);
-    }
-  }
-  return times.map(median);
-}
-
 /** The nanoseconds that a guest's read of a register takes: forwarded, and within QEMU. */
 async function registerReads(folder) {
   writeFileSync(`${folder}/reader.c`, READER);
@@ -50,10 +34,10 @@ async function registerReads(folder) {
     soc.bus.write32(ORDER, address);
     findConsole(soc).expect("\n");
   };
-  const times = await medians(reading(IN_SOCSH), reading(IN_QEMU));
+  const times = await durations(reading(IN_SOCSH), reading(IN_QEMU));
   guest.stop();
   if (soc.findings.length > 0) throw new Error("the reads gave findings");
-  return times.map((milliseconds) => 1e6 * milliseconds / READS);
+  return times.map((all) => all.map((time) => 1e6 * time / READS));
 }
 
 async function bootToShell([program, ...args]) {
@@ -78,16 +62,13 @@ async function linuxBoots(tree) {
     ["-icount", "shift=0,sleep=off", "-display", "none", "-serial", "stdio"],
     ["-kernel", image, "-initrd", initrd, "-append", "earlycon nokaslr"],
   ].flat();
-  return await medians(() => bootToShell(ours), () => bootToShell(plain));
+  return await durations(() => bootToShell(ours), () => bootToShell(plain));
 }
 
-/** Adds its rows to the table. The first run fetches Debian's kernel, and builds its modules. */
-export async function guests(row, folder, tree) {
-  const atMost = (work, [ours, baseline], unit, target) => {
-    const shown = (value) => `${Math.round(value)} ${unit}`;
-    const times = ours / baseline;
-    row(work, shown(ours), shown(baseline), ratio(times), `<= ${target}`, times <= target);
-  };
-  atMost("Guest's register read, against QEMU's own", await registerReads(folder), "ns", 15);
-  atMost("Linux to its shell, against -M virt", await linuxBoots(tree), "ms", 1.25);
+/** The first run fetches Debian's kernel, and builds its modules. */
+export async function guests(folder, tree) {
+  return [
+    compare("Guest's register read", await registerReads(folder), nanoseconds, { atMost: 15 }),
+    compare("Linux to its shell", await linuxBoots(tree), milliseconds, { atMost: 1.25 }),
+  ];
 }

@@ -1,12 +1,12 @@
 // The Navigator's work, through the push and pop registers.
 import { boot, QmssDriver } from "socsh";
-import { times } from "./measure.ts";
+import { compare, perSecond, rates, times } from "./measure.ts";
 
 const PACKET = 1500;
 const BURST = 32;
 
 /** A pop and a push, on a queue that is so deep. */
-export async function pushAndPop(depth) {
+async function pushAndPop(depth) {
   const qmss = (await boot("k2hk")).driver(QmssDriver);
   const descriptors = 65_536;
   const { base } = qmss.insertRegion({ count: descriptors, size: 64 });
@@ -46,4 +46,13 @@ export async function packetDma() {
     packets: (count) => () => BURST * times(count / BURST, burst)(),
     copies: times(2_000_000, (i) => to[i % BURST].set(from[i % BURST])),
   };
+}
+
+export async function navigator() {
+  const depths = await rates(await pushAndPop(50_000), await pushAndPop(10));
+  const { packets, copies } = await packetDma();
+  return [
+    compare("QMSS push and pop at depth 50,000", depths, perSecond, { atLeast: 0.67 }),
+    compare("Packet DMA, 1,500 bytes", await rates(packets(128_000), copies), perSecond),
+  ];
 }

@@ -1,44 +1,34 @@
 import { formatTrace } from "socsh";
 import { pings } from "../bridge/pictures/samples.ts";
-import { launchBrowser } from "../support/browser.ts";
+import { CHROMIUM, launchBrowser } from "../support/browser.ts";
+import { compare, durations, milliseconds, samples, timed } from "./measure.ts";
 
 const ENTRIES_PER_PING = 8;
 
-/** The median milliseconds of some rounds of `work`, each on what `prepare` returns. */
-async function medianTime(rounds, prepare, work) {
-  const times = [];
-  for (let round = 0; round < rounds; round++) {
-    const prepared = await prepare();
-    const start = performance.now();
-    await work(prepared);
-    times.push(performance.now() - start);
-  }
-  return times.sort((a, b) => a - b)[rounds >> 1];
+/** A trace is read once, as by `trace save`, so each round has a new one. */
+function writing(entries, format) {
+  return async () => {
+    const soc = await pings(entries / ENTRIES_PER_PING);
+    return await timed(() => formatTrace(soc, format));
+  };
 }
 
-/** How long it takes to write a trace in each format. A trace is read once, as by `trace save`. */
-export async function writingTimes(entries, formats) {
-  const newMachine = () => pings(entries / ENTRIES_PER_PING);
-  const times = [];
-  for (const format of formats) {
-    times.push(await medianTime(5, newMachine, (soc) => formatTrace(soc, format)));
-  }
-  return times;
+/** From Page Down to the next frame. */
+async function paging(browser, entries) {
+  const page = await browser.newPage();
+  await page.setContent(formatTrace(await pings(entries / ENTRIES_PER_PING), "html"));
+  return async () => {
+    await page.keyboard.press("PageDown");
+    await page.evaluate("new Promise(requestAnimationFrame)");
+  };
 }
 
-/** How long the page takes from Page Down to the next frame, for traces of each length. */
-export async function pagingTimes(lengths) {
+export async function pictures() {
+  const written = await samples(writing(400_000, "perfetto"), writing(400_000, "vcd"));
+  const rows = [compare("Perfetto file of 400,000 entries", written, milliseconds, { atMost: 2 })];
+  if (!CHROMIUM) return rows;
   const browser = await launchBrowser();
-  const times = [];
-  for (const entries of lengths) {
-    const page = await browser.newPage();
-    await page.setContent(formatTrace(await pings(entries / ENTRIES_PER_PING), "html"));
-    const pageDown = async () => {
-      await page.keyboard.press("PageDown");
-      await page.evaluate("new Promise(requestAnimationFrame)");
-    };
-    times.push(await medianTime(21, () => {}, pageDown));
-  }
+  const paged = await durations(await paging(browser, 100_000), await paging(browser, 1_000));
   await browser.close();
-  return times;
+  return [...rows, compare("Page Down among 100,000 entries", paged, milliseconds, { atMost: 2 })];
 }
