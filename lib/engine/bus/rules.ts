@@ -31,16 +31,18 @@ export const rules = {
     rule: "Only modelled registers answer as the silicon would.",
     message: (access) =>
       `${the(access)} is for ${access.place}, which socsh does not model; ${effect(access)}`,
-    fix: "check the address against `regs`; if it is right, add the device as a model of your own",
+    fix: "check the address against `regs`; if the address is right, " +
+      "add a model of your own for the device",
   }),
   noSuchUnit: rule<Access & MissingUnit>({
     id: "bus/no-such-unit",
-    rule: "A driver keeps to as many users, queues, locks and the like as its block has.",
+    rule:
+      "A driver uses only the users, queues, locks and other numbered units that its block has.",
     message: ({ device, unit, index, count, ...access }) =>
       `${the(access)} would be for ${unit} ${index} of ${device}, which has only ${count}; ` +
       effect(access),
     fix: ({ unit, count }) =>
-      `keep to the ${unit}s 0 to ${count - 1}, and check the distance between their registers`,
+      `use only the ${unit}s 0 to ${count - 1}, and check the stride between their registers`,
   }),
   badSize: rule<Access & { register: string; size: number; legal: readonly number[] }>({
     id: "bus/bad-size",
@@ -66,7 +68,8 @@ export const rules = {
     id: "irq/storm",
     rule: "The handler of a level interrupt clears its cause.",
     message: ({ line, count }) =>
-      `${line} stayed raised through ${count} calls of its handler, and is masked until it falls`,
+      `${line} stayed raised through ${count} calls of its handler, ` +
+      "and is masked until the device lowers it",
     fix: "clear or disable the cause in the device before the handler returns",
   }),
 };

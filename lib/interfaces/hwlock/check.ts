@@ -17,7 +17,8 @@ export const rules = {
   outOfRange: rule<{ index: number; count: number }>({
     id: "hwlock/out-of-range",
     rule: "An entry of hwlocks names a lock that its bank has.",
-    message: ({ index, count }) => `hwlocks names lock ${index} of a bank of ${count}`,
+    message: ({ index, count }) =>
+      `hwlocks names lock ${index}, but the bank has only ${count} locks`,
     fix: ({ count }) => `choose from 0 to ${count - 1}`,
   }),
   claimedTwice: rule<{ index: number; other: string }>({

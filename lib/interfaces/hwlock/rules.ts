@@ -31,8 +31,9 @@ export const rules = {
   doubleUnlock: rule<{ index: number; by: string }>({
     id: "hwlock/double-unlock",
     rule: "A lock is released once for each time that it is taken.",
-    message: ({ index, by }) =>
-      `${by} released lock ${index} a second time; had another core taken it, that would lose it`,
+    message: ({ by, index }) =>
+      `${by} released lock ${index} a second time; ` +
+      "if another core had taken the lock in between, that core would have lost it",
     fix: "look for a path that unlocks twice",
   }),
   writeToLock: rule<{ index: number; value: number }>({
@@ -61,12 +62,13 @@ export const rules = {
     id: "hwlock/still-held",
     rule: "A lock is held only briefly.",
     message: ({ waiter, index, owner, since, fate }) =>
-      `${waiter} tried for lock ${index}, which ${owner} has held since ${formatTime(since)}` +
+      `${waiter} tried to take lock ${index}, which ${owner} has held since ${formatTime(since)}` +
       (fate ? `; its holder ${fate}, and will never release it` : ""),
     fix: ({ owner, fate }) =>
       fate
-        ? `a lock outlives a reset of its core: write 0 to it while ${owner} is stopped, as ` +
-          "Linux's hwspin_lock_bust does"
-        : `find the path on which ${owner} does not unlock; a stray read locks too`,
+        ? `a lock stays held when its owner is reset: write 0 to the lock while ${owner} is ` +
+          "stopped, as Linux's hwspin_lock_bust does"
+        : `find the path on which ${owner} does not unlock; ` +
+          "a stray read of the register also takes the lock",
   }),
 };

@@ -21,8 +21,9 @@ export const rules = {
   claimedTwice: rule<{ controller: string; what: string; other: string }>({
     id: "mailbox/channel-claimed-twice",
     rule: "A channel has one client.",
-    message: ({ controller, what, other }) =>
-      `mboxes claims ${what} of ${controller}, and so does ${other}; the second finds it busy`,
+    message: ({ what, controller, other }) =>
+      `mboxes claims ${what} of ${controller}, and so does ${other}; ` +
+      "the second client to request the channel finds it busy",
     fix: "give each client a channel of its own",
   }),
 };

@@ -16,7 +16,7 @@ describe("socsh check", () => {
       expect(socsh(["check", "tegra186", "--overlay", "ö 1.dtso"], { cwd })).toEqual({
         status: 1,
         stdout: "ö 1.dtso:2:12: /sram@30000000/sram@4e000: reg gives the BPMP's channels 2 KiB, " +
-          "and they need 4 KiB [bpmp/shmem-too-small] fix: make its size 0x1000\n",
+          "and they need 4 KiB [bpmp/shmem-too-small] fix: make the size in reg 0x1000\n",
         stderr: "tegra186: 1 finding\n",
       });
     });

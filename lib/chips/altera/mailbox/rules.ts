@@ -8,19 +8,22 @@ export const rules = {
     message: ({ register, waiting }) =>
       `the ${register} was written while the command ${hex(waiting)} is unread; ` +
       "the bus holds the write, and the CPU with it, until the receiver reads",
-    fix: "wait until FULL (bit 1 of STATUS) is clear, and write the command last: it sends",
+    fix: "wait until FULL (bit 1 of STATUS) is clear; write the command last, " +
+      "because that write sends the message",
     subject: ({ register }) => register,
   }),
   wrongSide: rule({
     id: "altera-mailbox/wrong-side",
     rule: "A mailbox carries messages one way.",
-    message: () => "the receiver wrote the command, which it can only read; nothing is sent",
+    message: () =>
+      "the receiver wrote the command register, which only the sender can write; nothing is sent",
     fix: "send through the other mailbox of the pair",
   }),
   readEmpty: rule<{ command: number }>({
     id: "altera-mailbox/read-empty",
     rule: "The receiver reads the command only while a message is pending.",
-    message: ({ command }) => `no message is pending; the read gives ${hex(command)} again`,
+    message: ({ command }) =>
+      `no message is pending; the read returns the previous command, ${hex(command)}, again`,
     fix: "wait for PENDING (bit 0 of STATUS), or for the interrupt",
     subject: () => "",
   }),
@@ -28,7 +31,8 @@ export const rules = {
     id: "altera-mailbox/pointer-read-late",
     rule: "The receiver reads the pointer before the command.",
     message: () =>
-      "the pointer was read after the command, which had let the sender overwrite it already",
+      "the pointer was read after the command, " +
+      "so the sender may have overwritten the pointer already",
     fix: "read the pointer first: reading the command frees the mailbox",
   }),
   unread: rule<{ command: number; enabled: boolean }>({

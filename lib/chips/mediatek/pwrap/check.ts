@@ -8,20 +8,21 @@ import { PMIC, variants } from "./layout.ts";
 export const rules = {
   entry: rule<{ property: string; name: string; index: number }>({
     id: "pwrap/missing-entry",
-    rule: "A PMIC wrapper has the windows, clocks and resets of its chip, by name and in order.",
+    rule: "A PMIC wrapper's node lists its chip's register ranges, clocks and resets, " +
+      "by name and in order.",
     message: ({ property, name, index }) => `${property} lacks "${name}" as its entry ${index}`,
-    fix: ({ property, name }) => `list it in ${property}, and call it "${name}"`,
+    fix: ({ property, name }) => `add the entry to ${property}, and name it "${name}"`,
   }),
   interrupt: rule<{ count: number }>({
     id: "pwrap/bad-interrupts",
     rule: "A PMIC wrapper has one interrupt.",
     message: ({ count }) => `interrupts has ${count} entries`,
-    fix: "give it the wrapper's error interrupt alone",
+    fix: "list only the wrapper's error interrupt",
   }),
   pmic: rule<void>({
     id: "pwrap/no-pmic",
     rule: "A PMIC wrapper's first child is its PMIC.",
-    message: () => "its first child is no PMIC, so Linux's driver does not probe",
+    message: () => "the node's first child is not a PMIC, so Linux's driver does not probe",
     fix: `put a node with the compatible "${PMIC}" first`,
   }),
 };

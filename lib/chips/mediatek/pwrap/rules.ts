@@ -15,13 +15,16 @@ export const rules = {
     rule: "A command is written only while its channel is idle.",
     message: ({ channel }) =>
       `${channel} has not finished its last command; the new one is dropped`,
-    fix: ({ channel }) => `poll ${channel}_RDATA until bits 18:16 are 0`,
+    fix: ({ channel }) =>
+      `poll ${channel}_RDATA until the FSM state (bits 18:16) is 0, which means idle`,
   }),
   unexpectedClear: rule<{ channel: string }>({
     id: "pwrap/unexpected-clear",
     rule: "VLDCLR is written only when a read's data has arrived.",
     message: ({ channel }) => `${channel}_VLDCLR is written, but the channel holds no data`,
-    fix: ({ channel }) => `poll ${channel}_RDATA until bits 18:16 are 6; a write needs no clear`,
+    fix: ({ channel }) =>
+      `after a read command, poll ${channel}_RDATA until the FSM state (bits 18:16) is 6; ` +
+      "a write command needs no VLDCLR",
   }),
   disabled: rule<{ channel: string }>({
     id: "pwrap/channel-disabled",
@@ -37,20 +40,22 @@ export const rules = {
   }),
   stalled: rule<{ address: number }>({
     id: "pwrap/stalled",
-    rule: "A link that was stalled on purpose is let go on.",
-    message: ({ address }) => `the frame for ${hex(address, 4)} is held on the wire`,
-    fix: "end the stall: `fault list` shows it",
+    rule: "An injected stall of the link to the PMIC is cleared again.",
+    message: ({ address }) =>
+      "an injected fault stalls the link, " +
+      `so the frame for ${hex(address, 4)} does not reach the PMIC`,
+    fix: "end the stall with `fault clear`; `fault list` shows the injected faults",
   }),
   beforeInit: rule<{ channel: string }>({
     id: "pwrap/before-init-done",
     rule: "Until INIT_DONE is set, only WACS2 is used, to set the link up.",
-    message: ({ channel }) => `${channel} is used before the link is declared ready`,
-    fix: ({ channel }) => `wait for bit 21 of ${channel}_RDATA`,
+    message: ({ channel }) => `${channel} is used before INIT_DONE is set`,
+    fix: ({ channel }) => `wait for INIT_DONE (bit 21 of ${channel}_RDATA)`,
   }),
   earlyInitDone: rule<{ channel: string; problem: string }>({
     id: "pwrap/init-done-too-early",
     rule: "INIT_DONE is set last: other software takes it to mean that the channel works.",
-    message: ({ channel, problem }) => `${channel} is declared ready, but ${problem}`,
+    message: ({ channel, problem }) => `INIT_DONE is set for ${channel}, but ${problem}`,
     fix: "finish the set-up, and pass the read test, before setting INIT_DONE",
   }),
   mismatch: rule<{ problem: string }>({
@@ -63,19 +68,19 @@ export const rules = {
   sampling: rule<{ delay: number }>({
     id: "pwrap/bad-input-delay",
     rule: "SIDLY is left at a value with which the read test passes.",
-    message: ({ delay }) => `with SIDLY at ${delay}, data from the PMIC is sampled a bit late`,
-    fix: "try each delay on DEW_READ_TEST, and keep one that reads 0x5aa5",
+    message: ({ delay }) => `with SIDLY at ${delay}, data from the PMIC is sampled one bit late`,
+    fix: "read DEW_READ_TEST with each value of SIDLY, and keep a value that gives 0x5aa5",
   }),
   readOnly: rule<{ address: number }>({
     id: "pwrap/read-only",
     rule: "A read-only register of the PMIC is not written.",
     message: ({ address }) => `the PMIC's register ${hex(address, 4)} is read-only`,
-    fix: "check the address: bits 30:16 of a command hold half of it",
+    fix: "check the address: bits 30:16 of a command hold the register's address divided by 2",
   }),
   manualMode: rule<void>({
     id: "pwrap/not-in-manual-mode",
     rule: "A manual command needs MUX_SEL at 1.",
-    message: () => "MAN_CMD is written while the wrapper has the pins; the command is dropped",
+    message: () => "MAN_CMD is written while MUX_SEL is 0 (wrapper mode); the command is dropped",
     fix: "write 1 to MUX_SEL first, and 0 when the manual commands are done",
   }),
   manualNotModelled: rule<{ word: number }>({
@@ -94,6 +99,6 @@ export const rules = {
     id: "pwrap/in-reset",
     rule: "The wrapper is released from reset before its registers are used.",
     message: ({ part }) => `${part} is held in reset; reads give 0 and writes are dropped`,
-    fix: "clear its bit in the reset controller that `resets` names",
+    fix: "clear the block's bit in the reset controller that the `resets` property names",
   }),
 };

@@ -24,7 +24,7 @@ export const rules = {
     id: "dpaa/reg-too-small",
     rule: "Each entry of reg covers the registers that it stands for.",
     message: ({ what, size, needed }) =>
-      `reg gives ${what} ${hex(size)} bytes, but it takes ${hex(needed)}`,
+      `reg gives ${what} ${hex(size)} bytes, but ${hex(needed)} are needed`,
     fix: "correct the size; a portal lists its cache-enabled area first",
   }),
   wrongReference: rule<{ property: string; target: string; wanted: string }>({
@@ -61,7 +61,8 @@ export const rules = {
     id: "dpaa/claimed-twice",
     rule: "Portals share no number, address or interrupt, and private memories do not overlap.",
     message: ({ what, other }) => `${what} is also claimed by ${other}`,
-    fix: "give each its own",
+    fix: "give each portal its own number, address and interrupt, " +
+      "and each private memory its own range",
   }),
 };
 

@@ -22,20 +22,28 @@ export const rules = {
   }),
   verbFirst: rule<Slot>({
     id: "dpaa/verb-before-body",
-    rule: "A command is complete before its verb, or the producer index, hands it over.",
-    message: (it) => `${at(it)} was changed after it was handed over; it can run half written`,
-    fix: "write the rest of the line, then a barrier, then the verb",
+    rule: "A driver writes the whole command before it submits the command with the verb or the " +
+      "producer index.",
+    message: (it) =>
+      `${at(it)} was changed after the command was submitted; ` +
+      "the hardware may run a half-written command",
+    fix: "write the rest of the cache line, then execute a write barrier, then write the verb",
   }),
   overrun: rule<Slot>({
     id: "dpaa/command-overrun",
-    rule: "A command's place is used again only after the manager has taken the command.",
-    message: (it) => `${at(it)} was used again while its command was waiting, which is lost`,
-    fix: "keep to 7 entries ahead of the consumer index, and to one management command at a time",
+    rule:
+      "A ring slot or the command register is reused only after BMan or QMan has consumed its " +
+      "command.",
+    message: (it) =>
+      `${at(it)} was reused while its previous command was still waiting; ` +
+      "the previous command is lost",
+    fix: "stay at most 7 entries ahead of the consumer index, " +
+      "and issue one management command at a time",
   }),
   notHandedOver: rule<Slot & { reason: string }>({
     id: "dpaa/command-not-handed-over",
-    rule: "A command is handed over in the way that the portal's CFG register selects.",
-    message: (it) => `${at(it)} holds a command that the manager has not been given`,
+    rule: "A command is submitted in the way that the portal's CFG register selects.",
+    message: (it) => `${at(it)} holds a command that was never submitted to the hardware`,
     fix: ({ reason }) => reason,
   }),
   wrongMode: rule<{ what: string; field: string; mode: number; needed: number }>({
@@ -43,14 +51,16 @@ export const rules = {
     rule: "A ring is driven through the register that the portal's CFG register selects.",
     message: ({ what, field, mode }) =>
       `${what} was written, but ${field} in CFG is ${mode}; the write is ignored`,
-    fix: ({ field, needed }) => `set ${field} to ${needed} first, or keep to the mode that it has`,
+    fix: ({ field, needed }) =>
+      `set ${field} to ${needed} first, or drive the ring in the mode that CFG selects now`,
   }),
   wrongLayout: rule<{ offset: number }>({
     id: "dpaa/wrong-layout",
     rule: "On Arm, a portal's cache-inhibited registers start at 0x3000, a cache line apart.",
     message: ({ offset }) =>
       `this portal has nothing at ${hex(offset)}, where PowerPC has its registers`,
-    fix: "use the offsets for Arm, as `regs` lists them; those of the cached indices differ too",
+    fix: "use the offsets for Arm, as `regs` lists them; " +
+      "the offsets of the cache-enabled index registers differ too",
     subject: () => "",
   }),
   byteSwapped: rule<{ register: string; value: number }>({
@@ -63,9 +73,9 @@ export const rules = {
   }),
   notWritable: rule<{ what: string }>({
     id: "dpaa/hardware-owned",
-    rule: "Software does not write the lines of a portal that the manager fills.",
-    message: ({ what }) => `${what} belongs to the manager; the write is dropped`,
-    fix: "do not clear entries or responses: the valid bit tells new from old",
+    rule: "Software does not write the cache lines of a portal that BMan or QMan fills.",
+    message: ({ what }) => `${what} is written only by the hardware; the write is dropped`,
+    fix: "do not clear ring entries or responses: the valid bit tells a new one from an old one",
   }),
   inhibited: rule<{ causes: string; register: number }>({
     id: "dpaa/interrupt-inhibited",
@@ -78,7 +88,7 @@ export const rules = {
     id: "dpaa/clock-stopped",
     rule: "A portal is used only while its manager's clock runs.",
     message: ({ portal, cause }) => `${portal} has work, but ${cause}`,
-    fix: "let its clock run again, or let the portal finish before stopping it",
+    fix: "turn the clock back on, or let the portal finish its work before stopping the clock",
     subject: ({ portal }) => portal,
   }),
   badMemory: rule<{ title: string; address: number; size: number; problem: string }>({
@@ -86,7 +96,8 @@ export const rules = {
     rule: "Private memory is RAM, of a legal size, and aligned to that size.",
     message: ({ title, address, size, problem }) =>
       `the ${title} memory of ${formatSize(size)} at ${hex(address)} ${problem}`,
-    fix: "write BARE and BAR, then log2(size) - 1 to AR, for reserved RAM aligned to its size",
+    fix: "reserve RAM that is aligned to its size, write its address to BARE and BAR, " +
+      "then write log2(size) - 1 to AR",
   }),
   memoryMoved: rule<{ title: string; address: number }>({
     id: "dpaa/private-memory-moved",
@@ -94,7 +105,8 @@ export const rules = {
     message: ({ title, address }) =>
       `the ${title} memory is in use at ${hex(address)} and cannot move or shrink; ` +
       "the write is ignored",
-    fix: "write AR last; after kexec, keep the memory that BAR names and clean up instead",
+    fix: "write AR last; after kexec, keep the memory that BAR points to, " +
+      "and clean up its contents instead of moving it",
   }),
   noMemory: rule<{ title: string; user: string }>({
     id: "dpaa/no-private-memory",
@@ -107,9 +119,10 @@ export const rules = {
   }),
   memoryOverwritten: rule<{ title: string; address: number }>({
     id: "dpaa/private-memory-overwritten",
-    rule: "Nothing but the manager writes to its private memory.",
+    rule: "Only BMan or QMan writes to its own private memory.",
     message: ({ title, address }) =>
-      `the ${title} record at ${hex(address)} is not what was stored there; its contents are lost`,
+      `the ${title} record at ${hex(address)} was overwritten after the hardware stored it; ` +
+      "its contents are lost",
     fix: "reserve the memory, keep it apart from the other private memories, and do not clear it",
     subject: ({ title }) => title,
   }),
@@ -119,7 +132,8 @@ export const rules = {
     message: ({ title, ring, waiting, used }) =>
       `${ring} has stopped with ${waiting} waiting: the ${title} memory is out of records ` +
       `(${used} in use)`,
-    fix: "take out what has piled up, or set up a larger memory",
+    fix: "dequeue the frames or acquire the buffers that have piled up, " +
+      "or set up a larger private memory",
     subject: ({ ring }) => ring,
   }),
 };

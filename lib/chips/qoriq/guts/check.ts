@@ -19,7 +19,7 @@ export const rules = {
     id: "guts/two-byte-orders",
     rule: "A block has one byte order.",
     message: () => "the node is both big-endian and little-endian",
-    fix: "keep the one that the chip's manual gives",
+    fix: "keep only the property that matches the chip's manual",
   }),
   wakeupCells: rule<{ found: number; wanted: number }>({
     id: "rcpm/wakeup-cells",
@@ -31,8 +31,9 @@ export const rules = {
   wakeupEmpty: rule({
     id: "rcpm/wakeup-without-bit",
     rule: "A wake-up source has a bit in some IPPDEXPCR.",
-    message: () => "fsl,rcpm-wakeup has no bit set, so nothing keeps the device awake",
-    fix: "give the device's bit, or drop the property",
+    message: () =>
+      "fsl,rcpm-wakeup has no bit set, so the device is powered down while the chip sleeps",
+    fix: "set the device's IPPDEXPCR bit in fsl,rcpm-wakeup, or remove the property",
   }),
 };
 

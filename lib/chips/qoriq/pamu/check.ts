@@ -22,12 +22,15 @@ export const rules = {
     id: "pamu/unit-misplaced",
     rule: "Each child of a PAMU node is one page of the parent's registers.",
     message: () => "reg is not one whole PAMU within the parent's reg and ranges",
-    fix: `give an offset that is a multiple of ${hex(UNIT_SIZE)}, and that size`,
+    fix: `in reg, give an offset that is a multiple of ${hex(UNIT_SIZE)}, ` +
+      `and a size of ${hex(UNIT_SIZE)}`,
   }),
   liodn: rule<{ liodn: number; limit: number }>({
     id: "pamu/liodn-too-large",
     rule: "A LIODN fits the chip's registers and Linux's table.",
-    message: ({ liodn }) => `the LIODN ${hex(liodn)} gets no entry, so its accesses are refused`,
+    message: ({ liodn }) =>
+      `the LIODN ${hex(liodn)} is too large to get a table entry, ` +
+      "so the device's accesses are refused",
     fix: ({ limit }) => `use a LIODN below ${hex(limit)}`,
   }),
 };

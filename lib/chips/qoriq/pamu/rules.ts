@@ -3,7 +3,7 @@ import { hex } from "../../../engine/support/format.ts";
 import type { PamuFault, PamuWalk } from "./walk.ts";
 
 const WORDS: Readonly<Record<PamuFault, readonly [why: string, fix: string]>> = {
-  "gate-closed": ["the gate is closed", "clear bit 31 of PC"],
+  "gate-closed": ["the PAMU's gate is closed", "clear bit 31 of the PAMU's control register, PC"],
   "liodn-beyond-table": [
     "its LIODN lies beyond the primary table",
     "check the device's LIODN, and make PPLAH and PPLAL the end of the table",
@@ -14,14 +14,14 @@ const WORDS: Readonly<Record<PamuFault, readonly [why: string, fix: string]>> = 
   ],
   "outside-window": [
     "the address is outside its window",
-    "give the device an address in its window, which is aligned to its size, or widen that",
+    "give the device an address in its window, or widen the window, which is aligned to its size",
   ],
   "no-permission": [
-    "its window does not allow that",
-    "set AP, bits 4:3 of the entry's second word",
+    "its window does not allow this kind of access",
+    "set the access permissions (AP), bits 4:3 of the entry's second word",
   ],
   "operation-not-mapped": [
-    "its entry of the operation table does not map that",
+    "its entry of the operation mapping table does not map this operation",
     "set bit 7 of the entry's byte 0 for reads, and of byte 1 for writes",
   ],
   "table-unreadable": ["a table is not in RAM", "write the tables' physical addresses to the PAMU"],

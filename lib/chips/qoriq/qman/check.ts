@@ -10,7 +10,7 @@ export const rules = {
   portalNumber: rule<{ index: number; limit: number }>({
     id: "qman/portal-number",
     rule: "A portal's number is that of its dedicated channel.",
-    message: ({ index }) => `${hex(index)} is no dedicated channel`,
+    message: ({ index }) => `${hex(index)} is not the number of a portal's dedicated channel`,
     fix: ({ limit }) => `number the portals from 0, below ${hex(limit)}`,
   }),
   channelRange: rule<{ range: string; example: string }>({

@@ -25,15 +25,18 @@ const unread = (ring: string, noun: string) => (it: Unread): string =>
 const whereToRead = ({ slot, address, valid }: Unread): string =>
   `read the verb of slot ${slot} at ${
     hex(address)
-  } afresh: it is new when its bit 7 is ${valid}, ` +
-  "which flips on each lap";
+  } again: the entry is new when bit 7 of the verb is ${valid}, ` +
+  "a value that flips on each lap of the ring";
 
 export const rules = {
   invalidVerb: rule<{ place: string; verb: number }>({
     id: "qman/invalid-verb",
-    rule: "The enqueue ring takes enqueues, and the command register management commands.",
-    message: ({ place, verb }) => `${hex(verb, 2)} is no verb for the ${place}; it is dropped`,
-    fix: "enqueue with 0x01 (0x03 through an order point), and manage with 0x40 to 0x59",
+    rule: "The enqueue ring accepts only enqueue commands, " +
+      "and the command register only management commands.",
+    message: ({ verb, place }) =>
+      `${hex(verb, 2)} is not a valid verb for the ${place}; the command is dropped`,
+    fix: "use the verb 0x01 to enqueue (0x03 with order restoration), " +
+      "and 0x40 to 0x59 for management commands",
   }),
   refused: rule<{ command: string; subject: string; result: number; why: string; fix: string }>({
     id: "qman/command-refused",
@@ -44,7 +47,8 @@ export const rules = {
   }),
   badPfdrCommand: rule<{ result: number; why: string }>({
     id: "qman/bad-pfdr-command",
-    rule: "The free records are set up once, within the PFDR memory, in blocks of eight from 8 on.",
+    rule: "The free PFDRs are initialized once, within the PFDR memory, " +
+      "in blocks of eight starting at index 8.",
     message: ({ result, why }) => `the command in MCR fails with ${hex(result)}: ${why}`,
     fix:
       "enable the PFDR memory, write 8 to MCP0 and size / 64 - 16 to MCP1, then 0x01000000 to MCR",
@@ -53,9 +57,8 @@ export const rules = {
     id: "qman/fqd-not-cleared",
     rule: "Software clears the FQD memory before it gives it to QMan.",
     message: ({ fqid, address }) =>
-      `the descriptor of queue ${fqid} at ${
-        hex(address)
-      } is not blank, so it is not out of service`,
+      `the descriptor of queue ${fqid} at ${hex(address)} is not blank, ` +
+      "so QMan does not see the queue as out of service",
     fix: "fill the FQD memory with zeros, and flush it, before writing FQD_AR",
     subject: () => "",
   }),
@@ -88,8 +91,8 @@ export const rules = {
   noOrderPoint: rule<{ fqid: number }>({
     id: "qman/no-order-point",
     rule: "An ordered enqueue names a queue that was initialized as an order restoration point.",
-    message: ({ fqid }) => `queue ${fqid} is no order restoration point; the frame is rejected`,
-    fix: "initialize it with ORP (0x100) in its control word",
+    message: ({ fqid }) => `queue ${fqid} is not an order restoration point; the frame is rejected`,
+    fix: "initialize the queue with ORP (0x100) in its control word",
   }),
   dequeueState: rule<{ register: string; fqid: number; state: string }>({
     id: "qman/dequeue-from-scheduled-queue",
@@ -102,7 +105,7 @@ export const rules = {
     id: "qman/dequeue-in-progress",
     rule: "A volatile or pull dequeue is started only after the one before has expired.",
     message: ({ register }) =>
-      `${register} was written before its last command ended; it is ignored`,
+      `${register} was written before its last command ended; the new command is ignored`,
     fix: "wait for the DQRR entry with EXPIRED (bit 0) in its status",
   }),
   noSuchChannel: rule<{ pool: number }>({
@@ -113,9 +116,11 @@ export const rules = {
   }),
   badConsume: rule<{ ring: string; slot: number }>({
     id: "qman/consumed-nothing",
-    rule: "Software consumes each entry that QMan has produced once, and no other.",
-    message: ({ ring, slot }) => `${ring} slot ${slot} holds nothing to consume; it is ignored`,
-    fix: "consume an entry only after its valid bit has shown it, either by hand or on enqueue",
+    rule: "Software consumes only entries that QMan has produced, and each of them once.",
+    message: ({ ring, slot }) =>
+      `${ring} slot ${slot} holds nothing to consume; the request is ignored`,
+    fix: "consume an entry only after its valid bit shows that it is new, and only once: " +
+      "either explicitly or by DCA on an enqueue",
   }),
   parkNotHeld: rule<{ slot: number }>({
     id: "qman/park-not-held",
@@ -125,10 +130,10 @@ export const rules = {
   }),
   groupDeleted: rule<{ group: number; fqids: readonly number[] }>({
     id: "qman/group-deleted-with-queues",
-    rule: "A congestion group is given up only after its queues.",
+    rule: "A congestion group is deleted only after its queues are out of service.",
     message: ({ group, fqids }) =>
-      `congestion group ${group} lost its last listener with ${listed(fqids)} still attached: ` +
-      "they go on filling it, and its next user inherits them",
+      `congestion group ${group} lost its last notification target with ${listed(fqids)} still ` +
+      "attached: their frames still count in the group, and the group's next user inherits them",
     fix: "retire the queues and take them out of service, then delete the group",
     subject: ({ group }) => group,
   }),
@@ -136,8 +141,8 @@ export const rules = {
     id: "qman/group-initialized-with-frames",
     rule: "A congestion group is initialized only while its queues are empty.",
     message: ({ group, count, fqids }) =>
-      `congestion group ${group} was initialized with a count of ${count} from ${listed(fqids)}, ` +
-      "which it now misses",
+      `congestion group ${group} was initialized with a count of ${count} from ` +
+      `${listed(fqids)}; the group's new count leaves those frames out`,
     fix: "shut down the queues left from the last run, or modify the group (0x51) instead",
     subject: ({ group }) => group,
   }),
@@ -157,9 +162,9 @@ export const rules = {
   }),
   noRoom: rule<{ portal: number }>({
     id: "qman/dequeue-ring-closed",
-    rule: "A portal that is to dequeue allows its ring at least one entry.",
+    rule: "A portal that dequeues has a maximum fill (DQRR_MF) of at least one entry.",
     message: ({ portal }) => `portal ${portal} has work, but DQRR_MF in its CFG is 0`,
-    fix: "set bits 23:20 of CFG to 15",
+    fix: "set DQRR_MF (bits 23:20 of CFG) to 15",
   }),
   notDequeued: rule<{ channel: string; fqids: readonly number[]; retiring: boolean; fix: string }>({
     id: "qman/channel-not-dequeued",
@@ -175,15 +180,20 @@ export const rules = {
     rule: "A queue that was stopped is started again.",
     message: ({ fqid, frames, byScript }) =>
       `queue ${fqid} has ${counted(frames, "frame")}, but is ${byScript ? "held back" : "XOFF"}`,
-    fix: ({ byScript }) => byScript ? "clear the fault that starves it" : "send XON (0x4d)",
+    fix: ({ byScript }) =>
+      byScript
+        ? "clear the injected fault that starves the queue"
+        : "send the XON command (verb 0x4d)",
     subject: ({ fqid }) => fqid,
   }),
   orderGap: rule<{ fqid: number; expected: number; waiting: number }>({
     id: "qman/sequence-missing",
-    rule: "Every sequence number reaches its order point, with a frame or as a hole.",
-    message: ({ fqid, expected, waiting }) =>
-      `order point ${fqid} keeps ${counted(waiting, "enqueue")} back for the number ${expected}`,
-    fix: "when a frame is dropped, send its number without a frame (verb 0x02)",
+    rule: "Every sequence number reaches its order restoration point, with a frame or as a hole.",
+    message: ({ fqid, waiting, expected }) =>
+      `order restoration point ${fqid} holds ${counted(waiting, "enqueue")} back until ` +
+      `sequence number ${expected} arrives`,
+    fix:
+      "when a frame is dropped, enqueue its sequence number as a hole, without a frame (verb 0x02)",
     subject: ({ fqid }) => fqid,
   }),
 };

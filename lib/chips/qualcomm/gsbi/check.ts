@@ -21,14 +21,16 @@ export const rules = {
   excluded: rule<{ kind: SerialKind; protocol: string }>({
     id: "gsbi/mode-excludes-child",
     rule: "A GSBI's qcom,mode includes each of its enabled children.",
-    message: ({ protocol }) => `it is enabled, but its GSBI's protocol is ${protocol}`,
+    message: ({ protocol }) => `this node is enabled, but its GSBI's protocol is ${protocol}`,
     fix: ({ kind }) =>
-      `disable it, or set qcom,mode to ${carriers[kind].map((it) => protocols[it]).join(" or ")}`,
+      "disable this node, or set qcom,mode to " +
+      `${carriers[kind].map((it) => protocols[it]).join(" or ")}`,
   }),
   noTcsr: rule<void>({
     id: "gsbi/dma-without-tcsr",
     rule: "A GSBI whose child uses DMA has syscon-tcsr.",
-    message: () => "it has dmas, but nothing routes its requests: its GSBI has no syscon-tcsr",
+    message: () =>
+      "this node has dmas, but its GSBI has no syscon-tcsr, so nothing routes the DMA requests",
     fix: "add `syscon-tcsr = <&tcsr>;` to the GSBI",
   }),
 };

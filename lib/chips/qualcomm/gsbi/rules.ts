@@ -6,15 +6,17 @@ import type { CrciBits } from "./tree.ts";
 export const rules = {
   withoutCount: rule({
     id: "gsbi/uart-without-count",
-    rule: "A UART is told in NCF_TX how many characters follow in TF.",
-    message: () => "TF is written while NCF_TX promises no more characters; nothing is sent",
-    fix: "write the number of characters to NCF_TX first, then one word to TF for every four",
+    rule: "A driver writes the number of characters to NCF_TX before it writes them to TF.",
+    message: () => "TF is written, but the count in NCF_TX is unset or used up; nothing is sent",
+    fix: "write the number of characters to NCF_TX first, " +
+      "then one word to TF for every four characters",
   }),
   notSelected: rule<{ child: string; kind: SerialKind; protocol: string }>({
     id: "gsbi/child-not-selected",
     rule: "A GSBI's child is used only under a protocol that includes it.",
-    message: ({ child, protocol }) =>
-      `${child} is cut off by the protocol ${protocol}; reads give 0 and writes are dropped`,
+    message: ({ protocol, child }) =>
+      `the GSBI's protocol is ${protocol}, which excludes ${child}; ` +
+      "reads give 0 and writes are dropped",
     fix: ({ kind }) => {
       const [name] = carriers[kind];
       return `first write ${
@@ -30,9 +32,11 @@ export const rules = {
   }),
   switchedWhileBusy: rule<{ child: string }>({
     id: "gsbi/switched-while-busy",
-    rule: "A child has finished before the protocol takes the pins from it.",
-    message: ({ child }) => `${child} loses the pins in the middle of a transfer`,
-    fix: "wait until the UART has sent all it was promised, or put the QUP in its reset state",
+    rule: "A GSBI's protocol is changed only after its children have finished their transfers.",
+    message: ({ child }) =>
+      `the protocol was changed, so ${child} loses its pins in the middle of a transfer`,
+    fix: "first wait until the UART has sent all the characters counted in NCF_TX, " +
+      "or put the QUP in its reset state",
   }),
   misrouted: rule<{ child: string; kind: SerialKind; bits: readonly CrciBits[] }>({
     id: "gsbi/crci-misrouted",

@@ -9,11 +9,12 @@ export const rules = {
     id: "sti-mailbox/bad-property",
     rule: "An STi mailbox has reg, mbox-name, and #mbox-cells of 2.",
     message: ({ property }) => `${property} is missing or malformed`,
-    fix: "give it reg, mbox-name and #mbox-cells = <2>",
+    fix: "give the node reg, mbox-name and #mbox-cells = <2>",
   }),
   channel: rule<{ cells: readonly number[]; problem: string }>({
     id: "sti-mailbox/bad-channel",
-    rule: "A channel is one of 32 in one of 4 instances, and has one client.",
+    rule: "An entry of mboxes names an instance from 0 to 3 and a channel from 0 to 31 that no " +
+      "other client uses.",
     message: ({ cells, problem }) => `the channel <${cells.join(" ")}> in mboxes ${problem}`,
     fix: "choose a free channel from 0 to 31, in an instance from 0 to 3",
   }),

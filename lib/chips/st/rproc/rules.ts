@@ -7,6 +7,8 @@ export const rules = {
     rule: "The boot address fits its field: 64-byte aligned on an ST231, below 512 MiB on an ST40.",
     message: ({ core, written, used }) =>
       `${core} will start at ${hex(used)}, not at ${hex(written)}`,
-    fix: ({ mask }) => `link the entry point within the bits ${hex(mask)}, and leave the others`,
+    fix: ({ mask }) =>
+      `link the entry point at an address that fits the mask ${hex(mask)}, ` +
+      "and leave the register's other bits unchanged",
   }),
 };

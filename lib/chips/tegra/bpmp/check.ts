@@ -23,25 +23,25 @@ export const rules = {
     rule: "The BPMP's shared memory has 4 KiB for the channels of each direction.",
     message: ({ size, needed }) =>
       `reg gives the BPMP's channels ${formatSize(size)}, and they need ${formatSize(needed)}`,
-    fix: ({ needed }) => `make its size ${hex(needed)}`,
+    fix: ({ needed }) => `make the size in reg ${hex(needed)}`,
   }),
   misaligned: rule<{ address: number }>({
     id: "bpmp/shmem-misaligned",
     rule: "The BPMP's shared memory is aligned to 64 bytes, as IVC queues are.",
     message: ({ address }) => `reg puts the BPMP's channels at ${hex(address)}`,
-    fix: `align it to ${ALIGNMENT} bytes, where the firmware expects it`,
+    fix: `align the area to ${ALIGNMENT} bytes, where the firmware expects it`,
   }),
   sameArea: rule<{ area: string }>({
     id: "bpmp/shmem-same-area",
     rule: "The two directions of the BPMP's channels have an area each.",
     message: ({ area }) => `shmem names ${area} for both directions`,
-    fix: "name the area that the CPU sends in, then the one that it receives in",
+    fix: "list two areas: first the CPU's TX area, then its RX area",
   }),
   noPool: rule({
     id: "bpmp/shmem-no-pool",
     rule: "An area of SRAM for the BPMP's channels is a pool, since Linux allocates them from it.",
-    message: () => "the BPMP's channels are here, but this is no pool of an mmio-sram",
-    fix: 'put it in a node that is compatible with "mmio-sram", and add the property pool',
+    message: () => "this area holds the BPMP's channels, but is not a pool of an mmio-sram node",
+    fix: 'put the area in a node that is compatible with "mmio-sram", and add the property pool',
   }),
   speculation: rule({
     id: "bpmp/sysram-speculation",

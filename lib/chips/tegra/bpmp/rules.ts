@@ -11,23 +11,27 @@ export const rules = {
     id: "bpmp/no-ack-flag",
     rule: "Every request to the BPMP sets the acknowledge flag.",
     message: ({ request, channel }) =>
-      `${request} on channel ${channel} has no acknowledge flag: it is carried out, ` +
-      "but no reply will come",
-    fix: "set bit 0 of the flags word, at +0x4 of the frame",
+      `${request} on channel ${channel} has no acknowledge flag: ` +
+      "the BPMP carries the request out, but no reply will come",
+    fix: "set MSG_ACK (bit 0 of the flags word, at +0x4 of the frame)",
   }),
   replyNotTaken: rule<{ channel: number | string; address: number }>({
     id: "bpmp/reply-not-taken",
-    rule: "A reply is taken before the next request on its channel can be answered.",
+    rule:
+      "The CPU consumes each reply before the BPMP can answer the next request on that channel.",
     message: ({ channel }) =>
-      `the request on channel ${channel} waits, because the reply before it was never taken`,
-    fix: ({ address }) => `after reading a reply, advance rxCount at ${hex(address)} and ring`,
+      `the request on channel ${channel} waits, because the previous reply was never consumed`,
+    fix: ({ address }) =>
+      `after reading a reply, advance rxCount at ${hex(address)} and ring the BPMP's doorbell`,
   }),
   requestNotAnswered: rule<OnRequest & { channel: number }>({
     id: "bpmp/request-not-answered",
     rule: "The CPU takes and answers the BPMP's own requests.",
     message: ({ request, channel }) =>
       `the BPMP sent ${request} on channel ${channel}, and the CPU has not answered`,
-    fix: "on each doorbell, look at that channel too: take the frame, post a reply, and ring",
+    fix: ({ channel }) =>
+      `on each doorbell interrupt, check channel ${channel} too: consume the request, ` +
+      "post a reply, and ring the BPMP's doorbell",
   }),
   noSuchChannel: rule<{ channel: number; address: number }>({
     id: "bpmp/no-such-channel",
@@ -43,14 +47,15 @@ export const rules = {
     id: "bpmp/suspended",
     rule: "No request is sent between suspend and resume.",
     message: ({ channel }) => `a request waits on channel ${channel}, but the BPMP is suspended`,
-    fix: "resume it, and reset the channels before sending",
+    fix: "resume the BPMP, and reset the channels before sending",
   }),
   refused: rule<OnRequest & { error: string; reason: string; time: number }>({
     id: "bpmp/request-refused",
-    rule: "A client checks the code in each reply.",
+    rule: "A client checks the error code in each reply.",
     message: ({ request, error, reason, time }) =>
       `${request} was refused at ${formatTime(time)} with ${error}: ${reason}`,
-    fix: "mend the request, and check the first word of every reply: it is negative on an error",
+    fix:
+      "correct the request, and check the first word of every reply, which is negative on an error",
     subject: ({ request }) => request,
   }),
   badPointer: rule<OnRequest & { address: number; size: number }>({
@@ -64,7 +69,8 @@ export const rules = {
     id: "bpmp/bad-crc-header",
     rule: "A CRC header declares the payload's length, and the CRC of the header and the payload.",
     message: ({ request, problem }) => `${request} is refused with BPMP_EBADMSG: ${problem}`,
-    fix: "the CRC has polynomial 0xac9a, starts at 0x4657, and counts its own field as zero",
+    fix: "compute the CRC with the polynomial 0xac9a, starting at 0x4657, " +
+      "with the CRC field itself as zero",
     subject: ({ request }) => request,
   }),
   notModelled: rule<OnRequest>({

@@ -18,7 +18,7 @@ export const rules = {
   }),
   specifier: rule<{ hsp: string; what: string; wanted: string }>({
     id: "hsp/bad-specifier",
-    rule: "An entry of mboxes names something that its HSP has.",
+    rule: "An entry of mboxes names a doorbell, a mailbox or a semaphore that its HSP has.",
     message: ({ hsp, what }) => `mboxes asks for ${what}, which ${hsp} does not have`,
     fix: ({ wanted }) => wanted,
   }),
@@ -32,7 +32,7 @@ export const rules = {
     id: "hsp/channel-claimed-twice",
     rule: "A doorbell's master or a shared mailbox serves one client, in one direction.",
     message: ({ hsp, what, other }) => `mboxes claims ${what} of ${hsp}, and so does ${other}`,
-    fix: "give each client, and each direction, its own",
+    fix: "give each client, and each direction, its own doorbell master or shared mailbox",
   }),
 };
 
@@ -84,7 +84,7 @@ function judge({ type, index, wide }: Specifier, hsp: TreeNode): { what: string;
     const what = `shared mailbox ${index}`;
     if (index >= MAILBOXES) return { what, wanted: `name a mailbox from 0 to ${MAILBOXES - 1}` };
     if (!wide || hsp.compatible.some((id) => variants[id]?.wide)) return { what };
-    return { what: "a mailbox of 128 bits", wanted: "clear bit 8 of the type, before Tegra234" };
+    return { what: "a mailbox of 128 bits", wanted: "before Tegra234, clear bit 8 of the type" };
   }
   const what = `type ${type}`;
   if (type <= mailboxTypes.arbitratedSemaphore) return { what };

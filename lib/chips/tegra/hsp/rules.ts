@@ -5,8 +5,8 @@ export const rules = {
   ringWhileDisabled: rule<{ doorbell: string; master: string; bit: number; enable: number }>({
     id: "hsp/ring-while-disabled",
     rule: "A doorbell interrupts its owner only for the masters that the owner has enabled.",
-    message: ({ doorbell, master }) =>
-      `${master} rang the ${doorbell} doorbell, which has not enabled it: ` +
+    message: ({ master, doorbell }) =>
+      `${master} rang the ${doorbell} doorbell, where ${master} is not enabled: ` +
       "the ring is latched in RAW and interrupts nobody",
     fix: ({ bit, enable }) =>
       `check which doorbell is meant; its owner must set bit ${bit} of ENABLE at ${hex(enable)}`,
@@ -25,6 +25,7 @@ export const rules = {
     rule: "A master releases only bits of an arbitrated semaphore that it holds or has asked for.",
     message: ({ index, bits, master }) =>
       `${master} released bits ${hex(bits)} of arbitrated semaphore ${index} without holding them`,
-    fix: "after GET, wait until GRANTED shows the bits, and PUT each once",
+    fix:
+      "after writing GET, wait until GRANTED shows the bits, and write each bit to PUT only once",
   }),
 };

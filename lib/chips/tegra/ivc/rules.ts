@@ -13,8 +13,8 @@ interface Unheard extends OnChannel {
   readonly doorbell: string;
 }
 
-const RESET =
-  "reset the channel: write SYNC (1) to your state word, ring, and finish the handshake";
+const RESET = "reset the channel: write SYNC (1) to your state word, ring the peer, " +
+  "and finish the handshake";
 const perChannel = ({ channel }: OnChannel): string => channel;
 
 export const rules = {
@@ -23,15 +23,17 @@ export const rules = {
     rule: "After posting a frame, the sender rings the receiver's doorbell.",
     message: ({ channel, receiver, doorbell }) =>
       `a frame waits on ${channel}, and ${receiver}'s ${doorbell} was not rung for it`,
-    fix: "write 1 to that address after advancing txCount; it follows from the HSP's DIMENSIONING",
+    fix: "write 1 to that address (TRIGGER) after advancing txCount; " +
+      "the address depends on the HSP's DIMENSIONING",
     subject: perChannel,
   }),
   doorbellDisabled: rule<Unheard>({
     id: "ivc/doorbell-disabled",
-    rule: "An end that waits for a doorbell has enabled its peer on it.",
+    rule: "A receiver that waits for its doorbell has set the sender's bit in ENABLE.",
     message: ({ channel, receiver, doorbell }) =>
       `a frame waits on ${channel}, and ${receiver}'s ${doorbell} was rung, but is disabled`,
-    fix: "set the sender's bit in that doorbell's ENABLE before any traffic, or poll the header",
+    fix: "set the sender's bit in that doorbell's ENABLE before any traffic, " +
+      "or poll the queue's txCount",
     subject: perChannel,
   }),
   handshakeStuck: rule<Unheard & { disabled?: boolean; sender: string; own: string; peer: string }>(
@@ -51,18 +53,19 @@ export const rules = {
   countersApart: rule<OnChannel & { queue: number; tx: number; rx: number; frames: number }>({
     id: "ivc/counters-apart",
     rule: "A queue's counters never differ by more than its number of frames.",
-    message: ({ channel, queue, tx, rx, frames }) =>
+    message: ({ channel, tx, rx, queue, frames }) =>
       `on ${channel}, txCount ${tx} and rxCount ${rx} of the queue at ${hex(queue)} differ by ` +
-      `more than the ${frames} that it holds, so it looks empty to its receiver`,
-    fix: `an earlier boot stage may have left them; ${RESET}`,
+      `more than the queue's number of frames (${frames}), so the queue looks empty to its ` +
+      "receiver",
+    fix: `an earlier boot stage may have left these counters; ${RESET}`,
     subject: ({ queue }) => queue,
   }),
   notEstablished: rule<OnChannel & { sender: string; own: string; peer: string }>({
     id: "ivc/not-established",
     rule: "Frames are posted only on an established channel.",
-    message: ({ channel, sender, own, peer }) =>
-      `${sender} posted a frame on ${channel}, which is not established: it is in ${own}, and ` +
-      `its peer in ${peer}`,
+    message: ({ sender, channel, own, peer }) =>
+      `${sender} posted a frame on ${channel}, which is not established: ` +
+      `${sender} is in ${own}, and its peer in ${peer}`,
     fix: `after a resume or a restart of the peer, ${RESET}`,
     subject: perChannel,
   }),
@@ -72,12 +75,14 @@ export const rules = {
     message: ({ channel, address, queue, count }) =>
       `on ${channel}, the frame was written at ${hex(address)} and the doorbell rung, but ` +
       `txCount at ${hex(queue)} is still ${count}`,
-    fix: "add 1 to txCount for each frame; if no frame was meant, check the size of a channel",
+    fix: "add 1 to txCount for each frame; if the write was not meant as a frame, " +
+      "check the channel size that the driver assumes",
     subject: perChannel,
   }),
   headerPadding: rule<OnChannel & { queue: number; offset: number }>({
     id: "ivc/header-padding",
-    rule: "The header is two lines of 64 bytes, and nothing is stored in their padding.",
+    rule:
+      "A queue's header is two cache lines of 64 bytes, and nothing is stored in their padding.",
     message: ({ channel, queue, offset }) =>
       `on ${channel}, the word at ${hex(queue + offset)} is padding (header +${hex(offset)}); ` +
       (offset === 8
@@ -89,8 +94,9 @@ export const rules = {
   badState: rule<OnChannel & { address: number; value: number }>({
     id: "ivc/bad-state",
     rule: "A state word holds ESTABLISHED (0), SYNC (1) or ACK (2).",
-    message: ({ channel, address, value }) =>
-      `on ${channel}, ${hex(value)} in the state word at ${hex(address)} is no state`,
+    message: ({ channel, value, address }) =>
+      `on ${channel}, ${hex(value)} in the state word at ${hex(address)} is not ESTABLISHED ` +
+      "(0), SYNC (1) or ACK (2)",
     fix: "check the header's layout, and that it is little-endian",
     subject: ({ address }) => address,
   }),
@@ -98,7 +104,8 @@ export const rules = {
     id: "ivc/wrong-owner",
     rule: "A queue's txCount and state are written by its sender alone, rxCount by its receiver.",
     message: ({ channel, word, address, owner }) =>
-      `on ${channel}, ${word} at ${hex(address)} belongs to ${owner}, but another changed it`,
+      `on ${channel}, ${word} at ${hex(address)} belongs to ${owner}, ` +
+      "but another bus master changed it",
     fix: "write txCount and state in the queue you send on, and rxCount in the one you receive on",
   }),
   frameOverwritten: rule<OnChannel & { address: number }>({

@@ -8,6 +8,7 @@ export const rules = {
     rule: "A descriptor is in an accumulator's list once.",
     message: ({ descriptor, first, second }) =>
       `descriptor ${hex(descriptor, 8)} is in entries ${first} and ${second}`,
-    fix: "it was pushed while still on a queue; or else the list has another --entry-size",
+    fix: "look for a push of the descriptor while it was still on a queue, " +
+      "or check that --entry-size matches the list",
   }),
 };

@@ -33,7 +33,7 @@ describe("the check of a PMIC wrapper's node", () => {
       [
         "pmic {",
         "other { }; pmic {",
-        "its first child is no PMIC, so Linux's driver does not probe",
+        "the node's first child is not a PMIC, so Linux's driver does not probe",
       ],
     ];
     for (const [from, to, message] of cases) {

@@ -255,7 +255,9 @@ describe("a mistake with QMan", () => {
       cpu.soc.advance(200_000);
       const [{ message, fix }] = cpu.soc.why().causes;
       expect(message).toContain("1 message that nobody has consumed: queue 9 is retired (FQRNI)");
-      expect(fix).toContain("slot 0 at 0xff4202000 afresh: it is new when its bit 7 is 0");
+      expect(fix).toContain(
+        "slot 0 at 0xff4202000 again: the entry is new when bit 7 of the verb is 0",
+      );
       portal.messages();
       expect(cpu.soc.why().causes).toEqual([]);
     },

@@ -209,7 +209,7 @@ describe("an order restoration point", () => {
   it("is named when it waits for a number that never comes", async () => {
     const { portal: { soc } } = await through(0, [1, 2]);
     expect(soc.why().causes.map(({ message }) => message))
-      .toEqual(["order point 9 keeps 2 enqueues back for the number 0"]);
+      .toEqual(["order restoration point 9 holds 2 enqueues back until sequence number 0 arrives"]);
   });
 
   it("rejects what it has kept back when it retires, and then says so", async () => {

@@ -81,7 +81,7 @@ describe("the commands of the configuration and power blocks", () => {
     expect(await transcribe("rcpm alarm 1s; rcpm sleep")).toContain("set 0x20000000 in IPPDEXPCR1");
     expect(await run("rcpm signal external; rcpm show")).toContain("awake, last woken by external");
     expect(await transcribe("run 2s; rcpm enable alarm; rcpm sleep")).toContain(
-      "the chip sleeps until alarm interrupts, and nothing is under way",
+      "the chip sleeps until alarm interrupts, but no such interrupt is due",
     );
   });
 

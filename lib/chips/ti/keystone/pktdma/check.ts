@@ -15,7 +15,7 @@ export const rules = {
   }),
   badCloud: rule<{ address: number }>({
     id: "pktdma/bad-cloud-address",
-    rule: "Each address of the Navigator cloud lies in a queue manager's push or pop window.",
+    rule: "Each ti,navigator-cloud-address lies in a queue manager's push or pop region.",
     message: ({ address }) => `the cloud address ${hex(address)} is in no queue manager's window`,
     fix: "list each manager's push window, and 0x10000 above it for its second 4096 queues",
   }),
@@ -29,7 +29,8 @@ export const rules = {
   wrongQueue: rule<{ queue: number; name: string; wired: number }>({
     id: "pktdma/wrong-transmit-queue",
     rule: "A client's tx-queue is the one that the silicon ties to its tx-channel.",
-    message: ({ queue, name, wired }) => `tx-queue is ${queue}, but ${name} takes queue ${wired}`,
+    message: ({ queue, name, wired }) =>
+      `tx-queue is ${queue}, but ${name} is wired to queue ${wired}`,
     fix: ({ wired }) => `write tx-queue = <${wired}>, or choose another channel`,
   }),
 };

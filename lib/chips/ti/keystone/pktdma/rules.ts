@@ -39,27 +39,30 @@ export const rules = {
   }),
   waitsForDescriptor: rule<Starvation>({
     id: "pktdma/waits-for-descriptor",
-    rule: "A flow that retries gets its free queue refilled.",
+    rule: "The driver refills the free queue of a flow that retries on starvation.",
     message: (it) =>
-      `${flowOf(it)} holds a packet, and its channel with it, until free queue ${it.queue} ` +
-      `is refilled; descriptors: ${it.where()}`,
+      `${flowOf(it)} holds a packet, and blocks its channel, ` +
+      `until free queue ${it.queue} is refilled; descriptors: ${it.where()}`,
     fix: ({ queue }) => `push descriptors on queue ${queue}`,
     subject: (it) => `${flowOf(it)} ${it.queue}`,
   }),
   brokenChain: rule<Descriptor & { problem: string }>({
     id: "pktdma/broken-chain",
-    rule: "A packet's descriptors lead to each other, and their buffers hold all of it.",
+    rule: "A packet's descriptors are linked by their next pointers, " +
+      "and their buffers hold the whole packet.",
     message: ({ descriptor, problem }) =>
       `the chain of descriptor ${hex(descriptor, 8)} is broken: ${problem}`,
-    fix: "link by DMA addresses, end with 0, and make the packet length the sum of the buffers'",
+    fix: "link the descriptors by DMA address, end the chain with 0, " +
+      "and make the packet length the sum of the buffer lengths",
     subject: descriptorOf,
   }),
   circularChain: rule<Descriptor & { problem: string }>({
     id: "pktdma/circular-chain",
-    rule: "A chain of descriptors ends.",
+    rule: "A chain of descriptors ends with a next pointer of 0.",
     message: ({ descriptor, problem }) =>
       `the chain of descriptor ${hex(descriptor, 8)} is a circle: ${problem}`,
-    fix: "write 0 to the last descriptor's next pointer: it keeps what its last use left there",
+    fix: "write 0 to the last descriptor's next pointer, " +
+      "which otherwise keeps its value from the previous use",
     subject: descriptorOf,
   }),
   chainedWhileQueued: rule<Descriptor & { link: number; queue: number }>({
@@ -73,11 +76,11 @@ export const rules = {
   }),
   changedAfterPush: rule<Descriptor & { queue: number }>({
     id: "pktdma/changed-after-push",
-    rule: "A descriptor on a transmit queue is the DMA's, until it comes back.",
+    rule: "A descriptor on a transmit queue belongs to the DMA until the DMA returns it.",
     message: ({ descriptor, queue }) =>
       `descriptor ${hex(descriptor, 8)} was written after its push on transmit queue ${queue}: ` +
       "on a board the DMA may have read it by then",
-    fix: "fill the descriptor in, put a write barrier after that, and push last",
+    fix: "fill the descriptor in, execute a write barrier, and only then push the descriptor",
     subject: ({ queue }) => queue,
   }),
   badType: rule<{ what: string; type: number }>({
@@ -88,11 +91,12 @@ export const rules = {
   }),
   hintTooSmall: rule<Descriptor & { hint: number; needed: number }>({
     id: "pktdma/hint-too-small",
-    rule: "The size hint of a descriptor to transmit covers the words that describe its packet.",
+    rule:
+      "The size hint in a transmit push covers all the descriptor words that the DMA must fetch.",
     message: ({ descriptor, hint, needed }) =>
       `descriptor ${hex(descriptor, 8)} was pushed with a size hint of ${hint} bytes, ` +
       `but the DMA must fetch ${needed}`,
-    fix: "put the descriptor's size / 16 - 1 in the low four bits of what you push",
+    fix: "put (descriptor size / 16) - 1 in the low four bits of the pushed address",
     subject: ({ hint, needed }) => `${hint} ${needed}`,
   }),
   noBuffer: rule<Descriptor & Flow & { queue: number; problem: string }>({
@@ -106,10 +110,10 @@ export const rules = {
   }),
   overflow: rule<Descriptor & Flow & { needed: number; room: number; of: string }>({
     id: "pktdma/descriptor-overflow",
-    rule: "What a flow writes into a descriptor fits there.",
+    rule: "A descriptor is large enough for everything that its receive flow writes into it.",
     message: (it) =>
       `${flowOf(it)} wrote ${it.needed} bytes into descriptor ${hex(it.descriptor, 8)}, ` +
-      `but ${it.of} is ${it.room}: what follows is overwritten`,
+      `but ${it.of} is ${it.room}: the memory that follows is overwritten`,
     fix: "use larger descriptors, and an offset that leaves room for EPIB and protocol words",
     subject: (it) => `${flowOf(it)} ${it.of}`,
   }),
@@ -121,7 +125,7 @@ export const rules = {
       (it.flow < it.flows ? "that flow is not set up" : `there are only ${it.flows} flows`),
     fix: ({ loopback }) =>
       "set the flow up before packets come" +
-      (loopback ? "; in loop-back, bits 23:16 of the descriptor's word 1 pick it" : ""),
+      (loopback ? "; in loop-back, bits 23:16 of the descriptor's word 1 select the flow" : ""),
   }),
   noQueueManager: rule<{ dma: string; index: number; base: number; register: number }>({
     id: "pktdma/no-queue-manager",

@@ -16,8 +16,8 @@ export const rules = {
   queuesOverlap: rule<{ first: number; last: number; other: string }>({
     id: "qmss/ranges-overlap",
     rule: "A queue is in one range at most, and belongs to one manager.",
-    message: ({ first, last, other }) => `queues ${first} to ${last} are also ${other}'s`,
-    fix: "shorten or move one of the two",
+    message: ({ first, last, other }) => `queues ${first} to ${last} also belong to ${other}`,
+    fix: "shorten or move one of the two ranges",
   }),
   unmanaged: rule<{ queue: number; by: string }>({
     id: "qmss/range-unmanaged",
@@ -29,13 +29,13 @@ export const rules = {
     id: "qmss/region-beyond-linking-ram",
     rule: "A region's descriptors all have an entry in linking RAM 0 or 1.",
     message: ({ end, entries }) =>
-      `its descriptors need entries up to ${end - 1}, and the linking RAM has ${entries}`,
+      `the region's descriptors need entries up to ${end - 1}, and the linking RAM has ${entries}`,
     fix: "lower link-index or the count, or give linkram1 more entries",
   }),
   regionsClash: rule<{ shared: string; other: string }>({
     id: "qmss/regions-clash",
     rule: "Each region has an id and linking RAM entries of its own.",
-    message: ({ shared, other }) => `it shares ${shared} with ${other}`,
+    message: ({ shared, other }) => `this region shares ${shared} with ${other}`,
     fix: "change id or link-index; the hardware rounds a count up to a power of two",
   }),
   badAccumulator: rule<{ problem: string }>({
@@ -46,9 +46,10 @@ export const rules = {
   }),
   interruptCount: rule<{ listed: number; needed: number }>({
     id: "qmss/interrupt-count",
-    rule: "A range with interrupts has one for each queue, or with multi-queue one for all.",
-    message: ({ listed, needed }) => `it lists ${listed} interrupts, and needs ${needed}`,
-    fix: "make interrupts agree with the range",
+    rule: "A queue range with interrupts lists one for each queue, " +
+      "or a single one in multi-queue mode.",
+    message: ({ listed, needed }) => `the range lists ${listed} interrupts, and needs ${needed}`,
+    fix: "list one interrupt for each queue, or a single one for a multi-queue accumulator",
   }),
 };
 

@@ -28,7 +28,8 @@ export const rules = {
   unknownId: rule<{ property: string; what: string }>({
     id: "sci/unknown-id",
     rule: "A client of the system controller names a device and a clock that the chip has.",
-    message: ({ property, what }) => `${property} names ${what}, which gets a NACK`,
+    message: ({ property, what }) =>
+      `${property} names ${what}, which the chip does not have, so a request for it gets a NACK`,
     fix: "take the ids from `sci devices` and `sci clocks`",
   }),
 };

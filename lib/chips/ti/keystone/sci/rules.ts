@@ -15,7 +15,8 @@ export const rules = {
     id: "sci/unknown-message",
     rule: "A request has a type that the firmware knows.",
     message: refused,
-    fix: "the type is the first 16 bits, little-endian; K2G has none of K3's own messages",
+    fix: "check the message type, which is the header's first 16 bits, little-endian; " +
+      "K2G's firmware has none of the messages that K3 added",
   }),
   badArgument: rule<Refusal>({
     id: "sci/bad-argument",
@@ -27,7 +28,8 @@ export const rules = {
     id: "sci/device-claimed",
     rule: "A device that one host holds exclusively is used by no other.",
     message: refused,
-    fix: "let the other host put the device first, or leave EXCLUSIVE out on both sides",
+    fix: "let the other host release the device first, " +
+      "or have both hosts request it without EXCLUSIVE",
   }),
   clockRunning: rule<Refusal>({
     id: "sci/clock-running",
@@ -45,7 +47,8 @@ export const rules = {
     id: "sci/question-refused",
     rule: "A client checks the ACK flag of each reply before it uses the answer.",
     message: refused,
-    fix: "check the ids against `sci clocks`; a reply without bit 1 in its flags holds no answer",
+    fix: "check the ids against `sci clocks`; " +
+      "a reply without ACK (bit 1 of its flags) holds no answer",
   }),
   wrongHost: rule<{ request: string; host: number; expected: number }>({
     id: "sci/wrong-host",
@@ -57,16 +60,17 @@ export const rules = {
   }),
   noReplyRequested: rule<{ request: string }>({
     id: "sci/no-reply-requested",
-    rule: "A request that asks a question sets ACK_ON_PROCESSED.",
+    rule: "A request that expects data in its reply sets ACK_ON_PROCESSED.",
     message: ({ request }) => `${request} lacks ACK_ON_PROCESSED, so its answer is never sent`,
     fix: "set bit 1 of the header's flags, which are its second word",
   }),
   sequenceReused: rule<{ request: string; seq: number; other: string }>({
     id: "sci/sequence-reused",
-    rule: "Requests that are under way together have different sequence numbers.",
+    rule: "Requests that are outstanding at the same time have different sequence numbers.",
     message: ({ request, seq, other }) =>
       `${request} has sequence number ${seq}, like the reply to ${other} that is still unread`,
-    fix: "read each reply to its last word, and keep a number until its reply has come",
+    fix: "read each reply to its last word, " +
+      "and do not reuse a sequence number until its reply has been read",
     subject: ({ seq }) => seq,
   }),
   deviceOff: rule<{ verb: string; address: number; node: string; device: string; id: number }>({
@@ -83,7 +87,7 @@ export const rules = {
     rule: "The system controller answers only while its firmware runs.",
     message: ({ count }) =>
       `the firmware is stalled, and ${count === 1 ? "a request waits" : `${count} requests wait`}`,
-    fix: "end the stall: `fault list` shows it",
+    fix: "end the stall with `fault clear`; `fault list` shows the injected faults",
     subject: () => "",
   }),
 };

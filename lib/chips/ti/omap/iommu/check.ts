@@ -33,7 +33,8 @@ export const rules = {
   noErrorBack: rule<{ master: string }>({
     id: "iommu/no-bus-error-back",
     rule: "An IPU's MMU has ti,iommu-bus-err-back.",
-    message: ({ master }) => `a fault will stall ${master} instead of giving it an exception`,
+    message: ({ master }) =>
+      `an MMU fault will stall ${master} instead of raising an exception in the core`,
     fix: "add ti,iommu-bus-err-back",
   }),
 };

@@ -26,23 +26,24 @@ const fault = ({ master, verb, address, kind, cause }: FaultDetails): string =>
 
 const remedies: Readonly<Record<IommuFaultKind, string>> = {
   tlbMiss: "load a TLB entry for the address, or set TWL_ENABLE in CNTL",
-  translationFault: "map the address, or mend the pointer",
+  translationFault: "map the address, or correct the pointer",
   emuMiss: "map the address",
   tableWalkFault: "put physical addresses of RAM in TTB and in the table descriptors",
-  multiHitFault: "flush an address before loading or mapping it anew",
+  multiHitFault: "flush an address from the TLB before loading or mapping it again",
 };
 
 export const rules = {
   busError: rule<FaultDetails>({
     id: "iommu/bus-error",
     rule: "A master behind an MMU touches only addresses that translate.",
-    message: (details) => `${fault(details)}; it gets a bus error`,
+    message: (details) => `${fault(details)}; ${details.master} gets a bus error`,
     fix: ({ kind }) => remedies[kind],
     subject: ({ address }) => address,
   }),
   stalled: rule<FaultDetails & { errorBack: number | undefined }>({
     id: "iommu/stalled",
-    rule: "Without bus-error-back, a fault stalls its master until software mends and clears it.",
+    rule: "Without bus-error-back, " +
+      "a fault stalls the master until software fixes the cause and clears the fault.",
     message: (details) => `${fault(details)}; ${details.master} is stalled`,
     fix: ({ kind, errorBack }) =>
       `${remedies[kind]}, then write the fault's bit to IRQSTATUS` +
@@ -57,20 +58,21 @@ export const rules = {
     rule: "A master that a fault has stalled makes no further access.",
     message: ({ master, address, held }) =>
       `${master} is stalled at ${hex(held)}, so its access at ${hex(address)} does not happen`,
-    fix: "mend the fault and clear it in IRQSTATUS, or reset the master",
+    fix: "fix the cause of the fault and clear its bit in IRQSTATUS, or reset the master",
     subject: ({ held }) => held,
   }),
   clockOff: rule<{ master: string; clkctrl: number }>({
     id: "iommu/clock-off",
     rule: "A core and its MMU share a clock, which is on for as long as the core is to run.",
-    message: ({ master }) => `the clock of ${master} and its MMU is off, so it makes no access`,
+    message: ({ master }) =>
+      `the clock of ${master} and its MMU is off, so the access does not happen`,
     fix: ({ clkctrl }) => `set MODULEMODE (bits 1:0) at ${hex(clkctrl)} to 1`,
   }),
   staleEntry: rule<StaleUse>({
     id: "iommu/stale-entry",
     rule: "A change to the tables is followed by a flush of the TLB.",
     message: ({ index, address, physical, walk, flushedAt }) =>
-      `TLB entry ${index} still takes ${hex(address)} to ${hex(physical)}, ` +
+      `TLB entry ${index} still translates ${hex(address)} to ${hex(physical)}, ` +
       `but the tables have changed: ${walk}` +
       (flushedAt === undefined
         ? ""
@@ -104,7 +106,7 @@ export const rules = {
     rule: "The descriptor of a supersection or of a large page fills 16 aligned entries.",
     message: ({ kind, descriptor, address, copy }) =>
       `the ${kind} ${hex(descriptor, 8)} at ${hex(address)} is not repeated at ${hex(copy)}: ` +
-      "whether the rest of it translates depends on what the TLB holds",
+      "whether the rest of the mapping translates depends on what the TLB holds",
     fix: "write the same descriptor 16 times, starting at an index that is a multiple of 16",
     subject: ({ address }) => address >>> 6,
   }),
@@ -123,13 +125,14 @@ export const rules = {
       `LD_TLB replaced entry ${index}, for ${
         hex(address)
       }, although entries below ${base} are locked`,
-    fix:
-      "point the victim field of LOCK at a free entry before each load; it does not move by itself",
+    fix: "point the victim field of LOCK at a free entry before each load; " +
+      "LD_TLB does not advance the field",
   }),
   noSuchEntry: rule<{ index: number; size: number }>({
     id: "iommu/no-such-entry",
     rule: "The victim in LOCK is an entry that the TLB has.",
-    message: ({ index, size }) => `LD_TLB is for entry ${index} of ${size}; nothing is loaded`,
+    message: ({ index, size }) =>
+      `LD_TLB is for entry ${index}, but the TLB has only ${size} entries; nothing is loaded`,
     fix: "take the number of entries from ti,#tlb-entries",
   }),
 };

@@ -12,7 +12,8 @@ export const rules = {
   wrongChip: rule<{ compatible: string; wanted: string }>({
     id: "l3/wrong-chip",
     rule: "The interconnect's compatible is that of its own chip.",
-    message: ({ compatible }) => `with ${compatible} an error is put down to the wrong master`,
+    message: ({ compatible }) =>
+      `with the compatible ${compatible}, the driver attributes errors to the wrong master`,
     fix: ({ wanted }) => `use ${wanted}`,
   }),
 };
@@ -35,6 +36,9 @@ export const checkL3: TreeCheck = (node, report) => {
     report(rules.property, { property: "reg", wanted });
   }
   if (!hasInterrupts(node, 2)) {
-    report(rules.property, { property: "interrupts", wanted: "the debug and the application one" });
+    report(rules.property, {
+      property: "interrupts",
+      wanted: "the debug and application interrupts",
+    });
   }
 };

@@ -27,33 +27,36 @@ export const rules = {
     id: "omap-mailbox/fifo-claimed-twice",
     rule: "A FIFO carries one sub-mailbox's messages, in one direction.",
     message: ({ property, fifo, other }) => `${property} names FIFO ${fifo}, and so does ${other}`,
-    fix: "give each direction of each sub-mailbox its own FIFO, as the remote firmware has them",
+    fix:
+      "give each direction of each sub-mailbox its own FIFO, matching the remote firmware's choice",
   }),
   twoUsers: rule<{ tx: number; rx: number }>({
     id: "omap-mailbox/users-differ",
-    rule: "Both directions of a sub-mailbox name the host's user.",
+    rule: "ti,mbox-tx and ti,mbox-rx both give the host's user id.",
     message: ({ tx, rx }) =>
       `messages arrive for user ${rx}, but the driver listens only to the line of user ${tx}`,
-    fix: "name the host's user in both; they differ only with ti,mbox-send-noirq",
+    fix: "give the host's user id in both ti,mbox-tx and ti,mbox-rx; " +
+      "the two may differ only with ti,mbox-send-noirq",
   }),
   wiring: rule<{ interrupt: number; user: number; other: string }>({
     id: "omap-mailbox/interrupt-of-another-user",
     rule: "Each of a mailbox's interrupts is the line of one user.",
     message: ({ interrupt, user, other }) =>
       `ti,mbox-tx pairs interrupt ${interrupt} with user ${user}, unlike ${other}`,
-    fix: "check the second and third cells of both against the chip's manual",
+    fix: "check the interrupt and user cells of both sub-mailboxes against the chip's manual",
   }),
   noirq: rule<{ tx: number; rx: number }>({
     id: "omap-mailbox/noirq-fifos-differ",
     rule: "With ti,mbox-send-noirq both directions name one FIFO.",
     message: ({ tx, rx }) =>
-      `the driver writes FIFO ${tx} and empties FIFO ${rx}, so ${tx} fills up`,
-    fix: "name the same FIFO in both, or drop ti,mbox-send-noirq: it is for the Wakeup M3 alone",
+      `the driver writes FIFO ${tx} and empties FIFO ${rx}, so FIFO ${tx} fills up`,
+    fix: "name the same FIFO in ti,mbox-tx and ti,mbox-rx, or drop ti,mbox-send-noirq, " +
+      "which is only for the Wakeup M3",
   }),
   noChannels: rule({
     id: "omap-mailbox/no-sub-mailbox",
     rule: "An enabled mailbox has an enabled sub-mailbox.",
-    message: () => "it has no enabled sub-mailbox, so Linux's probe fails",
+    message: () => "the mailbox has no enabled sub-mailbox, so Linux's probe fails",
     fix: "enable a child with ti,mbox-tx and ti,mbox-rx, or disable the mailbox",
   }),
 };
@@ -84,7 +87,11 @@ export const checkOmapMailbox: TreeCheck = (node, report) => {
   );
   // On K3 it is the board that routes an interrupt to a cluster, when it enables one.
   if (node.enabled) {
-    want("interrupts", "from one to a line for each user", interrupt > 0 && interrupt <= user);
+    want(
+      "interrupts",
+      "at least one, and at most one per user",
+      interrupt > 0 && interrupt <= user,
+    );
   }
 
   const children = [...node.children.values()].filter(({ enabled }) => enabled);

@@ -23,8 +23,10 @@ export const rules = {
   outside: rule<{ address: number }>({
     id: "prcm/clock-out-of-range",
     rule: "A module's clock is at an offset that the reg of a ti,clkctrl node covers.",
-    message: ({ address }) => `its CLKCTRL would be at ${hex(address)}, in no ti,clkctrl node`,
-    fix: "the offset counts from the first address of the ti,clkctrl node that is named",
+    message: ({ address }) =>
+      `the module's CLKCTRL would be at ${hex(address)}, which no ti,clkctrl node covers`,
+    fix: "correct the offset in clocks, " +
+      "which counts from the first address of the ti,clkctrl node that it names",
   }),
   shared: rule<{ other: string }>({
     id: "prcm/clock-claimed-twice",

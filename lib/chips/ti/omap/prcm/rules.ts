@@ -29,6 +29,6 @@ export const rules = {
     rule: "MODULEMODE is 0, or the one value that turns this module on.",
     message: ({ module, written }) =>
       `MODULEMODE ${written} is reserved for ${module}, whose clock stays off`,
-    fix: ({ mode }) => `write ${mode}`,
+    fix: ({ mode }) => `write ${mode} to MODULEMODE`,
   }),
 };

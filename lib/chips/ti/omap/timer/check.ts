@@ -12,7 +12,9 @@ export const rules = {
   notSecure: rule({
     id: "timer/secure-not-marked",
     rule: "DRA7's timer12 has ti,timer-secure.",
-    message: () => "nothing keeps the host from this timer, which a high-security device reserves",
+    message: () =>
+      "the host may pick this timer, " +
+      "although a high-security device reserves it for the secure world",
     fix: "add ti,timer-secure",
   }),
   claimedTwice: rule<{ timer: string; other: string }>({

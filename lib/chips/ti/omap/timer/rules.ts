@@ -7,15 +7,16 @@ export const rules = {
     id: "timer/write-pending",
     rule: "In posted mode a register is written again only once its bit in TWPS is clear.",
     message: ({ register, lost }) =>
-      `${register} was written while the write of ${hex(lost)} to it was pending, ` +
-      "which the silicon discards",
+      `${register} was written while the write of ${hex(lost)} to it was pending; ` +
+      "the silicon discards the pending write",
     fix: ({ bit, twps }) =>
       `poll bit ${bit} of TWPS at ${hex(twps)} before the write, or clear POSTED in TSICR`,
     subject: ({ register }) => register,
   }),
   wrongLayout: rule<{ value: number; tldr: number }>({
     id: "timer/wrong-layout",
-    rule: "A timer whose TIDR has bits above 15 has its counter's registers 0x14 further on.",
+    rule: "If TIDR has any bit above bit 15 set, " +
+      "the timer's counter registers lie 0x14 higher than in the older layout.",
     message: ({ value }) =>
       `${hex(value)} was written to IRQENABLE_SET, where the older layout has TLDR`,
     fix: ({ tldr }) => `choose the layout by TIDR; this timer's TLDR is at ${hex(tldr)}`,
@@ -25,7 +26,8 @@ export const rules = {
     id: "timer/reload-all-ones",
     rule: "In auto-reload mode TLDR is at most 0xfffffffe.",
     message: () => "the timer reloads from 0xffffffff, the overflow value itself",
-    fix: "the counter runs up: for a period of N ticks, N being 2 or more, load 2^32 - N",
+    fix: "the counter counts up: for a period of N ticks, where N is at least 2, " +
+      "write 2^32 - N to TLDR",
   }),
   badCorrection: rule<{ tpir: number; tnir: number }>({
     id: "timer/bad-correction",
@@ -47,7 +49,8 @@ export const rules = {
     rule: "On a high-security device a secure timer belongs to the secure world.",
     message: ({ verb, address }) =>
       `the ${verb} at ${hex(address)} is refused: this is a secure timer on a high-security device`,
-    fix: "use a timer without ti,timer-secure unless CONTROL_STATUS says general purpose",
+    fix: "use a timer without ti,timer-secure, " +
+      "unless CONTROL_STATUS shows a general-purpose (GP) device",
   }),
   idleModeLost: rule<{ mode: number; address: number }>({
     id: "timer/idle-mode-lost",
@@ -65,11 +68,12 @@ export const rules = {
   }),
   notLoaded: rule<{ tcrr: number; tldr: number; wait: number }>({
     id: "timer/not-loaded",
-    rule: "The counter starts from TCRR; TLDR reaches it only on an overflow or a trigger.",
+    rule: "The counter starts from TCRR; " +
+      "TLDR is copied to TCRR only on an overflow or a write to TTGR.",
     message: ({ tcrr, tldr, wait }) =>
       `the counter is at ${hex(tcrr)}, below its reload value ${hex(tldr)}, ` +
       `so the first overflow is ${formatTime(wait)} away`,
-    fix: "write TTGR or TCRR after TLDR",
+    fix: "after writing TLDR, load the counter by writing TTGR or TCRR",
     subject: () => "",
   }),
   matchOutOfRange: rule<{ tmar: number; tldr: number }>({
@@ -77,7 +81,8 @@ export const rules = {
     rule: "In auto-reload mode TMAR is not below TLDR.",
     message: ({ tmar, tldr }) =>
       `the counter reloads from ${hex(tldr)}, and never reaches the match value ${hex(tmar)}`,
-    fix: "TMAR is a value of the counter, not a length: add TLDR to it",
+    fix: "TMAR is compared with the counter, and is not a duration: " +
+      "write TLDR plus the number of ticks",
   }),
   notEnabled: rule<{ register: string; address: number }>({
     id: "timer/interrupt-not-enabled",

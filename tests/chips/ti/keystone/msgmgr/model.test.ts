@@ -52,7 +52,9 @@ describe("the Message Manager", () => {
     write(TX1, ALL);
     write(TX2, ALL);
     expect([state(40), state(63), state(1), state(2)]).toEqual([100 << 12, 27 << 12, 1 << 12, 0]);
-    expect(soc.findings[0].message).toMatch(/100 of them in queue 40; the one to queue 2 is lost/);
+    expect(soc.findings[0].message).toMatch(
+      /100 of them in queue 40; the new message to queue 2 is lost/,
+    );
     far.take(40);
     write(TX2, ALL);
     expect(state(2)).toBe(1 << 12);

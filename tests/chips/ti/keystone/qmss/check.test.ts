@@ -16,11 +16,11 @@ describe("checking a QMSS", () => {
     expect(await range("qrange = <100 4>;")).toEqual([]);
     expect(await range("qrange = <100>;")).toEqual(["qmss/malformed-node: qrange is malformed"]);
     expect(await range("qrange = <4060 8>;"))
-      .toEqual(["qmss/ranges-overlap: queues 4060 to 4063 are also gp-0's"]);
+      .toEqual(["qmss/ranges-overlap: queues 4060 to 4063 also belong to gp-0"]);
     expect(await found("&qmss { queue-range = <0 8192>; };"))
       .toEqual(["qmss/range-unmanaged: queue 8704 is in no queue-range"]);
     expect(await range("qrange = <100 4>; interrupts = <0 9 4>;"))
-      .toEqual(["qmss/interrupt-count: it lists 1 interrupts, and needs 4"]);
+      .toEqual(["qmss/interrupt-count: the range lists 1 interrupts, and needs 4"]);
   });
 
   it("finds impossible accumulators", async () => {
@@ -48,11 +48,11 @@ describe("checking a QMSS", () => {
 
   it("finds regions beyond the linking RAM, and regions that clash", async () => {
     expect(await region("id = <1>; region-spec = <64 64>; link-index = <98272>;")).toEqual([
-      "qmss/region-beyond-linking-ram: its descriptors need entries up to 98335, " +
+      "qmss/region-beyond-linking-ram: the region's descriptors need entries up to 98335, " +
       "and the linking RAM has 98304",
     ]);
     expect(await region("id = <1>; region-spec = <33 64>; link-index = <0x3fdf>;"))
-      .toEqual(["qmss/regions-clash: it shares linking RAM entries with region-12"]);
+      .toEqual(["qmss/regions-clash: this region shares linking RAM entries with region-12"]);
     expect(await region("id = <1>; region-spec = <64 24>; link-index = <0>;"))
       .toEqual(["qmss/malformed-node: has descriptors of 24 bytes"]);
   });
@@ -74,7 +74,7 @@ describe("checking a packet DMA", () => {
     expect(await found('&netcp { ti,navigator-dmas = <&gic 1>; ti,navigator-dma-names = "a"; };'))
       .toEqual(["pktdma/malformed-node: a refers to no packet DMA"]);
     expect(await found('&netcp { gbe { tx-channel = "nettx"; tx-queue = <640>; }; };'))
-      .toEqual(["pktdma/wrong-transmit-queue: tx-queue is 640, but nettx takes queue 648"]);
+      .toEqual(["pktdma/wrong-transmit-queue: tx-queue is 640, but nettx is wired to queue 648"]);
   });
 });
 

@@ -146,7 +146,8 @@ describe("SRIO tracking", () => {
     qmss.queue(673).empty();
     soc.advance(100_000);
     expect(soc.why().causes[0]).toMatchObject({
-      message: "2 packets wait on queue 1030: SRIO tracking of pdsp1 holds back, with 3 in flight",
+      message: "2 packets wait on queue 1030: " +
+        "SRIO tracking of pdsp1 releases no more while it has 3 in flight",
       fix: expect.stringContaining("queue 1035"),
     });
   });

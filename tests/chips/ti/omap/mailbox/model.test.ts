@@ -140,7 +140,7 @@ describe("mistakes with an OMAP mailbox", () => {
       read(0x44);
       write(0x104, read(0x104) & mask | 4);
       expect([read(0x104), ids(soc)]).toEqual([pending, found]);
-      if (mask) expect(soc.findings[0].message).toMatch(/bits 0x50 \(FIFO 2 and 3\) unread/);
+      if (mask) expect(soc.findings[0].message).toMatch(/bits 0x50 \(FIFO 2 and 3\) before they/);
     }
   });
 
