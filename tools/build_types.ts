@@ -36,7 +36,7 @@ export function buildTypes(folder: string, entries: readonly string[]): void {
     const file = join(folder, name);
     if (name.endsWith(".js")) rmSync(file);
     if (!name.endsWith(".d.ts")) continue;
-    const text = withoutInternals(readFileSync(file, "utf8"));
+    const text = withoutImplements(withoutInternals(readFileSync(file, "utf8")));
     writeFileSync(file, withPackagePaths(text, file, folder, sources));
   }
   for (const name of readdirSync(folder, { recursive: true, encoding: "utf8" })) {
@@ -80,6 +80,11 @@ function withoutInternals(text: string): string {
     const name = memberName(declaration);
     return name && required.includes(name) ? declaration : "";
   });
+}
+
+/** A class that has lost members may no longer fit its `implements`, which no user of it needs. */
+function withoutImplements(text: string): string {
+  return text.replace(/^((?:export )?declare (?:abstract )?class .*) implements .* \{$/gm, "$1 {");
 }
 
 function memberName(declaration: string): string | undefined {

@@ -96,9 +96,10 @@ export class Runner {
    */
   operation<T>(
     what: string | (() => string),
-    { timeout, about }: WaitOptions = {},
+    options: WaitOptions = {},
     guard = DEFAULT_TIMEOUT,
   ): Pending<T> {
+    const { timeout, about } = options;
     const operation = new Pending<T>(what);
     operation.onUnseen = this.#noteUnseen;
     operation.about = typeof about === "string" ? { parts: [about] } : about;

@@ -22,6 +22,7 @@ export const marks = { open: 1, stopped: 2, started: 4 };
 
 /** What a ring needs of the controller that walks it. */
 export interface RingOwner {
+  /** @internal */
   readonly engine: Pick<QuiccProcessor, "memory" | "busError">;
   /** As findings call it. */
   readonly title: string;
