@@ -58,6 +58,8 @@ function use(command, examples, extra) {
   const socsh = (...args) => run(cwd, [command, ...args], extra);
   assert.match(socsh("--version"), /^\d+\.\d+\.\d+\n$/);
   assert.equal(socsh("-c", "mrq ping 0xdeadbeef"), "reply 0xbd5b7dde\n");
+  const piped = spawnSync(command, { input: "mrq ping 1\n", cwd, env: { ...env, ...extra } });
+  assert.equal(String(piped.stdout), "reply 0x00000002\n");
   assert.equal(socsh("run", "mine.ts", "--board", "tegra234"), "tegra234\n");
   assert.match(socsh("explore", "mine.ts", "--seeds", "2"), /2 seeds passed/);
   assert.ok(
@@ -93,11 +95,55 @@ function useInit(command, name, extra) {
   run(cwd, [command, "run", "--strict", "scenario.ts"], extra);
 }
 
+function hasProgram(name) {
+  return spawnSync(name, ["--version"], { env }).status === 0;
+}
+
+function hasUnicorn() {
+  try {
+    Deno.dlopen(env.SOCSH_UNICORN || "libunicorn.so.2", {}).close();
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Whether a check can run. If not, says which of its tools are missing. */
+function canRun(what, tools) {
+  const missing = tools.filter((tool) => tool === "Unicorn" ? !hasUnicorn() : !hasProgram(tool));
+  if (missing.length > 0) console.log(`skipped: ${what}, without ${missing.join(" and ")}`);
+  return missing.length === 0;
+}
+
+/** Each of these builds C sources that the package must carry, and runs one of its examples. */
+function useRealCode(command, examples, name, extra) {
+  const cwd = folder(name);
+  const socsh = (...args) => run(cwd, [command, "--strict", ...args], extra);
+  if (canRun("socsh native", ["cc"])) {
+    assert.match(
+      socsh("native", `${examples}/native/bpmp.c`, "--board", "tegra186"),
+      /ping 0xbd5b7dde/,
+    );
+  }
+  if (canRun("socsh boot", ["cc", "qemu-system-aarch64", "aarch64-linux-gnu-gcc"])) {
+    const printed = socsh("boot", `${examples}/boot/ping.c`, "--board", "tegra186");
+    assert.match(printed, /pong 0xbd5b7dde/);
+  }
+  if (canRun("rproc boot --execute", ["cc", "Unicorn", "arm-none-eabi-gcc"])) {
+    run(cwd, [`${examples}/firmware/build.sh`]);
+    const commands = "rproc boot ipu1 --firmware echo.elf --execute; rpmsg call rpmsg-echo hello";
+    assert.match(socsh("--board", "dra7", "-c", commands), /from 30: "hello"/);
+  }
+}
+
 function installGlobally(name, source) {
   const prefix = folder(name);
   run(top, ["npm", "install", "-g", "--prefix", prefix, source]);
-  use(`${prefix}/bin/socsh`, `${prefix}/lib/node_modules/socsh/scripts`, withoutDeno());
-  useInit(`${prefix}/bin/socsh`, `${name}-project`, withoutDeno());
+  const command = `${prefix}/bin/socsh`;
+  const examples = `${prefix}/lib/node_modules/socsh/scripts`;
+  use(command, examples, withoutDeno());
+  useInit(command, `${name}-project`, withoutDeno());
+  useRealCode(command, examples, `${name}-real-code`, withoutDeno());
 }
 
 const clone = `${top}/clone`;
@@ -155,7 +201,10 @@ const checks = {
     const tags = spawnSync("grep", ["-rlF", "@internal", "node_modules/socsh/dist/types"], { cwd });
     assert.equal(tags.status, 1, `the types have internal members: ${tags.stdout}`);
     // With --all, the stripped declarations must also agree with each other.
-    run(cwd, [Deno.execPath(), "check", "--all", "device.ts"]);
+    const { imports } = JSON.parse(readFileSync(`${clone}/deno.json`, "utf8"));
+    const entries = Object.keys(imports).filter((entry) => entry.startsWith("socsh/"));
+    writeFileSync(`${cwd}/entries.ts`, entries.map((entry) => `import "${entry}";\n`).join(""));
+    run(cwd, [Deno.execPath(), "check", "--all", "device.ts", "entries.ts"]);
     assert.equal(run(cwd, [Deno.execPath(), "run", "-R", "--check", "use.ts"]), "42\n");
     const own = folder("own-copy", { "package.json": '{ "type": "module" }' });
     run(own, ["npm", "install", tarball()]);
