@@ -37,16 +37,24 @@ export class MemoryAudit extends Component {
   checkTable(): void {
     const { spec, bus } = this.#core;
     const address = this.#core.table();
-    const [pool, ...regions] = regionsOf(spec.node);
-    if (address === null || regions.length === 0) return;
+    const [pool] = regionsOf(spec.node);
+    if (address === null || !pool) return;
     const core = this.name;
-    if (!regions.some((it) => within(address, 1, it.address, it.size))) {
-      this.report(rules.tableMisplaced, { core, address, region: regions[0] }, bus.initiator);
-    }
+    this.checkPlace(address);
     for (const [ring, { address }] of this.#device?.vrings.entries() ?? []) {
       if (address === table.ANY || within(address, 1, pool.address, pool.size)) continue;
       this.report(rules.ringsDisagree, { core, ring, address, pool }, bus.initiator);
     }
+  }
+
+  checkPlace(address: number): void {
+    const { spec, bus } = this.#core;
+    const [, ...regions] = regionsOf(spec.node);
+    if (regions.length === 0 || regions.some((it) => within(address, 1, it.address, it.size))) {
+      return;
+    }
+    const details = { core: this.name, address, region: regions[0] };
+    this.report(rules.tableMisplaced, details, bus.initiator);
   }
 
   /** A host that is ready has stocked ring 0. If the core finds it blank, they mean different rings. */

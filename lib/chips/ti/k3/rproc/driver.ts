@@ -93,8 +93,9 @@ export class K3RemoteProcessor extends MailboxProcessor {
 
   protected powerDown(): void {
     this.#sequence.stop();
-    if (this.#state.controlsCore) this.#sequence.release();
+    const { controlsCore } = this.#state;
     this.#state.controlsCore = false;
+    if (controlsCore) this.#sequence.release();
     this.emptyMailbox(mailboxUserOf(this.#spec, this.route!) ?? this.route!.tx.user);
   }
 

@@ -1,4 +1,5 @@
 import type { Interrupt } from "../../../../engine/bus/interrupt.ts";
+import { TABLE_SECTION } from "../../../../formats/elf.ts";
 import { windowsOf } from "../../../../formats/devicetree/addresses.ts";
 import { unlessMalformed } from "../../../../formats/devicetree/clients.ts";
 import type {
@@ -51,6 +52,7 @@ export class K3Core extends MailboxCore {
   readonly #memoryAudit: MemoryAudit;
   readonly #mailboxAudit: MailboxAudit | undefined;
   readonly #mailboxLine: Interrupt | undefined;
+  #executor: Executor | undefined;
   readonly #lineOf: (input: CoreInput) => Interrupt | undefined;
 
   /** @internal */
@@ -94,6 +96,14 @@ export class K3Core extends MailboxCore {
     preload(this.machine, this, this.#spec, image, options);
   }
 
+  /** @internal Linux does not start a core whose image it cannot place, so that is told here. */
+  override diagnose(): void {
+    super.diagnose();
+    if (!this.inReset || !this.#executor?.chosen) return;
+    const linked = this.#executor.program.addressOfSection(TABLE_SECTION);
+    if (linked !== undefined) this.#memoryAudit.checkPlace(linked);
+  }
+
   /** @internal */
   override async loadExecutor(): Promise<void> {
     await import("./executor.ts");
@@ -106,7 +116,7 @@ export class K3Core extends MailboxCore {
       const line = this.#lineOf(input);
       return line ? [[input.irq, line]] : [];
     });
-    return K3Core.makeExecutor(context, {
+    return this.#executor = K3Core.makeExecutor(context, {
       spec: this.#spec,
       view: this.#view,
       interrupts: new Map(interrupts),

@@ -61,7 +61,8 @@ export class CoreSequence {
       this.#setPower(first.device, true);
     }
     for (const { device } of this.#cores) this.#setPower(device, true);
-    if (this.#isR5f) { for (const core of this.#cores) this.#setLocalReset(core, false); }
+    if (!this.#isR5f) return;
+    for (const core of this.#cores) this.#setLocalReset(core, false);
   }
 
   start(entry: number): void {
@@ -71,9 +72,12 @@ export class CoreSequence {
     for (const core of this.#cores.toReversed()) this.#setHalt(core, false);
   }
 
-  /** Lets another host take control of the core. */
+  /** Lets another host take control. A restart of the firmware may have done that already. */
   release(): void {
-    for (const { id } of this.#cores) this.#call(messages.procRelease, { processor: id });
+    for (const { id: processor } of this.#cores) {
+      this.#call(messages.procRequest, { processor });
+      this.#call(messages.procRelease, { processor });
+    }
   }
 
   /** Resets the core, and powers off whatever the cluster's other core does not need. */

@@ -3,7 +3,7 @@ import { Component } from "../../../../engine/component.ts";
 import type { Machine } from "../../../../engine/machine.ts";
 import type { RegisterHooks, RegisterValues } from "../../../../engine/registers/layout.ts";
 import { MILLISECOND } from "../../../../engine/support/units.ts";
-import type { CortexR, InterruptKind, InterruptSource } from "../../../arm/cortex_r.ts";
+import type { CortexR, InterruptKind, InterruptSource } from "../../../arm/cortex_r/cpu.ts";
 import { chosen, GROUPS, PRIORITIES, vim } from "./layout.ts";
 import { rules } from "./rules.ts";
 

@@ -1,18 +1,8 @@
 // The faults of a Cortex-R, in words.
-import { rule } from "../../engine/diagnostics/findings.ts";
-import { hex } from "../../engine/support/format.ts";
-import type { Intent } from "../../interfaces/remoteproc/execution/engine.ts";
-import { type Exception, exceptions, FAULT_ON_WRITE, faultStatus } from "./r_layout.ts";
-import type { FaultDetails } from "./rules.ts";
-
-export const rules = {
-  fault: rule<FaultDetails & { taken: string }>({
-    id: "cortex-r/fault",
-    rule: "Firmware takes no abort, and runs no undefined instruction.",
-    message: ({ core, taken, cause }) => `${core} takes ${taken}: ${cause}`,
-    fix: ({ fix }) => `${fix}; \`rproc backtrace\` shows how it got there`,
-  }),
-};
+import { hex } from "../../../engine/support/format.ts";
+import type { Intent } from "../../../interfaces/remoteproc/execution/engine.ts";
+import { type Exception, exceptions, FAULT_ON_WRITE, faultStatus } from "./layout.ts";
+import type { FaultDetails } from "../rules.ts";
 
 export interface Fault extends Omit<FaultDetails, "core"> {
   readonly exception: Exception;

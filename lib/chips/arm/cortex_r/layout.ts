@@ -1,6 +1,6 @@
 // The programmer's model of ARMv7-R, from Arm's architecture manual as QEMU's helper.c implements it.
-import { fields } from "../../engine/registers/fields.ts";
-import type { CoprocessorRegister } from "../../interfaces/remoteproc/execution/engine.ts";
+import { fields } from "../../../engine/registers/fields.ts";
+import type { CoprocessorRegister } from "../../../interfaces/remoteproc/execution/engine.ts";
 
 export const psr = fields({
   mode: { bits: [4, 0] },

@@ -1,8 +1,8 @@
 // The registers of a Cortex-R in its engine.
-import type { Engine } from "../../interfaces/remoteproc/execution/engine.ts";
-import type { Registers } from "../../interfaces/remoteproc/execution/program.ts";
-import { FLOATING } from "./context.ts";
-import { drsr, modes, MPU_REGIONS, psr, region, system } from "./r_layout.ts";
+import type { Engine } from "../../../interfaces/remoteproc/execution/engine.ts";
+import type { Registers } from "../../../interfaces/remoteproc/execution/program.ts";
+import { FLOATING } from "../context.ts";
+import { drsr, modes, MPU_REGIONS, psr, region, system } from "./layout.ts";
 
 const GENERAL = Array.from({ length: 13 }, (_, i) => `r${i}`);
 const OWN = ["sp", "lr", "spsr"];

@@ -1,21 +1,22 @@
 // The exception model of ARMv7-R, around an engine that runs instructions and has the MPU.
-import type { Machine } from "../../engine/machine.ts";
-import { hex, nameOf } from "../../engine/support/format.ts";
-import { SECOND } from "../../engine/support/units.ts";
+import type { Machine } from "../../../engine/machine.ts";
+import { hex, nameOf } from "../../../engine/support/format.ts";
+import { SECOND } from "../../../engine/support/units.ts";
 import {
   Cpu,
   type CpuWiring,
   type Interrupted,
   type Trap,
-} from "../../interfaces/remoteproc/execution/cpu.ts";
-import type { Intent } from "../../interfaces/remoteproc/execution/engine.ts";
-import type { Refusal } from "../../interfaces/remoteproc/execution/memory.ts";
-import type { Registers } from "../../interfaces/remoteproc/execution/program.ts";
-import { rules as coreRules } from "../../interfaces/remoteproc/rules.ts";
-import * as context from "./r_context.ts";
-import { type Fault, faults, rules } from "./r_faults.ts";
-import * as layout from "./r_layout.ts";
-import { type Exception, exceptions, modes, psr, sctlr, system } from "./r_layout.ts";
+} from "../../../interfaces/remoteproc/execution/cpu.ts";
+import type { Intent } from "../../../interfaces/remoteproc/execution/engine.ts";
+import type { Refusal } from "../../../interfaces/remoteproc/execution/memory.ts";
+import type { Registers } from "../../../interfaces/remoteproc/execution/program.ts";
+import { rules as coreRules } from "../../../interfaces/remoteproc/rules.ts";
+import * as context from "./context.ts";
+import { type Fault, faults } from "./faults.ts";
+import * as layout from "./layout.ts";
+import { type Exception, exceptions, modes, psr, sctlr, system } from "./layout.ts";
+import { rules } from "./rules.ts";
 
 /** A core whose handlers fault this often in a row would go on so for ever. */
 const MAX_NESTED_FAULTS = 4;
