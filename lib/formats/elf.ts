@@ -25,25 +25,25 @@ export interface Elf {
 /** Reads an image. Its errors begin with `file` and name the header that is wrong. */
 export function readElf(bytes: Uint8Array, file: string): Elf {
   const elf = new ElfFile(bytes, file);
-  const address = (what: string, start: bigint, size: number): number => {
-    if (Number(start) + size <= 2 ** 32) return Number(start);
-    throw elf.error(`${what}, at ${hex(start)}, goes past the core's 4 GiB`);
-  };
-  const segments = elf.segments().map(({ index, physical, size, data }) => (
-    { index, address: address(`segment ${index}`, physical, size), size, data }
-  ));
+  const program = programOf(elf);
   const table = elf.section(TABLE_SECTION);
   if (!table) {
     const hint = "keep it in the linker script, and unstripped";
     throw elf.error(`no section is called ${TABLE_SECTION}`, hint);
   }
-  return {
-    machine: elf.machine,
-    entry: address("the entry point", elf.entry, 1),
-    segments,
-    table: {
-      address: address(TABLE_SECTION, table.address, table.bytes.length),
-      bytes: table.bytes,
-    },
-  };
+  const address = addressIn(elf, TABLE_SECTION, table.address, table.bytes.length);
+  return { ...program, table: { address, bytes: table.bytes } };
+}
+
+/** What a boot loader reads, which needs no resource table. */
+export function programOf(elf: ElfFile): Omit<Elf, "table"> {
+  const segments = elf.segments().map(({ index, physical, size, data }) => (
+    { index, address: addressIn(elf, `segment ${index}`, physical, size), size, data }
+  ));
+  return { machine: elf.machine, entry: addressIn(elf, "the entry point", elf.entry, 1), segments };
+}
+
+function addressIn(elf: ElfFile, what: string, start: bigint, size: number): number {
+  if (Number(start) + size <= 2 ** 32) return Number(start);
+  throw elf.error(`${what}, at ${hex(start)}, goes past the core's 4 GiB`);
 }

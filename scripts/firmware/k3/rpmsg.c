@@ -11,6 +11,8 @@
 /* The host chooses. Define these to see what happens when firmware insists on addresses. */
 #ifndef RING0
 #define RING0 0xffffffffu
+#endif
+#ifndef RING1
 #define RING1 0xffffffffu
 #endif
 

@@ -2,6 +2,7 @@
 import type { Bus } from "../../../../engine/bus/bus.ts";
 import { Component } from "../../../../engine/component.ts";
 import type { Machine } from "../../../../engine/machine.ts";
+import { isNeglected } from "../../../../interfaces/mailbox/neglect.ts";
 import { tableAt } from "../../../../interfaces/remoteproc/model/search.ts";
 import * as table from "../../../../interfaces/remoteproc/resources.ts";
 import { TO_HOST } from "../../../../interfaces/remoteproc/rpmsg.ts";
@@ -21,6 +22,8 @@ export interface AuditedCore {
   isAlive(): boolean;
   /** Where it sees its resource table. */
   table(): number | null;
+  /** Whether its RAT lets it get at a peripheral. */
+  reaches(physical: number): boolean;
 }
 
 /** Where the firmware's resource table and rings are. */
@@ -100,8 +103,11 @@ export class MailboxAudit extends Component {
   readonly #mailbox: OmapMailbox;
   readonly #route: Route;
   readonly #user: number;
-  /** By FIFO other than the host's, where in its code the core last wrote to it. */
-  readonly #state = this.keep({ strays: new Map<number, string | null>() });
+  readonly #state = this.keep({
+    /** By FIFO other than the host's, where in its code the core last wrote to it. */
+    strays: new Map<number, string | null>(),
+    startTime: 0,
+  });
 
   constructor(
     machine: Machine,
@@ -127,6 +133,7 @@ export class MailboxAudit extends Component {
 
   reset(): void {
     this.#state.strays.clear();
+    this.#state.startTime = this.machine.now;
   }
 
   override diagnose(): void {
@@ -145,7 +152,7 @@ export class MailboxAudit extends Component {
   /** If the host's messages wait because the core listens elsewhere, a function that reports it. */
   #misheard(): (() => void) | undefined {
     const { fifos, users, name: mailbox } = this.#mailbox.inspect();
-    const { fifo } = this.#route.tx;
+    const { address, tx: { fifo } } = this.#route;
     const { initiator } = this.#core.bus;
     const core = this.name;
     const count = fifos[fifo].length;
@@ -154,6 +161,9 @@ export class MailboxAudit extends Component {
     if (user >= 0) {
       const details = { core, mailbox, fifo, user, right: this.#user };
       return () => this.report(rules.wrongUser, details, initiator);
+    }
+    if (!this.#core.reaches(address) && isNeglected(this.machine, this.#state.startTime)) {
+      return () => this.report(rules.mailboxUnmapped, { core, mailbox, address }, initiator);
     }
     const [other] = fifosIn(users[this.#user].enabled, newMessage);
     if (other === undefined) return undefined;

@@ -39,6 +39,7 @@ export class K3RemoteProcessor extends MailboxProcessor {
         hint: "`rproc recover` starts it again after a crash",
       });
     }
+    checkStandsAlone(this.#spec, this.name);
     if (this.state === "offline" && this.#sequence.isRunning()) {
       throw new SocError(`${this.name} runs already`, { hint: "`rproc attach` takes it over" });
     }

@@ -1,9 +1,10 @@
 // A boot loader, which starts a core before the host's driver is there. Like U-Boot it copies the
-// segments and leaves the resource table as it is.
+// segments, and neither needs a resource table nor changes one.
 import type { Machine } from "../../../../engine/machine.ts";
 import { SocError } from "../../../../engine/support/errors.ts";
+import { machines, programOf } from "../../../../formats/elf.ts";
+import { ElfFile } from "../../../../formats/elf_file.ts";
 import { planFor } from "../../../../interfaces/remoteproc/driver/plan.ts";
-import { readFirmware } from "../../../../interfaces/remoteproc/image.ts";
 import type { RemoteCore } from "../../../../interfaces/remoteproc/model/core.ts";
 import { SciError } from "../../keystone/sci/driver/link.ts";
 import { requestName } from "../../keystone/sci/layout/describe.ts";
@@ -33,8 +34,11 @@ export function preload(
   if (core.inspect().state !== "reset") {
     throw new SocError(`${core.name} runs already`, { hint: "stop it first" });
   }
-  const firmware = readFirmware(image, name);
-  // The pool is always there, so no other memory is asked for.
+  const elf = new ElfFile(image, name);
+  if (elf.machine !== machines.arm) throw elf.error("it is not built for a 32-bit Arm core");
+  const table = { address: 0, bytes: new Uint8Array() };
+  const firmware = { ...programOf(elf), machine: "arm", table, resources: [] };
+  // Without resources, no memory is asked for.
   const { segments } = planFor(firmware, name, platformOf(spec), () => 0);
   const sequence = new CoreSequence(spec, pollingCall(machine, spec.chip));
   core.execute(execute && { image, name });

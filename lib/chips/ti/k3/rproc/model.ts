@@ -74,6 +74,7 @@ export class K3Core extends MailboxCore {
       bus,
       isAlive: () => this.inspect().state === "running",
       table: () => this.inspect().table,
+      reaches: (physical: number) => this.#view.reaches(physical),
     };
     this.#memoryAudit = new MemoryAudit(machine, audited);
     const user = this.#user;

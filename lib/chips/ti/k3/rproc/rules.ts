@@ -46,6 +46,13 @@ export const rules = {
       } in PROC_SET_CONFIG`,
     subject: ({ memory }) => memory,
   }),
+  mailboxUnmapped: rule<{ core: string; mailbox: string; address: number }>({
+    id: "rat/mailbox-unmapped",
+    rule: "An M4F reaches its mailbox only through a region of its RAT.",
+    message: ({ core, mailbox, address }) =>
+      `${core} cannot read its messages: no region of its RAT maps ${mailbox}, at ${hex(address)}`,
+    fix: "enable a region for it; an address that no region maps goes to the bus as it is",
+  }),
   unmapped: rule<{ core: string; verb: string; address: number; window: Range | null }>({
     id: "rat/unmapped",
     rule: "A core uses only addresses that RAT maps, or at which the chip has something.",

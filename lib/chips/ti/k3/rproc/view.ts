@@ -74,6 +74,11 @@ export class CoreView extends Component {
     this.#regions = regionsIn(this.#regs);
   }
 
+  /** Whether some address of the core leads to a peripheral. */
+  reaches(physical: number): boolean {
+    return !this.#isM4f || this.#regions.some((it) => within(physical, 1, it.physical, it.size));
+  }
+
   /** An address that no region maps passes as it is. */
   translate(address: number, purpose: Purpose): number | undefined {
     const own = this.#memories.find((it) => within(address, 1, it.address, it.size));
