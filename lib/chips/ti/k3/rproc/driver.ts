@@ -7,7 +7,7 @@ import type {
   Chip,
   RemoteBootOptions,
 } from "../../../../interfaces/remoteproc/driver/processor.ts";
-import { tableAt } from "../../../../interfaces/remoteproc/model/search.ts";
+import { header } from "../../../../interfaces/remoteproc/resources.ts";
 import { regionsOf } from "../../../../interfaces/remoteproc/tree.ts";
 import type { DriverContext } from "../../../../platform/binding.ts";
 import { messages } from "../../omap/rproc/layout.ts";
@@ -56,12 +56,13 @@ export class K3RemoteProcessor extends MailboxProcessor {
       });
     }
     const { address } = regionsOf(this.node)[1];
-    if (!tableAt(this.bus, address)) {
+    const bytes = this.bus.readBytes(address, ATTACHED_TABLE_SIZE);
+    if (header.decode(bytes).version !== 1) {
       throw new SocError(`${this.name} has no resource table at ${hex(address)}`, {
         hint: "link .resource_table at the start of the second entry of memory-region",
       });
     }
-    this.attachTo({ address, bytes: this.bus.readBytes(address, ATTACHED_TABLE_SIZE) });
+    this.attachTo({ address, bytes });
     this.#state.hasRpmsg = true;
     this.greet(true);
   }
