@@ -38,7 +38,13 @@ export function tegraFaults(soc: FaultTarget): TegraFaults {
         });
       }
       const code = mrq === "any" ? mrq : mrqCode(mrq);
-      checkRange("an error number", err, -(2 ** 31), -1);
+      checkRange(
+        "an error number",
+        err,
+        -(2 ** 31),
+        -1,
+        "the BPMP's errors are negative, in 32 bits",
+      );
       const what = `fail ${code === "any" ? "an MRQ" : mrqName(code)} with ${errorName(err)}`;
       return soc.internals.upsets.add(what, `mrq ${code}`, err, occasions);
     },

@@ -52,7 +52,13 @@ export class I2cBus {
 
   /** Puts a device on the bus, in place of any at that address. */
   attach(address: number, device: I2cDevice, { tenBit = false }: I2cAddressing = {}): void {
-    checkRange("an I2C address", address, 0, tenBit ? 0x3ff : 0x7f);
+    checkRange(
+      "an I2C address",
+      address,
+      0,
+      tenBit ? 0x3ff : 0x7f,
+      `it has ${tenBit ? 10 : 7} bits, without the read bit`,
+    );
     this.#devices.set(keyOf(address, tenBit), device);
   }
 

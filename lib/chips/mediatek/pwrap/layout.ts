@@ -259,11 +259,19 @@ export function hasOtherPmic(node: TreeNode): boolean {
 }
 
 export function checkValue(value: number): number {
-  return checkRange("a PMIC register's value", value, 0, 0xffff);
+  return checkRange("a PMIC register's value", value, 0, 0xffff, "a PMIC register has 16 bits");
 }
 
 export function checkAddress(address: number): number {
-  if (checkRange("a PMIC register's address", address, 0, 0xfffe) % 2 === 0) return address;
+  if (
+    checkRange(
+          "a PMIC register's address",
+          address,
+          0,
+          0xfffe,
+          "an address has 16 bits, and is even",
+        ) % 2 === 0
+  ) return address;
   throw new SocError(`the PMIC has no register at ${hex(address, 4)}`, {
     hint: "its registers are 16 bits wide, at even addresses",
   });

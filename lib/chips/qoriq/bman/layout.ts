@@ -177,7 +177,13 @@ export function isRelease(word: number): boolean {
 
 export function checkBuffers(addresses: readonly number[], { addressBits }: Variant): void {
   for (const address of addresses) {
-    checkRange("a buffer's address", address, 0, 2 ** addressBits - 1);
+    checkRange(
+      "a buffer's address",
+      address,
+      0,
+      2 ** addressBits - 1,
+      `BMan keeps ${addressBits} bits of it`,
+    );
   }
 }
 

@@ -143,7 +143,8 @@ export class PamuDriver extends Driver {
   }
 
   #entryOf(liodn: number): number {
-    return this.#primary + checkRange("a LIODN", liodn, 0, layout.MAX_LIODN) * paace.size;
+    return this.#primary +
+      checkRange("a LIODN", liodn, 0, layout.MAX_LIODN, "it has 12 bits") * paace.size;
   }
 
   /** The first of `count` secondary entries in a row that no other LIODN has. */
@@ -177,7 +178,13 @@ export class PamuDriver extends Driver {
 }
 
 function checkAligned(what: string, address: number, size: number): void {
-  checkRange(`the address of ${what}`, address, 0, EVERYTHING - 1);
+  checkRange(
+    `the address of ${what}`,
+    address,
+    0,
+    EVERYTHING - 1,
+    "a physical address has 36 bits",
+  );
   const why = "the smallest is a page, and the largest is all that 36 bits can address";
   if (!isPowerOfTwo(checkRange(`the size of ${what}`, size, PAGE, EVERYTHING, why))) {
     throw new SocError(`the size of ${what} must be a power of two, not ${hex(size)}`);
@@ -189,14 +196,28 @@ function checkAligned(what: string, address: number, size: number): void {
 }
 
 function checkParts(parts: readonly (PamuMapping | null)[], size: number): typeof parts {
-  const count = checkRange("the number of subwindows", parts.length, 2, MAX_SUBWINDOWS);
+  const count = checkRange(
+    "the number of subwindows",
+    parts.length,
+    2,
+    MAX_SUBWINDOWS,
+    `a window is cut into at most ${MAX_SUBWINDOWS} parts`,
+  );
   if (!isPowerOfTwo(count) || size / count < PAGE) {
     throw new SocError(`${hex(size)} bytes do not split into ${count} subwindows`, {
       hint: "their number is a power of two, and each has at least 4 KiB",
     });
   }
   for (const part of parts) {
-    if (part) checkRange("a subwindow's size", part.size, PAGE, size / count);
+    if (part) {
+      checkRange(
+        "a subwindow's size",
+        part.size,
+        PAGE,
+        size / count,
+        "it is at least a page, and at most its share of the window",
+      );
+    }
   }
   return parts;
 }

@@ -108,9 +108,11 @@ export class Pamu extends Device {
 
   /** What would become of an access by a device, or with a LIODN at the first PAMU. */
   explain(who: string | number, address: number, verb: "read" | "write" = "read"): PamuWalk {
-    checkRange("an address", address, 0, 2 ** 48 - 1);
+    checkRange("an address", address, 0, 2 ** 48 - 1, "a bus address has 48 bits");
     const master = typeof who === "number" ? undefined : this.#master(who);
-    const liodn = master ? this.#liodnOf(master) : checkRange("a LIODN", Number(who), 0, MAX_LIODN);
+    const liodn = master
+      ? this.#liodnOf(master)
+      : checkRange("a LIODN", Number(who), 0, MAX_LIODN, "it has 12 bits");
     const unit = master?.unit ?? 0;
     if (this.#isBypassed(unit)) return { physical: address, fault: null, steps: [] };
     return walk(this.#units[unit], this.#read, { liodn, address, verb });

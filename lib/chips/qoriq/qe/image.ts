@@ -134,7 +134,13 @@ export function writeQeFirmware(
   },
 ): Uint8Array {
   const { id, split = false, soc, extendedModes, virtualTraps = [], microcodes } = firmware;
-  const count = checkRange("the number of microcodes", microcodes?.length, 1, MAX_RISCS);
+  const count = checkRange(
+    "the number of microcodes",
+    microcodes?.length,
+    1,
+    MAX_RISCS,
+    `a QUICC Engine has at most ${MAX_RISCS} RISC processors`,
+  );
   let at = header.size + count * entry.size;
   const length = microcodes.reduce((sum, { code = [] }) => sum + 4 * code.length, at + CRC_SIZE);
   const bytes = new Uint8Array(length);

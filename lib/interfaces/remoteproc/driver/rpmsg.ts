@@ -335,5 +335,11 @@ export class Rpmsg extends Component {
 }
 
 function checkAddress(address: number): number {
-  return checkRange("an endpoint's address", address, 0, ANY - 1);
+  return checkRange(
+    "an endpoint's address",
+    address,
+    0,
+    ANY - 1,
+    "it has 32 bits, and 0xffffffff means any address",
+  );
 }

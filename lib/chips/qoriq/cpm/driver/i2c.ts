@@ -110,7 +110,13 @@ export class CpmI2cDriver extends Driver {
   }
 
   #transfer(messages: readonly CpmI2cMessage[]): Pending<Uint8Array> {
-    checkRange("the number of messages", messages?.length, 1, MESSAGES);
+    checkRange(
+      "the number of messages",
+      messages?.length,
+      1,
+      MESSAGES,
+      `the driver's rings have ${MESSAGES} descriptors`,
+    );
     const buffers = messages.map(encode);
     return this.machine.spawn(() => this.#run(buffers), { name: `${this.name} transfer` })
       .map((outcome) => {
@@ -162,8 +168,16 @@ export class CpmI2cDriver extends Driver {
 
 /** A read's buffer is as long as what is read, since that is what the controller counts. */
 function encode(message: CpmI2cMessage): Uint8Array {
-  const head = checkRange("an I2C address", message.address, 0, 0x7f) << 1;
+  const head =
+    checkRange("an I2C address", message.address, 0, 0x7f, "it has 7 bits, without the read bit") <<
+    1;
   if (!("read" in message)) return Uint8Array.of(head, ...toBytes(message.write, LONGEST));
-  const length = checkRange("a read's length", message.read, 0, LONGEST);
+  const length = checkRange(
+    "a read's length",
+    message.read,
+    0,
+    LONGEST,
+    `the driver's buffers hold ${LONGEST} bytes`,
+  );
   return Uint8Array.of(head | 1, ...new Uint8Array(length));
 }

@@ -16,7 +16,13 @@ export class SiuPicDriver extends QuiccInterruptDriver {
   }
 
   protected override maskOf(source: number): [number, number] {
-    checkRange(`a source of ${this.name}`, source, 0, 15);
+    checkRange(
+      `a source of ${this.name}`,
+      source,
+      0,
+      15,
+      "its mask register has no bit for any other",
+    );
     return [this.address + siu.simask.offset, siuBit(source)];
   }
 }
@@ -54,7 +60,13 @@ export class CpmPicDriver extends QuiccInterruptDriver {
   }
 
   protected override maskOf(source: number): [number, number] {
-    checkRange(`a source of ${this.name}`, source, 0, 31);
+    checkRange(
+      `a source of ${this.name}`,
+      source,
+      0,
+      31,
+      "its mask register has no bit for any other",
+    );
     return [this.address + pic.cimr.offset, 2 ** source];
   }
 }

@@ -31,7 +31,13 @@ export class Cpm2PicDriver extends QuiccInterruptDriver {
   }
 
   protected override maskOf(source: number): [number, number] {
-    checkRange(`a source of ${this.name}`, source, 1, SOURCES - 1);
+    checkRange(
+      `a source of ${this.name}`,
+      source,
+      1,
+      SOURCES - 1,
+      "a vector has 6 bits, and 0 means no interrupt",
+    );
     return [this.address + (isHigh(source) ? pic.simrH : pic.simrL).offset, sourceBit(source)];
   }
 

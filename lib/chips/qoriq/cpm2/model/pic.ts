@@ -53,8 +53,18 @@ export class Cpm2Pic extends Unit {
 
   /** Plays the board: drives one of the pins IRQ1 to IRQ7, which are active low. */
   drive(pin: number, level: 0 | 1): void {
-    const bit = sourceBit(layout.irqPinSource(checkRange("an IRQ pin", pin, 1, layout.IRQ_PINS)));
-    const low = checkRange("a level", level, 0, 1) === 0;
+    const bit = sourceBit(
+      layout.irqPinSource(
+        checkRange(
+          "an IRQ pin",
+          pin,
+          1,
+          layout.IRQ_PINS,
+          "the controller takes the pins IRQ1 to IRQ7",
+        ),
+      ),
+    );
+    const low = checkRange("a level", level, 0, 1, "0 is low, and 1 is high") === 0;
     const state = this.#state;
     if (low && !(state.pins & bit)) this.#regs.sipnrH |= bit & this.#regs.siexr;
     state.pins = low ? state.pins | bit : state.pins & ~bit;

@@ -79,7 +79,13 @@ export abstract class EthernetDriver extends Driver {
     down: () => this.#turns.take(`${this.name} down`, () => this.#down()),
     send: (frame, options) => {
       const bytes = layout.checkedFrame(frame, LONGEST_FRAME - FCS_SIZE);
-      checkRange("a frame's length", bytes.length, HEADER_SIZE, LONGEST_FRAME);
+      checkRange(
+        "a frame's length",
+        bytes.length,
+        HEADER_SIZE,
+        LONGEST_FRAME,
+        "a frame has a whole header, and Ethernet allows no longer one",
+      );
       const queued = this.#turns.take(`${this.name} queue`, () => this.#queue(bytes, options));
       return this.machine.spawn(() => this.#awaitSent(queued, options), {
         name: `${this.name} send`,
@@ -206,7 +212,15 @@ export abstract class EthernetDriver extends Driver {
     if (stray) throw unknownName("setting", stray[0], Object.keys(settings));
     const merged: EthernetSettings = { ...settings, ...Object.fromEntries(given) };
     const { address, groups, bufferSize } = merged;
-    if (checkRange("a buffer's size", bufferSize, BUFFER_UNIT, LARGEST_BUFFER) % BUFFER_UNIT) {
+    if (
+      checkRange(
+        "a buffer's size",
+        bufferSize,
+        BUFFER_UNIT,
+        LARGEST_BUFFER,
+        `buffers come in units of ${BUFFER_UNIT} bytes, and the largest holds any frame`,
+      ) % BUFFER_UNIT
+    ) {
       throw new SocError(`a buffer's size must be a multiple of ${BUFFER_UNIT}, not ${bufferSize}`);
     }
     if (layout.isGroup(parseAddress(address))) {

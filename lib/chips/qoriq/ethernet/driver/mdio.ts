@@ -33,7 +33,11 @@ export abstract class MdioDriver extends Driver {
   readonly start: MdioOperations = {
     read: (phy, register) => this.#transfer(phy, register),
     write: (phy, register, value) =>
-      this.#transfer(phy, register, checkRange("a value", value, 0, 0xffff)).map(() => {}),
+      this.#transfer(
+        phy,
+        register,
+        checkRange("a value", value, 0, 0xffff, "a PHY's register has 16 bits"),
+      ).map(() => {}),
     link: (phy) => this.machine.spawn(() => this.#link(phy), { name: `${this.name} link` }),
   };
   /** @internal */
@@ -61,8 +65,14 @@ export abstract class MdioDriver extends Driver {
   protected abstract shift(frame: number): Steps<number>;
 
   #transfer(phy: number, register: number, value?: number): Pending<number> {
-    checkRange("the address of a PHY", phy, 0, mii.LAST_ADDRESS);
-    checkRange("the number of a register", register, 0, mii.LAST_ADDRESS);
+    checkRange("the address of a PHY", phy, 0, mii.LAST_ADDRESS, "an MDIO frame has 5 bits for it");
+    checkRange(
+      "the number of a register",
+      register,
+      0,
+      mii.LAST_ADDRESS,
+      "an MDIO frame has 5 bits for it",
+    );
     const frame = mii.miiFrameFor(phy, register, value);
     return this.#turns.take(`${this.name} frame`, () => this.shift(frame));
   }

@@ -113,7 +113,7 @@ export function ethernetFrame(
   payload: ArrayLike<number> | string,
   { to = BROADCAST, from = "02:00:00:00:00:fe", type = 0x88b5 }: EthernetHeader = {},
 ): Uint8Array {
-  checkRange("an EtherType", type, 0, 0xffff);
+  checkRange("an EtherType", type, 0, 0xffff, "it has 16 bits");
   const header = [parseAddress(to), parseAddress(from), Uint8Array.of(type >> 8, type & 0xff)];
   return joined([...header, checkedFrame(payload, LONGEST_DATA - HEADER_SIZE)]);
 }

@@ -39,7 +39,13 @@ export function encodeEnqueue(
   if (!frame && !order) throw new SocError("an enqueue needs a frame, or a number to skip");
   const { enqueue, ordered } = enqueueVerb;
   const kind = (frame ? enqueue.mask : 0) | (order ? ordered.mask : 0);
-  const number = checkRange("a sequence number", order?.sequence ?? 0, 0, sequence.number.mask);
+  const number = checkRange(
+    "a sequence number",
+    order?.sequence ?? 0,
+    0,
+    sequence.number.mask,
+    `it has ${sequence.number.width} bits`,
+  );
   const slot = consume?.slot ?? CONSUMED;
   return entry.encode({
     verb: enqueueVerb.colour.put(lookUp("colour", colour, colours), kind),

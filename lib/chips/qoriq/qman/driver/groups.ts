@@ -59,7 +59,15 @@ export class CongestionGroups {
     const { threshold, unit = "bytes", tailDrop = false, wred = {} } = options;
     const portals = (options.notify ?? [undefined]).map((it) => this.#qman.portal(it).index);
     const record: Partial<GroupRecord> = {
-      threshold: commands.thresholdWord(checkRange("a threshold", threshold, 0, MAX_COUNT)),
+      threshold: commands.thresholdWord(
+        checkRange(
+          "a threshold",
+          threshold,
+          0,
+          MAX_COUNT,
+          "QMan keeps it as 8 bits, shifted left by up to 31",
+        ),
+      ),
       countsFrames: lookUp("unit", unit, { bytes: 0, frames: 1 }),
       tailDrop: Number(Boolean(tailDrop)),
       notify: 1,
@@ -145,8 +153,14 @@ export function congestedIn(response: Uint8Array): number[] {
 }
 
 function curveWord({ min, max, chance }: WredCurve): number {
-  checkRange("the end of a WRED curve", max, 1, MAX_COUNT);
-  checkRange("the start of a WRED curve", min, 0, max - 1);
+  checkRange(
+    "the end of a WRED curve",
+    max,
+    1,
+    MAX_COUNT,
+    "QMan keeps it as 8 bits, shifted left by up to 31",
+  );
+  checkRange("the start of a WRED curve", min, 0, max - 1, "a curve starts before it ends");
   if (!(chance >= 1 / 64 && chance <= 1)) {
     throw new SocError(`the chance of a WRED curve must be from 1/64 to 1, not ${chance}`);
   }

@@ -200,8 +200,20 @@ export class QmanPortalDriver extends PortalDriver {
 
   /** Interrupts only when more than `frames` wait, or when some have waited for `time` ns. */
   coalesce({ frames, time }: { readonly frames: number; readonly time: number }): void {
-    checkRange("a threshold of frames", frames, 0, this.#layout.dqrr.size - 1);
-    checkRange("a time in ns", time, 0, layout.MAX_PERIOD * MICROSECOND);
+    checkRange(
+      "a threshold of frames",
+      frames,
+      0,
+      this.#layout.dqrr.size - 1,
+      "the dequeue ring holds no more",
+    );
+    checkRange(
+      "a time in ns",
+      time,
+      0,
+      layout.MAX_PERIOD * MICROSECOND,
+      "the period has 12 bits, which the driver takes for microseconds",
+    );
     this.write(this.#regs.dqrrItr, frames);
     this.write(this.#regs.itpr, Math.ceil(time / MICROSECOND));
   }

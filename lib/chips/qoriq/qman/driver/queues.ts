@@ -203,11 +203,25 @@ export class FrameQueues {
         .reduce((word, name) => flags[name] ? word | control[name].mask : word, 0),
       destination: destination.channel.put(
         channel,
-        checkRange("a work queue", workQueue, 0, WORK_QUEUES - 1),
+        checkRange(
+          "a work queue",
+          workQueue,
+          0,
+          WORK_QUEUES - 1,
+          `a channel has ${WORK_QUEUES} work queues`,
+        ),
       ),
-      credit: checkRange("a credit", credit, 0, 0x7fff),
+      credit: checkRange("a credit", credit, 0, 0x7fff, "it has 15 bits"),
       group: checkGroup(this.#qman.variant, group ?? 0),
-      tailDrop: commands.thresholdWord(checkRange("a tail drop", tailDrop ?? 0, 0, MAX_TAIL_DROP)),
+      tailDrop: commands.thresholdWord(
+        checkRange(
+          "a tail drop",
+          tailDrop ?? 0,
+          0,
+          MAX_TAIL_DROP,
+          "Linux's driver takes no larger threshold",
+        ),
+      ),
       order: orderByte(orderPoint ?? {}),
       contextAHigh: Number(contextA >> 32n),
       contextALow: Number(BigInt.asUintN(32, contextA)),
@@ -218,7 +232,17 @@ export class FrameQueues {
 
 function orderByte({ window = 32, autoAdvance, acceptLate }: OrderPointOptions): number {
   const { orderControl, MIN_ORDER_WINDOW } = commands;
-  if (!isPowerOfTwo(checkRange("an order point's window", window, MIN_ORDER_WINDOW, 4096))) {
+  if (
+    !isPowerOfTwo(
+      checkRange(
+        "an order point's window",
+        window,
+        MIN_ORDER_WINDOW,
+        4096,
+        "its 3 bits choose among the powers of two from 32 on",
+      ),
+    )
+  ) {
     throw new SocError(`an order point's window must be a power of two, not ${window}`);
   }
   return orderControl.window.put(Math.log2(window / MIN_ORDER_WINDOW)) |

@@ -107,5 +107,5 @@ export function channelCalled(
 }
 
 export function checkGroup({ groups }: Variant, group: number): number {
-  return checkRange("a congestion group", group, 0, groups - 1);
+  return checkRange("a congestion group", group, 0, groups - 1, `this QMan has ${groups} groups`);
 }

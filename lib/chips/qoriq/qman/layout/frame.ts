@@ -56,12 +56,24 @@ export function lengthAt(view: DataView, start: number): number {
 export function encodeFrame(frame: QmanFrame): Uint8Array {
   const { address, length, offset = 0, pool = 0, format = "contiguous", status = 0 } = frame;
   const code = typeof format === "number"
-    ? checkRange("a frame's format", format, 0, 7)
+    ? checkRange("a frame's format", format, 0, 7, "it has 3 bits")
     : lookUp("frame format", format, formats);
   const long = isLong(code);
-  checkRange("a frame's address", address, 0, 2 ** 40 - 1);
-  checkRange("a frame's length", length, 0, (long ? shape.longLength : shape.length).mask);
-  checkRange("a frame's offset", offset, 0, long ? 0 : 2 ** shape.offset.width - 1);
+  checkRange("a frame's address", address, 0, 2 ** 40 - 1, "a frame descriptor has 40 bits for it");
+  checkRange(
+    "a frame's length",
+    length,
+    0,
+    (long ? shape.longLength : shape.length).mask,
+    "a short frame has 20 bits for it, and a long one 29",
+  );
+  checkRange(
+    "a frame's offset",
+    offset,
+    0,
+    long ? 0 : 2 ** shape.offset.width - 1,
+    "a short frame has 9 bits for it, and a long one none",
+  );
   return frameDescriptor.encode({
     pool,
     addressHigh: Math.floor(address / 2 ** 32),

@@ -89,7 +89,7 @@ export class DirectPortal extends Component {
     const code = lookUp("colour", colour, colours);
     const bytes = entry.encode({
       verb: enqueueVerb.colour.put(code, enqueueVerb.enqueue.mask),
-      fqid: checkRange("a frame queue's id", fqid, 0, MAX_FQID),
+      fqid: checkRange("a frame queue's id", fqid, 0, MAX_FQID, "it has 24 bits"),
       tag,
       frame: encodeFrame(frame),
     });
@@ -113,7 +113,15 @@ export class DirectPortal extends Component {
   /** Takes the next frame of one of the device's channels, or of each in turn. */
   dequeue(subportal?: number): DirectDelivery | undefined {
     if (subportal !== undefined) {
-      return this.#dequeue(checkRange("a subportal", subportal, 0, this.subportals - 1));
+      return this.#dequeue(
+        checkRange(
+          "a subportal",
+          subportal,
+          0,
+          this.subportals - 1,
+          `this portal has ${this.subportals} subportals`,
+        ),
+      );
     }
     for (let i = 0; i < this.subportals; i++) {
       const delivery = this.#dequeue(this.#state.last = (this.#state.last + 1) % this.subportals);

@@ -32,7 +32,7 @@ export abstract class GpioDriver extends Driver {
   set(pin: number, level: 0 | 1): void {
     const bit = this.bitOf(pin);
     const { latch } = this.#state;
-    const high = checkRange("a level", level, 0, 1) === 1;
+    const high = checkRange("a level", level, 0, 1, "0 is low, and 1 is high") === 1;
     this.writeData(this.#state.latch = (high ? latch | bit : latch & ~bit) >>> 0);
   }
 
@@ -55,6 +55,8 @@ export abstract class GpioDriver extends Driver {
   protected abstract setMode(pin: number, mode: PinMode): void;
 
   protected bitOf(pin: number): number {
-    return 2 ** (this.width - 1 - checkRange("a pin", pin, 0, this.width - 1));
+    return 2 **
+      (this.width - 1 -
+        checkRange("a pin", pin, 0, this.width - 1, `this port has ${this.width} pins`));
   }
 }

@@ -10,6 +10,7 @@ import { muramPoolsOf } from "../layout/engine.ts";
 import { channelPagesOf, QMC_COMPATIBLES } from "../layout/tdm.ts";
 
 const LARGEST = 128 * KIB;
+const WHY_LARGEST = "socsh knows no MURAM above 128 KiB; `muram` shows the room in this one";
 
 /** A stretch of MURAM. */
 export interface MuramBlock {
@@ -53,11 +54,11 @@ export class MuramAllocator extends Component {
 
   /** The offset of `size` bytes. */
   allocate(size: number, { align = 8, at, owner = "user" }: MuramOptions = {}): number {
-    checkRange("a block's size", size, 1, LARGEST);
-    if (checkRange("an alignment", align, 1, LARGEST) & (align - 1)) {
+    checkRange("a block's size", size, 1, LARGEST, WHY_LARGEST);
+    if (checkRange("an alignment", align, 1, LARGEST, WHY_LARGEST) & (align - 1)) {
       throw new SocError(`an alignment must be a power of two, not ${align}`);
     }
-    if (at !== undefined) checkRange("an offset", at, 0, LARGEST);
+    if (at !== undefined) checkRange("an offset", at, 0, LARGEST, WHY_LARGEST);
     const gaps = this.#gaps();
     for (const gap of gaps) {
       const offset = at ?? Math.ceil(gap.offset / align) * align;

@@ -80,7 +80,13 @@ export abstract class QuiccDriver extends Driver {
     const places = this.#map.generators.flatMap(({ offset, count }) =>
       Array.from({ length: count }, (_, i) => offset + 4 * i)
     );
-    checkRange("a generator's number", generator, 1, places.length);
+    checkRange(
+      "a generator's number",
+      generator,
+      1,
+      places.length,
+      `it has ${places.length} generators, counted from BRG1`,
+    );
     const word = hertz === 0 ? 0 : this.#generatorWord(hertz);
     this.io.write32(this.base + places[generator - 1], word);
     return word === 0 ? 0 : this.brgClock / divisorOf(word);

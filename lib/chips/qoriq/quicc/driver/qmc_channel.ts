@@ -180,7 +180,7 @@ export class QmcChannelDriver extends Component {
       this.machine.until(() => state.inbox.shift(), { ...options, what, about: this.name });
     if (this.mode === "hdlc") return take(`a frame on ${this.#title}`);
     if (length === undefined) throw new SocError(`${this.#title} is transparent: give a length`);
-    checkRange("a length", length, 1, LONGEST);
+    checkRange("a length", length, 1, LONGEST, `the driver's buffers hold ${LONGEST} bytes`);
     if (state.offered > state.taken) throw new SocError(`${this.#title} is receiving already`);
     state.inbox.length = 0;
     const received = take(`${length} octets on ${this.#title}`);

@@ -142,12 +142,26 @@ export class UartDriver extends Driver {
     const stray = given.find(([name]) => !Object.hasOwn(AT_PROBE, name));
     if (stray) throw unknownName("setting", stray[0], Object.keys(AT_PROBE));
     const settings: UartSettings = { ...this.settings, ...Object.fromEntries(given) };
-    checkRange("the data bits", settings.dataBits, 5, 8);
-    checkRange("the stop bits", settings.stopBits, 1, 2);
+    checkRange(
+      "the data bits",
+      settings.dataBits,
+      5,
+      8,
+      "the driver offers CS5 to CS8, as Linux's does",
+    );
+    checkRange(
+      "the stop bits",
+      settings.stopBits,
+      1,
+      2,
+      "one bit of the mode register chooses between them",
+    );
     if (!PARITIES.includes(settings.parity)) {
       throw unknownName("parity", String(settings.parity), PARITIES);
     }
-    const hertz = OVERSAMPLING * checkRange("a baud rate", settings.baud, 1, 1e8);
+    const why =
+      `a generator runs at ${OVERSAMPLING} times the rate, and none is fast enough for more`;
+    const hertz = OVERSAMPLING * checkRange("a baud rate", settings.baud, 1, 1e8, why);
     if (changes.baud !== undefined && this.#generators.size === 0) {
       throw new SocError(`${this.name} has no generator: its clock comes from a pin`);
     }
@@ -228,7 +242,7 @@ export class UartDriver extends Driver {
   }
 
   #read(length: number, options?: WaitOptions): Pending<Uint8Array> {
-    checkRange("a length", length, 0, QUEUE_CAPACITY);
+    checkRange("a length", length, 0, QUEUE_CAPACITY, "the driver keeps up to 64 KiB of input");
     const take = (): Uint8Array | undefined => {
       const { inbox } = this.#state;
       return inbox.length >= length ? Uint8Array.from(inbox.splice(0, length)) : undefined;

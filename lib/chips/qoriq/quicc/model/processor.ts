@@ -122,7 +122,16 @@ export abstract class QuiccProcessor extends Device {
     if (clock < clk(1)) {
       throw new SocError(`"${pin}" is no clock pin`, { hint: "clk1 to clk24 are" });
     }
-    this.#state.pins.set(clock, checkRange("a clock's rate", hertz, 0, 1e9));
+    this.#state.pins.set(
+      clock,
+      checkRange(
+        "a clock's rate",
+        hertz,
+        0,
+        1e9,
+        "0 stops it, and socsh times no cycle shorter than 1 ns",
+      ),
+    );
     this.wake();
   }
 

@@ -93,7 +93,13 @@ export abstract class SerialController extends Unit {
   /** Plays the far end: sends bytes to the UART, by default at the rate that it expects. */
   inject(data: ArrayLike<number> | string, { baud }: { readonly baud?: number } = {}): void {
     const bytes = toBytes(data, LINE_CAPACITY - this.#uart.inputLength);
-    const rate = baud === undefined ? this.#uart.baud("rx") : checkRange("a rate", baud, 1, 1e8);
+    const rate = baud === undefined ? this.#uart.baud("rx") : checkRange(
+      "a rate",
+      baud,
+      1,
+      1e8,
+      "no generator is fast enough to receive more than 100 Mbaud",
+    );
     if (this.mode.protocol === "uart" && rate > 0) return this.#uart.inject(bytes, rate);
     throw new SocError(`${this.label} is not set up as a UART with a running receive clock`, {
       hint: "`uart show` lists the controllers' modes and clocks",

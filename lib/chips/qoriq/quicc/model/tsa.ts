@@ -100,7 +100,13 @@ export abstract class TimeSlotAssigner extends Unit {
   inject(tdm: number, frames: readonly ArrayLike<number>[]): void {
     const { input } = this.#state.tdms[this.#checked(tdm)];
     if (!Array.isArray(frames)) throw new SocError("the frames must be a list of lists of octets");
-    checkRange("the number of frames", frames.length, 0, MAX_QUEUED_FRAMES - input.length);
+    checkRange(
+      "the number of frames",
+      frames.length,
+      0,
+      MAX_QUEUED_FRAMES - input.length,
+      `at most ${MAX_QUEUED_FRAMES} frames may wait on a line`,
+    );
     for (const frame of frames.map((it) => toBytes(it, MAX_FRAME))) input.push(frame);
     this.wake();
   }
@@ -235,6 +241,12 @@ export abstract class TimeSlotAssigner extends Unit {
   }
 
   #checked(tdm: number): number {
-    return checkRange("a TDM's number", tdm, 0, this.#format.tdms - 1);
+    return checkRange(
+      "a TDM's number",
+      tdm,
+      0,
+      this.#format.tdms - 1,
+      `this chip has ${this.#format.tdms} TDMs`,
+    );
   }
 }

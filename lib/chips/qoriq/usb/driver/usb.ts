@@ -53,7 +53,13 @@ export class UsbDriver extends Driver {
       return this.#turns.take(`${this.name} enable`, () => this.#enable(role));
     },
     receive: (length, options) => {
-      checkRange("a length", length, 0, QUEUE_CAPACITY);
+      checkRange(
+        "a length",
+        length,
+        0,
+        QUEUE_CAPACITY,
+        "the driver keeps up to 64 KiB for an endpoint",
+      );
       const gadget = this.#gadget;
       const what = `${formatSize(length)} from ${this.name}`;
       const take = (): Uint8Array | undefined =>

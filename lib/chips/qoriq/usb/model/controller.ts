@@ -145,7 +145,7 @@ export class UsbController extends Unit {
 
   /** Plays the host: sends the token that starts a frame. */
   startFrame(frame: number): void {
-    checkRange("a frame's number", frame, 0, layout.FRAME_NUMBERS - 1);
+    checkRange("a frame's number", frame, 0, layout.FRAME_NUMBERS - 1, "it has 11 bits");
     this.#requireNoHost();
     if (this.#role !== "device" || this.#page < 0) return;
     this.memory.write16(this.#page + layout.usbParameters.frameN, layout.FRAME_VALID | frame);

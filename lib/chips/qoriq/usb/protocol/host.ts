@@ -48,12 +48,30 @@ export class UsbHost extends Component {
     },
     write: (endpoint, data) => {
       const bytes = toBytes(data, LONGEST_TRANSFER);
-      checkRange("an endpoint's number", endpoint, 1, 15);
+      checkRange(
+        "an endpoint's number",
+        endpoint,
+        1,
+        15,
+        "it has 4 bits, and endpoint 0 is for control transfers",
+      );
       return this.#turns.take(`${this.name} write`, () => this.#write(endpoint, bytes));
     },
     read: (endpoint, length) => {
-      checkRange("an endpoint's number", endpoint, 1, 15);
-      checkRange("a length", length, 1, LONGEST_TRANSFER);
+      checkRange(
+        "an endpoint's number",
+        endpoint,
+        1,
+        15,
+        "it has 4 bits, and endpoint 0 is for control transfers",
+      );
+      checkRange(
+        "a length",
+        length,
+        1,
+        LONGEST_TRANSFER,
+        "socsh's host moves up to 64 KiB in a transfer",
+      );
       return this.#turns.take(`${this.name} read`, () => this.#read(endpoint, length));
     },
   };
@@ -191,10 +209,10 @@ function encode(given: UsbRequest): { setup: Uint8Array; data: Uint8Array } {
   const { type, request, value = 0, index = 0 } = given;
   const data = toBytes(given.data ?? [], 0xffff);
   const { length = data.length } = given;
-  checkRange("a request's type", type, 0, 0xff);
-  checkRange("a request", request, 0, 0xff);
+  checkRange("a request's type", type, 0, 0xff, "a setup packet has a byte for it");
+  checkRange("a request", request, 0, 0xff, "a setup packet has a byte for it");
   for (const [name, word] of Object.entries({ value, index, length })) {
-    checkRange(`a request's ${name}`, word, 0, 0xffff);
+    checkRange(`a request's ${name}`, word, 0, 0xffff, "a setup packet has 16 bits for it");
   }
   if (type & TO_HOST ? data.length > 0 : length !== data.length) {
     throw new SocError("a request has a length if bit 7 of its type is set, and else data");

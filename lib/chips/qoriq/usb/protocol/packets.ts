@@ -88,9 +88,9 @@ export function checkedTransaction(transaction: UsbTransaction): FullTransaction
   const { token, address, endpoint, data = [], toggle = 0, acknowledge = true } = transaction;
   if (!TOKENS.includes(token)) throw unknownName("token", String(token), TOKENS);
   if (token === "in" && data.length > 0) throw new SocError("an IN token is followed by no data");
-  checkRange("a device's address", address, 0, 127);
-  checkRange("an endpoint's number", endpoint, 0, 15);
-  checkRange("a toggle", toggle, 0, 1);
+  checkRange("a device's address", address, 0, 127, "a token has 7 bits for it");
+  checkRange("an endpoint's number", endpoint, 0, 15, "a token has 4 bits for it");
+  checkRange("a toggle", toggle, 0, 1, "it chooses DATA0 or DATA1");
   return { token, address, endpoint, data: toBytes(data, LONGEST_PACKET), toggle, acknowledge };
 }
 
@@ -101,7 +101,7 @@ export function checkedReply(reply: UsbReply): Required<UsbReply> {
     });
   }
   const { handshake, data = [], toggle = 0 } = reply;
-  checkRange("a toggle", toggle, 0, 1);
+  checkRange("a toggle", toggle, 0, 1, "it chooses DATA0 or DATA1");
   return { handshake, data: toBytes(data, LONGEST_PACKET), toggle };
 }
 

@@ -73,7 +73,13 @@ export class I2cCalls {
 
 function serialise(message: I2cMessage): number[] {
   const { address, tenBit = false } = message;
-  checkRange("an I2C address", address, 0, tenBit ? 0x3ff : 0x7f);
+  checkRange(
+    "an I2C address",
+    address,
+    0,
+    tenBit ? 0x3ff : 0x7f,
+    `it has ${tenBit ? 10 : 7} bits, without the read bit`,
+  );
   const reads = "read" in message;
   const bytes = reads
     ? []

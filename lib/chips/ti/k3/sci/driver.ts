@@ -74,7 +74,15 @@ export class SciProcessorCalls {
 
   #named(processor: SciId): { processor: number } {
     if (typeof processor === "number") {
-      return { processor: checkRange("a processor's id", processor, 0, 0xff) };
+      return {
+        processor: checkRange(
+          "a processor's id",
+          processor,
+          0,
+          0xff,
+          "a message has a byte for it",
+        ),
+      };
     }
     const { processors, sci } = this.#chip;
     const names = processors.map(({ device }) => sci.deviceName(device));

@@ -58,5 +58,11 @@ export function addressesOf({ target_data: data, rt }: layout.Regions): SecurePr
 }
 
 function offsetOf(thread: number): number {
-  return checkRange("a thread", thread, 0, layout.MAX_THREADS - 1) * THREAD_SIZE;
+  return checkRange(
+    "a thread",
+    thread,
+    0,
+    layout.MAX_THREADS - 1,
+    `Linux allows for ${layout.MAX_THREADS} threads`,
+  ) * THREAD_SIZE;
 }

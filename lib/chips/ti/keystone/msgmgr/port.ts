@@ -68,5 +68,11 @@ export class MsgmgrPort {
 }
 
 export function checkQueue(queue: number): number {
-  return checkRange("a queue", queue, 0, layout.QUEUES - 1);
+  return checkRange(
+    "a queue",
+    queue,
+    0,
+    layout.QUEUES - 1,
+    `the message manager has ${layout.QUEUES} queues`,
+  );
 }

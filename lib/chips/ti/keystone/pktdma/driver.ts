@@ -5,7 +5,7 @@ import { Component } from "../../../../engine/component.ts";
 import type { Machine } from "../../../../engine/machine.ts";
 import type { Pending } from "../../../../engine/time/pending.ts";
 import { QmssError, within } from "../qmss/errors.ts";
-import { MAX_QUEUES } from "../qmss/layout.ts";
+import { QUEUE_RANGE } from "../qmss/layout.ts";
 import {
   control,
   emulation,
@@ -122,7 +122,7 @@ export class PacketDmaDriver extends Component {
   /** Enables a transmit channel, and gives its queue. */
   openChannel(channel: number, config: DmaChannelConfig = {}): number {
     const queue = this.queueOf(channel);
-    const priority = within("a priority", config.priority ?? 0, [0, 3], "EINVAL");
+    const priority = within("a priority", config.priority ?? 0, [0, 3, "it has 2 bits"], "EINVAL");
     const mode = txMode.filterEpib.put(Number(config.filterEpib ?? false)) |
       txMode.filterProtocolWords.put(Number(config.filterProtocolWords ?? false));
     if (!this.#open(this.#state.channels, "channel", channel, [priority, mode])) return queue;
@@ -232,7 +232,14 @@ export class PacketDmaDriver extends Component {
   #controlOf(channel: number): number {
     const { tx, txChannels } = this.#spec;
     const what = `a transmit channel of ${this.instance}`;
-    return tx + STRIDE * within(what, channel, [0, txChannels - 1], "EINVAL");
+    return tx +
+      STRIDE *
+        within(
+          what,
+          channel,
+          [0, txChannels - 1, `it has ${txChannels} transmit channels`],
+          "EINVAL",
+        );
   }
 
   #setGlobal(register: "emulation" | "perfControl", word: number): void {
@@ -251,9 +258,9 @@ export class PacketDmaDriver extends Component {
 /** A flow's eight registers. */
 function flowWords(config: DmaFlowConfig): number[] {
   const { freeQueues, sizes = [], monolithic = false, epib = false } = config ?? {};
-  const queue = (value: number): number => within("a queue", value, [0, MAX_QUEUES - 1], "EINVAL");
-  within("the number of free queues", freeQueues?.length, [1, 4], "EINVAL");
-  within("the number of sizes", sizes.length, [0, 3], "EINVAL");
+  const queue = (value: number): number => within("a queue", value, QUEUE_RANGE, "EINVAL");
+  within("the number of free queues", freeQueues?.length, [1, 4, "a flow names four"], "EINVAL");
+  within("the number of sizes", sizes.length, [0, 3, "a flow has three thresholds"], "EINVAL");
   const type = monolithic ? MONOLITHIC : HOST;
   // In a monolithic descriptor the data goes after the header, with room for 16 protocol words.
   const header = protocolOffset(type, epib) + (config.protocolWords ? 64 : 0);
@@ -300,7 +307,11 @@ function tagWords(tags: Record<string, DmaTagSource>): [number, number] {
         `${name} is a byte or one of ${valid.join(", ")}, not ${source}`,
       );
     }
-    if (isConstant) constants |= within("a tag", source, [0, 0xff], "EINVAL") << 8 * byte;
+    if (isConstant) {
+      constants |=
+        within("a tag", source, [0, 0xff, "a flow has a byte for each constant"], "EINVAL") <<
+        8 * byte;
+    }
     select |= tagSources[isConstant ? "constant" : source] << 16 + 4 * byte;
   });
   return [constants, select];

@@ -175,7 +175,13 @@ export class PacketDma extends Device {
     const { channel = options.flow! < rxChannels ? options.flow! : 0 } = options;
     const { flow = channel < flows ? channel : 0 } = options;
     checkRange(`a flow of ${this.instance}`, flow, 0, flows - 1, `it has ${flows} flows`);
-    checkRange(`a receive channel of ${this.instance}`, channel, 0, rxChannels - 1);
+    checkRange(
+      `a receive channel of ${this.instance}`,
+      channel,
+      0,
+      rxChannels - 1,
+      `it has ${rxChannels} receive channels`,
+    );
     this.#hold(channel, flow, makePacket(data, options));
     this.#wake();
   }

@@ -30,16 +30,40 @@ export interface DmaPacket {
 export function makePacket(data: Uint8Array, fields: Partial<DmaPacket> = {}): DmaPacket {
   if (!(data instanceof Uint8Array)) throw new SocError("a packet's data must be a Uint8Array");
   const { epib = [], protocolWords = [] } = fields;
-  checkRange("a packet's length", data.length, 0, info.length.mask);
-  checkRange("the number of protocol words", protocolWords.length, 0, 63);
+  checkRange(
+    "a packet's length",
+    data.length,
+    0,
+    info.length.mask,
+    `a descriptor has ${info.length.width} bits for it`,
+  );
+  checkRange(
+    "the number of protocol words",
+    protocolWords.length,
+    0,
+    63,
+    "a descriptor has 6 bits for it",
+  );
   if (epib.length !== 0) checkRange("the length of an EPIB", epib.length, EPIB_WORDS, EPIB_WORDS);
   return {
     data: new Uint8Array(data),
-    sourceTag: checkRange("a source tag", fields.sourceTag ?? 0, 0, 0xffff),
-    destinationTag: checkRange("a destination tag", fields.destinationTag ?? 0, 0, 0xffff),
-    packetType: checkRange("a packet type", fields.packetType ?? 0, 0, 31),
-    protocolFlags: checkRange("the protocol flags", fields.protocolFlags ?? 0, 0, 15),
-    errorFlags: checkRange("the error flags", fields.errorFlags ?? 0, 0, 15),
+    sourceTag: checkRange("a source tag", fields.sourceTag ?? 0, 0, 0xffff, "a tag has 16 bits"),
+    destinationTag: checkRange(
+      "a destination tag",
+      fields.destinationTag ?? 0,
+      0,
+      0xffff,
+      "a tag has 16 bits",
+    ),
+    packetType: checkRange("a packet type", fields.packetType ?? 0, 0, 31, "it has 5 bits"),
+    protocolFlags: checkRange(
+      "the protocol flags",
+      fields.protocolFlags ?? 0,
+      0,
+      15,
+      "there are 4 flags",
+    ),
+    errorFlags: checkRange("the error flags", fields.errorFlags ?? 0, 0, 15, "there are 4 flags"),
     epib: epib.map((word) => checkWord("a word of an EPIB", word)),
     protocolWords: protocolWords.map((word) => checkWord("a protocol word", word)),
   };

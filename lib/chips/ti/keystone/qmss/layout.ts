@@ -4,6 +4,8 @@ import { fields } from "../../../../engine/registers/fields.ts";
 import { registers } from "../../../../engine/registers/layout.ts";
 
 export const MAX_QUEUES = 16384;
+/** The range of a queue's number, and the reason for it. */
+export const QUEUE_RANGE = [0, MAX_QUEUES - 1, "a queue's number has 14 bits"] as const;
 export const MAX_REGIONS = 64;
 export const MIN_REGION = 32;
 /** Start indices and linking RAM sizes have 19 bits. */

@@ -233,7 +233,7 @@ export class OmapIommuDriver extends Driver {
 
 function checkPages(what: string, address: number, size: number): void {
   checkRange(what, address, 0, 4 * GIB - 1);
-  checkRange("a size", size, 1, 4 * GIB);
+  checkRange("a size", size, 1, 4 * GIB, "a device's address space has 4 GiB");
   if ((address | size) & 4 * KIB - 1) {
     throw new SocError(
       `${what} and a size must be multiples of 4 KiB, not ${hex(address)} and ${hex(size)}`,

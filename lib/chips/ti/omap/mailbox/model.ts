@@ -314,7 +314,13 @@ export class OmapMailbox extends Device {
   }
 
   #checkUser(user: number): number {
-    return checkRange(`a user of ${this.name}`, user, 0, this.#lines.length - 1);
+    return checkRange(
+      `a user of ${this.name}`,
+      user,
+      0,
+      this.#lines.length - 1,
+      `it has ${this.#lines.length} users`,
+    );
   }
 
   #updateInterrupts(): void {

@@ -27,7 +27,13 @@ export class OmapMailboxPort {
   readonly #disable: number | undefined;
 
   constructor(bus: Bus, { address, layout: variant, user }: OmapMailboxPortOptions) {
-    checkRange("a mailbox user", user, 0, layout.MAX_USERS - 1);
+    checkRange(
+      "a mailbox user",
+      user,
+      0,
+      layout.MAX_USERS - 1,
+      `no mailbox has more than ${layout.MAX_USERS} users`,
+    );
     const at = ({ offset, stride }: { offset: number; stride: number }): number =>
       address + offset + user * stride;
     const { omap2, omap4 } = layout;
@@ -94,7 +100,13 @@ export class OmapMailboxPort {
 }
 
 function checkFifo(fifo: number): number {
-  return checkRange("a FIFO", fifo, 0, layout.MAX_FIFOS - 1);
+  return checkRange(
+    "a FIFO",
+    fifo,
+    0,
+    layout.MAX_FIFOS - 1,
+    `no mailbox has more than ${layout.MAX_FIFOS} FIFOs`,
+  );
 }
 
 function bitOf(fifo: number, event: OmapMailboxEvent): number {

@@ -127,7 +127,8 @@ export class DmTimerDriver extends Driver {
     options: TimerClockOptions & { inverted?: boolean } = {},
   ): TimerSetting {
     const setting = this.#plan(period, options);
-    const share = checkRange("a duty time in ns", duty, 0, period) / period;
+    const share = checkRange("a duty time in ns", duty, 0, period, "it is a part of the period") /
+      period;
     // The hardware can make neither 0 % nor 100 %.
     const active = Math.max(1, Math.min(setting.ticks - 1, Math.round(share * setting.ticks)));
     this.#prepare(setting);

@@ -7,7 +7,7 @@ import type { Pending } from "../../../../../engine/time/pending.ts";
 import type { WaitOptions } from "../../../../../engine/time/runner.ts";
 import { unknownName } from "../../../../../engine/support/suggest.ts";
 import { QmssError, type QmssErrorCode, within } from "../../qmss/errors.ts";
-import { MAX_QUEUES } from "../../qmss/layout.ts";
+import { QUEUE_RANGE } from "../../qmss/layout.ts";
 import {
   type AccumulatorEntry,
   type AccumulatorListFormat,
@@ -103,13 +103,15 @@ export class Channels extends Component {
     this.#port = port;
     this.#firmware = firmware;
     this.#deliver = deliver;
-    const queue = (value: number): number => within("a queue", value, [0, MAX_QUEUES - 1]);
+    const queue = (value: number): number => within("a queue", value, QUEUE_RANGE);
     this.driver = {
       ...blocking<AccumulatorOperations>(machine, {
         enable: (channel, options) => this.enable(channel, options, false),
         disable: (channel) => this.#disable(channel),
         setTimer: (constant) =>
-          this.#command(commands.timer, 0, [within("a timer constant", constant, [1, 0xffff])]),
+          this.#command(commands.timer, 0, [
+            within("a timer constant", constant, [1, 0xffff, "the PDSP's timer has 16 bits"]),
+          ]),
         setReclaimQueue: (reclaim) => this.#command(commands.reclaim, 0, [queue(reclaim)]),
         setDiversionQueue: (requests, completions) =>
           this.#command(commands.diversion, 0, [queue(completions) << 16 | queue(requests)]),
@@ -117,7 +119,10 @@ export class Channels extends Component {
       }),
       collect: (channel) => this.#collect(this.#own(channel)),
       acknowledge: (interrupt, count = 1) =>
-        this.#intd(countOf(checked(interrupt)), within("a count", count, [0, 0xff])),
+        this.#intd(
+          countOf(checked(interrupt)),
+          within("a count", count, [0, 0xff, "it has 8 bits"]),
+        ),
       endInterrupt: (interrupt) => this.#end(checked(interrupt)),
     };
   }
@@ -131,12 +136,17 @@ export class Channels extends Component {
     if (!PACINGS.includes(pacing)) throw unknownName("pacing mode", String(pacing), PACINGS);
     const multiQueue = mask !== undefined;
     const queues = checkWord("a mask of queues", mask ?? 0);
-    const shape = queueWord.queue.put(within("a queue", queue, [0, 0xffff])) |
-      queueWord.entries.put(within("a list's length", entries, [0, 0xffff]));
-    const mode = modeWord.ticks.put(within("a delay in ticks", ticks, [0, 0xffff])) |
+    const shape =
+      queueWord.queue.put(within("a queue", queue, [0, 0xffff, "the command has 16 bits for it"])) |
+      queueWord.entries.put(
+        within("a list's length", entries, [0, 0xffff, "the command has 16 bits for it"]),
+      );
+    const mode = modeWord.ticks.put(
+      within("a delay in ticks", ticks, [0, 0xffff, "the command has 16 bits for it"]),
+    ) |
       modeWord.pacing.put(PACINGS.indexOf(pacing)) | modeWord.entrySize.put(sizeCode) |
       modeWord.counted.put(Number(counted)) | modeWord.multiQueue.put(Number(multiQueue));
-    within("a channel", number, [0, 0xff]);
+    within("a channel", number, [0, 0xff, "the command has 8 bits for it"]);
     const pageSize = entries * entrySize;
     const allocated = options.list === undefined;
     const list = allocated
@@ -168,11 +178,16 @@ export class Channels extends Component {
 
   #disable(number: number): Pending<AccumulatorEntry[]> {
     let left: AccumulatorEntry[] = [];
-    return this.#command(commands.disable, within("a channel", number, [0, 0xff]), [], () => {
-      const channel = this.#state.channels.get(number);
-      this.#state.channels.delete(number);
-      if (channel) left = this.#retire(channel);
-    }).map(() => left);
+    return this.#command(
+      commands.disable,
+      within("a channel", number, [0, 0xff, "the command has 8 bits for it"]),
+      [],
+      () => {
+        const channel = this.#state.channels.get(number);
+        this.#state.channels.delete(number);
+        if (channel) left = this.#retire(channel);
+      },
+    ).map(() => left);
   }
 
   #retire(channel: Channel): AccumulatorEntry[] {
@@ -248,7 +263,11 @@ export class Channels extends Component {
 }
 
 function checked(interrupt: number): number {
-  return within("an interrupt", interrupt, [0, INTERRUPTS - 1]);
+  return within("an interrupt", interrupt, [
+    0,
+    INTERRUPTS - 1,
+    `the distributor has ${INTERRUPTS} interrupts`,
+  ]);
 }
 
 function countOf(interrupt: number): number {

@@ -22,6 +22,7 @@ import {
   MAX_QUEUES,
   type QmssEntry,
   type QmssRegion,
+  QUEUE_RANGE,
   queueBlocks,
   regionAt,
 } from "../layout.ts";
@@ -133,7 +134,10 @@ export class QmssDriver extends Driver {
 
   /** A handle that claims nothing, as for a queue that somebody else has opened. */
   queue(id: number): QmssQueue {
-    const manager = holding(this.#spec.managers, within("a queue", id, [0, MAX_QUEUES - 1]));
+    const manager = holding(
+      this.#spec.managers,
+      within("a queue", id, QUEUE_RANGE),
+    );
     if (!manager) throw new QmssError("ENODEV", `${this.name} has no queue ${id}`);
     return new QmssQueue(id, {
       name: this.name,
@@ -178,7 +182,10 @@ export class QmssDriver extends Driver {
 
   /** Opens the first free queue from `first` to `last`. */
   openInRange(first: number, last: number, options: QmssOpenOptions = {}): QmssQueue {
-    within("a range's end", last, [within("a queue", first, [0, MAX_QUEUES - 1]), MAX_QUEUES - 1]);
+    within("a range's end", last, [
+      within("a queue", first, QUEUE_RANGE),
+      MAX_QUEUES - 1,
+    ]);
     const queues = queuesIn({ first, count: last - first + 1 });
     return this.#openAny(queues, `from ${first} to ${last}`, options);
   }
@@ -203,7 +210,11 @@ export class QmssDriver extends Driver {
     const { count, bufferSize = 0, monolithic = false } = options ?? {};
     if (this.#memory.pools.has(name)) throw new QmssError("EEXIST", `the pool ${name} exists`);
     const { region: { id, size }, base } = this.#memory.findRoom(options?.region, count);
-    within("a buffer's size", bufferSize, [0, monolithic || size < 32 ? 0 : 0x3f_ffff]);
+    within("a buffer's size", bufferSize, [
+      0,
+      monolithic || size < 32 ? 0 : 0x3f_ffff,
+      "only a host descriptor of 32 bytes or more has a buffer, and 22 bits for its size",
+    ]);
     const handle = this.open(options.queue, { name });
     let buffers = 0;
     try {

@@ -71,21 +71,46 @@ export class DescriptorMemory extends Component {
     let { id, linkIndex } = options ?? {};
     const { regions } = this.#state;
     const slots = Math.min(...this.#spec.managers.map((manager) => manager.regions));
-    within("a region's count", count, [MIN_REGION, MAX_LINKS]);
-    within("a descriptor's size", size, [16, 0x20000]);
+    within("a region's count", count, [
+      MIN_REGION,
+      MAX_LINKS,
+      `a region has at least ${MIN_REGION} descriptors, and each needs a link`,
+    ]);
+    within("a descriptor's size", size, [
+      16,
+      0x20000,
+      "a region counts it in units of 16 bytes, in 13 bits",
+    ]);
     if ((count & count - 1) !== 0 || size % 16 !== 0) {
       const message = "a region has a power of two of descriptors, each a multiple of 16 bytes";
       throw new QmssError("QMSS_INVALID_PARAM", message);
     }
-    if (base !== undefined) within("a region's base", base, [16, 2 ** 32 - size * count]);
-    if (linkIndex !== undefined) within("a link index", linkIndex, [0, MAX_LINKS - 1]);
+    if (base !== undefined) {
+      within("a region's base", base, [
+        16,
+        2 ** 32 - size * count,
+        "the region must end below 4 GiB, and 0 is no descriptor",
+      ]);
+    }
+    if (linkIndex !== undefined) {
+      within("a link index", linkIndex, [
+        0,
+        MAX_LINKS - 1,
+        `a queue manager has at most ${MAX_LINKS} links`,
+      ]);
+    }
     if ((base ?? 0) % 16 !== 0 || (linkIndex ?? 0) % MIN_REGION !== 0) {
       const message = "a region's base is a multiple of 16, and its link index one of 32";
       throw new QmssError("QMSS_MEMREGION_INVALID_PARAM", message);
     }
     const isTaken = (id: number): boolean => regions.some((region) => region.id === id);
     id ??= Array.from({ length: slots + 1 }, (_, id) => id).find((id) => !isTaken(id))!;
-    within("a region's id", id, [0, slots - 1], "QMSS_MEMREGION_INVALID_INDEX");
+    within(
+      "a region's id",
+      id,
+      [0, slots - 1, `the queue manager has ${slots} regions`],
+      "QMSS_MEMREGION_INVALID_INDEX",
+    );
     if (isTaken(id)) {
       throw new QmssError("QMSS_MEMREGION_ALREADY_INITIALIZED", `region ${id} is in use`);
     }
@@ -117,7 +142,14 @@ export class DescriptorMemory extends Component {
     }
     const used = [...this.pools.values()].filter((pool) => pool.region === region.id)
       .map((pool) => [(pool.base - region.base) / region.size, pool.count] as const);
-    const offset = firstFit(used, within("a pool's count", count, [1, MAX_LINKS]));
+    const offset = firstFit(
+      used,
+      within("a pool's count", count, [
+        1,
+        MAX_LINKS,
+        `a queue manager has at most ${MAX_LINKS} links`,
+      ]),
+    );
     if (offset + count <= region.count) return { region, base: region.base + offset * region.size };
     const message = `region ${region.id}, of ${region.count}, has no room for ${count} descriptors`;
     throw new QmssError("ENOMEM", message);

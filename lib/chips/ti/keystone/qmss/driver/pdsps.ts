@@ -72,7 +72,11 @@ export class PdspDriver extends Component {
   /** Loads and starts a firmware. An accumulator then gets the tree's channels, if it has them. */
   load(image: PdspFirmware | Uint8Array): Pending<void> {
     if (image instanceof Uint8Array) {
-      within("an image's size", image.length, [1, Math.min(this.#port.spec.iram.size, 0x4000)]);
+      within("an image's size", image.length, [
+        1,
+        Math.min(this.#port.spec.iram.size, 0x4000),
+        "it must fit the PDSP's instruction RAM",
+      ]);
     } else if (!FIRMWARES.includes(image)) throw unknownName("firmware", String(image), FIRMWARES);
     return this.machine.spawn(() => this.#load(image), { name: `loading pdsp${this.id}` });
   }

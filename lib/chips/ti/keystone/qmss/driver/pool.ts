@@ -13,7 +13,7 @@ import {
 } from "../../pktdma/layout.ts";
 import { type DmaPacket, makePacket, packetWord, tagsOf, writeWords } from "../../pktdma/packet.ts";
 import { QmssError, within } from "../errors.ts";
-import { MAX_QUEUES, packetSize } from "../layout.ts";
+import { packetSize, QUEUE_RANGE } from "../layout.ts";
 import type { QmssQueue } from "./queue.ts";
 
 /** A pool, as its driver records it. */
@@ -85,7 +85,8 @@ export class QmssPool {
     const { flow, returnQueue, returnToHead = false } = options;
     const packet = makePacket(data, options);
     if (flow !== undefined) {
-      packet.sourceTag = packet.sourceTag & 0xff00 | within("a flow", flow, [0, 0xff]);
+      packet.sourceTag = packet.sourceTag & 0xff00 |
+        within("a flow", flow, [0, 0xff, "it goes in the low byte of the source tag"]);
     }
     const { name, size, queue, monolithic, bufferSize } = this.info;
     const type = monolithic ? MONOLITHIC : HOST;
@@ -103,7 +104,7 @@ export class QmssPool {
         "create it with a bufferSize",
       );
     }
-    const target = within("a queue", returnQueue ?? queue, [0, MAX_QUEUES - 1]);
+    const target = within("a queue", returnQueue ?? queue, QUEUE_RANGE);
     const returns = packetInfo.returnToHead.put(Number(returnToHead), target) |
       packetInfo.returnEachBuffer.put(Number(!monolithic && returnQueue === undefined));
     const chain = this.#take(monolithic ? 1 : Math.ceil(data.length / bufferSize) || 1);

@@ -170,7 +170,11 @@ export class QmssQueue {
       size > 0 ? size : within("a descriptor's size", size, [1, 256]),
     );
     if (bytes !== 0 || head) {
-      within("a packet size", bytes, [0, packetSize.size.mask]);
+      within("a packet size", bytes, [
+        0,
+        packetSize.size.mask,
+        `a push has ${packetSize.size.width} bits for it`,
+      ]);
       this.#bus.write32(this.pushAddress - 4, packetSize.head.put(Number(head), bytes));
     }
     this.#bus.write32(this.pushAddress, entry);

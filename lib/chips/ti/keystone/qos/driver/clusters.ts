@@ -4,7 +4,7 @@ import type { Machine } from "../../../../../engine/machine.ts";
 import type { Pending } from "../../../../../engine/time/pending.ts";
 import { SECOND } from "../../../../../engine/support/units.ts";
 import { QmssError, type QmssErrorCode, within } from "../../qmss/errors.ts";
-import { MAX_QUEUES } from "../../qmss/layout.ts";
+import { QUEUE_RANGE } from "../../qmss/layout.ts";
 import {
   CLUSTER_QUEUES,
   clusterAt,
@@ -104,9 +104,14 @@ export type QosDriver = Blocking<QosOperations> & {
 
 const word = (what: string, value: number): number => within(what, value, [0, NEVER]);
 const queue = (value: number, code?: QmssErrorCode): number =>
-  within("a queue", value, [0, MAX_QUEUES - 1], code);
+  within("a queue", value, QUEUE_RANGE, code);
 const queueIndex = (index: number): number =>
-  within("a QoS queue", index, [0, CLUSTER_QUEUES - 1], "QMSS_QCMD_INVALID_INDEX");
+  within(
+    "a QoS queue",
+    index,
+    [0, CLUSTER_QUEUES - 1, `the firmware has ${CLUSTER_QUEUES} queues`],
+    "QMSS_QCMD_INVALID_INDEX",
+  );
 const clusterIndex = (index: number): number =>
   within(
     "a cluster",
@@ -129,7 +134,10 @@ export function qosDriver(machine: Machine, port: QosPort): QosDriver {
     creditFor: (bytesPerSecond) => Math.round(bytesPerSecond * port.tick / SECOND),
     configureQueue(index, config) {
       const { egress, credit, maxCredit, limit = NEVER } = config ?? {};
-      const head = queueHead.credit.put(within("a credit", credit, [0, 0xffff]), queue(egress));
+      const head = queueHead.credit.put(
+        within("a credit", credit, [0, 0xffff, "it has 16 bits"]),
+        queue(egress),
+      );
       const record = [head, 0, word("a maximum credit", maxCredit), word("a limit", limit), 0, 0];
       pdsp.write(queueAt(queueIndex(index)), record);
     },
@@ -153,8 +161,16 @@ function recordOf(cluster: number, config: TokenBucketCluster | RoundRobinCluste
     );
   }
   const { queues, realTime = [], egress, thresholds = [0, NEVER, NEVER, NEVER] } = config;
-  within("the number of a cluster's queues", queues?.length, [1, QUEUES_PER_CLUSTER]);
-  within("the number of egress queues", egress?.length, [1, QUEUES_PER_CLUSTER]);
+  within("the number of a cluster's queues", queues?.length, [
+    1,
+    QUEUES_PER_CLUSTER,
+    "a cluster's record has room for no more",
+  ]);
+  within("the number of egress queues", egress?.length, [
+    1,
+    QUEUES_PER_CLUSTER,
+    "a cluster's record has room for no more",
+  ]);
   within("the number of thresholds", thresholds.length, [4, 4]);
   return {
     roundRobin: false,
@@ -181,7 +197,7 @@ function roundRobinRecord(cluster: number, config: RoundRobinCluster): ClusterRe
     maxCredit: word("a maximum credit", config.maxCredit),
     queues,
     egress: [queue(egress[0])],
-    flags: within("an overhead", config.overhead ?? 0, [0, 0x1ff]),
+    flags: within("an overhead", config.overhead ?? 0, [0, 0x1ff, "it has 9 bits"]),
     thresholds: [
       word("a credit", config.credit),
       word("a backlog", config.maxBacklog ?? NEVER),
@@ -207,7 +223,7 @@ function srioRecord(config: SrioCluster): number[] {
   const record = Array<number>(srioWords.garbage).fill(0);
   record[srioWords.head] = srioHead.count.put(transmit.length, queue(base));
   transmit.forEach((set, i) => {
-    const threshold = within("a threshold", set.threshold, [0, 0xff]);
+    const threshold = within("a threshold", set.threshold, [0, 0xff, "it has 8 bits"]);
     record[srioWords.transmit + i] = srioTransmit.queue.put(queue(set.queue), threshold);
   });
   return [...record, ...garbage.map((it) => queue(it, badGarbage))];

@@ -17,10 +17,19 @@ export interface QosCommonOperations {
 export class QosPort {
   readonly pdsp: PdspPort;
   readonly common: QosCommonOperations = {
-    setBase: (queue) => this.send(commands.setBase, 0, within("a queue", queue, [0, 0xffff])),
+    setBase: (queue) =>
+      this.send(
+        commands.setBase,
+        0,
+        within("a queue", queue, [0, 0xffff, "the command has 16 bits for it"]),
+      ),
     getBase: () => this.ask(commands.getBase, 0, 0, () => commandWord.index.get(this.pdsp.read(0))),
     setTimer: (constant) =>
-      this.send(commands.timer, 0, within("a timer constant", constant, [1, 0xffff]))
+      this.send(
+        commands.timer,
+        0,
+        within("a timer constant", constant, [1, 0xffff, "the PDSP's timer has 16 bits"]),
+      )
         .map(() => {
           this.#timer.constant = constant;
         }),

@@ -5,7 +5,7 @@ import type { Pending } from "../../../../../engine/time/pending.ts";
 import { unknownName } from "../../../../../engine/support/suggest.ts";
 import { SECOND } from "../../../../../engine/support/units.ts";
 import { QmssError, type QmssErrorCode, within } from "../../qmss/errors.ts";
-import { MAX_QUEUES } from "../../qmss/layout.ts";
+import { QUEUE_RANGE } from "../../qmss/layout.ts";
 import {
   type Bucket,
   commands,
@@ -114,13 +114,22 @@ const BURST = { bytes: "burstBytes", packets: "burstPackets" } as const;
 
 const code = <S extends string>(name: S) => `QMSS_QOS_SCHED_${name}` as const;
 const portIndex = (port: number): number =>
-  within("a port", port, [0, PORTS - 1], code("INVALID_PORT"));
+  within("a port", port, [0, PORTS - 1, `the firmware has ${PORTS} ports`], code("INVALID_PORT"));
 
 export function schedulerDriver(machine: Machine, qos: QosPort): QosSchedulerDriver {
   const { pdsp } = qos;
   const offsetOf = (port: number, group: number, queue: number): number => {
-    within("a group", group, [0, groupsOf(portIndex(port)) - 1], code("INVALID_GROUP"));
-    within("a group's queue", queue, [0, queuesOf(port, true) - 1], code("INVALID_QUEUE"));
+    within(
+      "a group",
+      group,
+      [0, groupsOf(portIndex(port)) - 1, "the port has no more groups"],
+      code("INVALID_GROUP"),
+    );
+    within("a group's queue", queue, [
+      0,
+      queuesOf(port, true) - 1,
+      "a group of this port has no more queues",
+    ], code("INVALID_QUEUE"));
     return firstQueueOf(port, group) + queue;
   };
   const putRecord = (port: number, record: PortRecord): Pending<void> =>
@@ -212,7 +221,12 @@ function portRecord(port: number, config: QosPortConfig, tick: number): PortReco
     const error = code(port < FULL_PORTS ? "ISJOINT_LITE_ONLY" : "ISJOINT_EVEN_ONLY");
     throw new QmssError(error, "only an even port from 2 on can be joint");
   }
-  within("the number of groups", groups?.length, [1, groupsOf(port)], code("INVALID_GROUP"));
+  within(
+    "the number of groups",
+    groups?.length,
+    [1, groupsOf(port), "the port has no more groups"],
+    code("INVALID_GROUP"),
+  );
   const rate = bucketsOf(config.rate, tick);
   const weightUnit = unitOf(config.weightUnit, code("INVALID_WRRTYPE"));
   const groupRecord = (group: QosGroupConfig): GroupRecord => {
@@ -235,14 +249,19 @@ function portRecord(port: number, config: QosPortConfig, tick: number): PortReco
     };
   };
   return {
-    egress: within("the egress queue", egress, [0, MAX_QUEUES - 1], bad),
+    egress: within(
+      "the egress queue",
+      egress,
+      QUEUE_RANGE,
+      bad,
+    ),
     rate,
     weightUnit,
     limitUnit: unitOf(config.limitUnit, code("INVALID_CONGTYPE")),
     throttleUnit: unitOf(config.throttleUnit, code("INVALID_THROTTYPE")),
-    throttle: within("a throttle", throttle, [0, 0xffff], bad),
-    overhead: within("an overhead", overhead, [0, 0xff], bad),
-    removed: within("the bytes removed", removed, [0, 0xff], bad),
+    throttle: within("a throttle", throttle, [0, 0xffff, "it has 16 bits"], bad),
+    overhead: within("an overhead", overhead, [0, 0xff, "it has 8 bits"], bad),
+    removed: within("the bytes removed", removed, [0, 0xff, "the record has 8 bits for them"], bad),
     joint,
     groups: groups.map(groupRecord),
   };

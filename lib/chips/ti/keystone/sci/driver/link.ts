@@ -81,7 +81,13 @@ export class Link extends Component {
 
   #frame(type: number, payload: Uint8Array, { flags = 0 }: SciTransferOptions): Uint8Array {
     if (!(payload instanceof Uint8Array)) throw new SocError("a payload must be a Uint8Array");
-    checkRange("a payload's length", payload.length, 0, this.#tx.format.bits / 8 - header.size);
+    checkRange(
+      "a payload's length",
+      payload.length,
+      0,
+      this.#tx.format.bits / 8 - header.size,
+      "a message holds no more behind its header",
+    );
     if (this.#waiting.size === MAX_UNDER_WAY) {
       throw new SocError(`${MAX_UNDER_WAY} TI-SCI requests are under way already`);
     }

@@ -135,7 +135,7 @@ export class SciFirmware extends Device {
     state: layout.SciDeviceState,
     { exclusive = false }: { readonly exclusive?: boolean } = {},
   ): void {
-    checkRange("a host's id", host, 0, 0xff);
+    checkRange("a host's id", host, 0, 0xff, "a message has a byte for it");
     const level = lookUp("state", state, layout.deviceStates);
     try {
       this.power.setState(host, this.#knownDevice(device), level, exclusive);
