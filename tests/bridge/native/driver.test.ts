@@ -85,6 +85,19 @@ describe("a native driver", () => {
     expect([driver.call("leave", 9), driver.call("count")]).toEqual([9, 8]);
   });
 
+  it("ends only its call with any of libc's exits, even without socsh.h", async () => {
+    const source = `#include <stdlib.h>
+      #include <unistd.h>
+      int a(void) { exit(3); }
+      int b(void) { _exit(4); }
+      int c(void) { _Exit(5); }
+      int d(void) { quick_exit(6); }`;
+    await inFolder({ "x.c": source }, async (folder) => {
+      const driver = await loadDriver(await boot("tegra186"), `${folder}/x.c`);
+      expect([..."abcd"].map((name) => driver.call(name))).toEqual([3, 4, 5, 6]);
+    });
+  });
+
   it("is compiled again when a header of its own changes", async () => {
     const files = { "a b/x.c": '#include "x.h"\nint f(void) { return X; }', "a b/x.h": "" };
     await inFolder(files, async (folder) => {

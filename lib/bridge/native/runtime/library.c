@@ -35,6 +35,11 @@ static void *replacement_for(const char *name)
 		{ "memalign", board_aligned_alloc },
 		{ "posix_memalign", board_posix_memalign },
 		{ "free", board_free },
+		/* These would end socsh itself, with no verdict and no findings. */
+		{ "exit", socsh_exit },
+		{ "_exit", socsh_exit },
+		{ "_Exit", socsh_exit },
+		{ "quick_exit", socsh_exit },
 	};
 
 	for (size_t i = 0; i < sizeof(replacements) / sizeof(*replacements); i++)

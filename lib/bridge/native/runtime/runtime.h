@@ -121,5 +121,6 @@ bool read_instruction(const u8 *code, struct instruction *instruction);
 
 #pragma GCC visibility pop
 
+void socsh_exit(int status) __attribute__((noreturn));
 void *socsh_rt_reserve(void *at, size_t size);
 int socsh_rt_open_range(u64 start, size_t size);
