@@ -44,9 +44,21 @@ const STYLES: Readonly<Record<Command["tool"], Row["style"]>> = {
   gdb: "0x",
 };
 const DEVMEM_WRITE = /^\s+\S+\s+\w+\s+(0x)?[\da-f]+\s*$/i;
+/** The options with which a tool prints decimal, binary or the like, which may pass for hexadecimal. */
+const OTHER_BASES: Partial<Record<Command["tool"], RegExp>> = {
+  gdb: /^\/\d*[bhwg]?[cdfiostu]/,
+  od: /\s(?:-v?t\s*[dfu]|--format[= ][dfu]|-v?[dfils]v?(?!\S))/,
+  hexdump: /\s-v?dv?(?!\S)/,
+  xxd: /\s-b(?:its)?(?!\S)/,
+};
 const LONGEST_WORD = 32;
 const DEVMEM_OPTIONS = /^\s+(0x[\da-f]{1,16}|\d{1,15})(?:\s+([bhwl]|\d+))?\s*$/i;
 const DEVMEM2_WIDTHS: Readonly<Record<string, number>> = { b: 1, h: 2, w: 4, l: 8 };
+
+/** Whether a command prints its words in a base that is not read. */
+export function printsOtherBase(command: Command | undefined): boolean {
+  return command !== undefined && OTHER_BASES[command.tool]?.test(command.options) === true;
+}
 
 /** All that looks like rows. `given` is the command to assume, whatever the text shows. */
 export function blocksIn(text: string, file: string, given?: Command): Block[] {
@@ -159,6 +171,10 @@ class Finder {
     if (!dumps && isTyped(text)) {
       this.#awaitsAnswer = false;
       this.#devmem = {};
+      if (printsOtherBase(this.#command)) {
+        this.#command = undefined;
+        this.#endBlocks();
+      }
     }
     if (!dumps) return;
     this.#command = { tool: (TOOL_NAMES[name] ?? name) as Command["tool"], options };

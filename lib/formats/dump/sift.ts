@@ -1,6 +1,6 @@
 // Any line of a log may look like a row. This keeps those that begin or continue a dump.
 import { InputError } from "../../engine/support/errors.ts";
-import type { Block, Entry } from "./blocks.ts";
+import { type Block, type Entry, printsOtherBase } from "./blocks.ts";
 import { kindOfLead, sameLead } from "./lead.ts";
 import { hasCharacters, valueOf } from "./row.ts";
 
@@ -19,8 +19,11 @@ export function sift(
   blocks: readonly Block[],
   file: string,
 ): { blocks: Block[]; doubted: number[] } {
-  const addressed = blocks.filter(({ first }) => first.address !== undefined);
-  const bare = blocks.filter(({ first }) => first.address === undefined);
+  const readable = blocks.filter(({ command, first }) =>
+    !printsOtherBase(command) || hasCharacters(first)
+  );
+  const addressed = readable.filter(({ first }) => first.address !== undefined);
+  const bare = readable.filter(({ first }) => first.address === undefined);
   // Weaker evidence counts only in a text that has no better.
   const choices = [
     () => addressed.flatMap((block) => trusted(block, isDump)),

@@ -180,3 +180,25 @@ describe("addresses that jump", () => {
       .toEqual(["d:2: the row at 0x3004e010 seems to be lost before this line"]);
   });
 });
+
+describe("words in another base", () => {
+  const decimal = ["(gdb) x/4wd ring", "0x80000000:\t10000000\t10000001\t10000002\t10000003"];
+  const others = [
+    decimal,
+    ["(gdb) x/2tb ring", "0x80000000:\t00000011\t00001010"],
+    ["$ od -An -tu1 mem.bin", "  10  20  30  40"],
+    ["$ od -Ax -t u1 mem.bin", "000000 100 101 102 103", "000004"],
+    ["$ xxd -b -c2 mem.bin", "00000000: 00000011 00001010  .."],
+  ];
+  for (const lines of others) {
+    it(`are not taken for hexadecimal after ${lines[0]}`, () => {
+      expect(() => read(lines)).toThrow("no line of it is a row of a dump in hexadecimal");
+    });
+  }
+
+  it("are left out, with a note, beside a dump in hexadecimal", () => {
+    const lines = [...decimal, "(gdb) x/1wx ring", "0x80000000:\t0x00989680"];
+    expect(read(lines)).toBe("80000000:80969800");
+    expect(dumpOf(lines).notes).toEqual([expect.stringMatching(/^d:2: .* left out/)]);
+  });
+});
