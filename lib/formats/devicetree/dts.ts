@@ -66,6 +66,12 @@ class Parser {
     const draft = this.#draft;
     const target = this.#scanner.match(ROOT) ? undefined : this.#link();
     const fresh = !this.#hasRoot;
+    if (!target && names.length > 0) {
+      throw this.#scanner.error(`the root takes a label only as "${names[0]}: &{/} {"`, position);
+    }
+    if (fresh && target?.target === "/" && !draft.isPlugin) {
+      throw this.#scanner.error('the first node must be written "/ {"', position);
+    }
     if (fresh) draft.root.position = position;
     this.#hasRoot = true;
     const isForeign = target && draft.isPlugin && names.length === 0 &&
@@ -118,6 +124,10 @@ class Parser {
     }
     if (!scanner.accept("/delete-node/")) return this.#member(node, fresh, names, position);
     const name = this.#name();
+    if (fresh && node.children.get(name)?.deleted === false) {
+      const message = `${name} cannot be deleted in the block that first defines it`;
+      throw scanner.error(message, position);
+    }
     const child = node.children.get(name) ?? (fresh && new DraftNode(node, name, position));
     if (child) this.#draft.delete(child);
     return "node";

@@ -14,6 +14,7 @@ export function checkDraft(draft: Draft, scanner: Scanner): void {
   };
   for (const node of draft.root.all()) {
     checkNames(node, scanner);
+    checkOwnPhandle(node, draft, scanner);
     for (const [label, position] of node.labels) claim(label, node.path, position);
     for (const [name, property] of node.properties) {
       for (const label of property?.labels ?? []) {
@@ -42,6 +43,15 @@ function checkNames({ name, position, properties }: DraftNode, scanner: Scanner)
   const numbers = [phandle, legacy].map((property) => property && textOf(property.value));
   if (numbers[0] && numbers[1] && numbers[0] !== numbers[1]) {
     throw scanner.error("phandle and linux,phandle differ", legacy!.position);
+  }
+}
+
+function checkOwnPhandle(node: DraftNode, draft: Draft, scanner: Scanner): void {
+  for (const name of ["phandle", "linux,phandle"]) {
+    for (const part of node.properties.get(name)?.value ?? []) {
+      if (part instanceof Uint8Array || draft.lookUp(part.target) === node) continue;
+      throw scanner.error(`${name} may refer only to its own node`, part.position);
+    }
   }
 }
 

@@ -65,6 +65,7 @@ export function integer(scanner: Scanner, depth = 0): bigint {
     const hint = /^\d/.test(word) ? undefined : "if it is a macro, #include its header";
     throw scanner.error(`"${word.slice(0, 40)}" is not a number`, start, hint);
   }
+  if (/[ul]/.test(word)) throw scanner.error(`the suffix of ${word} must be in capitals`, start);
   const value = BigInt(digits.replace(/^0(?=\d)/, "0o"));
   if (value !== wrap(value)) throw scanner.error(`${digits} does not fit 64 bits`, start);
   return value;

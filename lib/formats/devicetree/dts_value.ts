@@ -37,7 +37,7 @@ export function propertyValue(scanner: Scanner): Value {
   do {
     labels(scanner);
     if (scanner.sees("<") || scanner.sees("/bits/")) cells(scanner, value);
-    else if (scanner.sees('"')) value.push(unescape(`${scanner.quoted('"')}\0`));
+    else if (scanner.sees('"')) value.push(string(scanner));
     else if (scanner.accept("[")) value.push(bytes(scanner));
     else if (scanner.sees("/incbin/")) value.push(fileContent(scanner));
     else {
@@ -110,4 +110,13 @@ function element(scanner: Scanner, bits: number): number[] {
     { length: bits / 8 },
     (_, i) => Number(cell >> BigInt(bits - 8 - 8 * i) & 255n),
   );
+}
+
+function string(scanner: Scanner): Uint8Array {
+  const { position } = scanner;
+  const text = scanner.quoted('"')!;
+  if (/\\x(?![\da-fA-F])/.test(text.replaceAll("\\\\", " "))) {
+    throw scanner.error("\\x needs a hexadecimal digit after it", position);
+  }
+  return unescape(`${text}\0`);
 }

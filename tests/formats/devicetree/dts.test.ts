@@ -129,7 +129,7 @@ describe("a wrong DTS", () => {
     "/ { a = <(1 / 0)>; };": "a.dts:2:13: division by zero",
     "/ { a = [1]; };": 'a.dts:2:10: expected two hexadecimal digits or "]", found "1"',
     "/ { a = /bits/ 12 <1>; };": "a.dts:2:9: /bits/ takes 8, 16, 32 or 64",
-    "l: / { a = /bits/ 8 <&l>; };": "a.dts:2:22: a reference needs a 32-bit cell",
+    "/ { a = /bits/ 8 <&l>; l: n { }; };": "a.dts:2:19: a reference needs a 32-bit cell",
     "/ { a; a; };": "a.dts:2:8: / already has a",
     "/ { l: a {}; l: b {}; };": "a.dts:2:14: the label l is on /a too",
     "/ { a { phandle = <1>; }; b { phandle = <1>; }; };": "a.dts:2:31: /a has this phandle too",

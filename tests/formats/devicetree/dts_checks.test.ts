@@ -15,12 +15,19 @@ const REFUSED = {
   "/ { l: p; l: n { }; };": "the label l is on p of / too",
   "/ { n { phandle = <1>; linux,phandle = <2>; }; };": "phandle and linux,phandle differ",
   "/ { /omit-if-no-ref/ p; };": "/omit-if-no-ref/ is for nodes",
+  "/ { a { phandle = <&l>; }; l: b { }; };": "phandle may refer only to its own node",
+  "/ { p = <1u>; };": "the suffix of 1u must be in capitals",
+  '/ { p = "\\x"; };': "\\x needs a hexadecimal digit",
+  "l: / { };": 'the root takes a label only as "l: &{/} {"',
+  "&{/} { };": 'the first node must be written "/ {"',
+  "/ { n { }; /delete-node/ n; };": "n cannot be deleted in the block that first defines it",
   "/ { }; /memreserve/ 0 1;": "/memreserve/ must come before the first node",
 };
 const ACCEPTED = [
   "/ { n { }; }; / { p; };",
   "/ { a#b { }; }; / { /delete-node/ a#b; };",
   '/ { #p?; n@1,2 { name = "n"; }; };',
+  '/ { p = <1UL>, "\\\\x"; l: n { phandle = <&l>; }; }; m: &{/} { };',
 ];
 
 describe("a DTS that parses", () => {
@@ -29,7 +36,7 @@ describe("a DTS that parses", () => {
   }
 
   it("may break a rule in what it deletes, or in appearance only", () => {
-    expect(ACCEPTED.map((source) => parse(source).nodes().length)).toEqual([2, 1, 2]);
+    expect(ACCEPTED.map((source) => parse(source).nodes().length)).toEqual([2, 1, 2, 2]);
   });
 
   itWith("dtc")("is judged as dtc judges it", () => {
