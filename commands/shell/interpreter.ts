@@ -114,6 +114,8 @@ export class Interpreter {
       if (rootCause(error) instanceof Interrupted) throw error;
       const isUnrecorded = this.#depth === 0 && transcript.lines.length === recorded;
       if (isUnrecorded) transcript.add(text, "failed");
+      // A command that is refused before it runs must not leave an older result to be checked.
+      if (!/^(expect|echo)\s/.test(text)) this.#session.variables.setLast(failureData(error));
       if (print) output.failure(error);
       else output.error(error);
       return { result: failureData(error), stopped: false };

@@ -23,6 +23,13 @@ describe("a variable", () => {
       .toBe("64 2000 a; b 18446744073709551615 176 doorbell\n");
   });
 
+  it("is the failure, as $_, after `try` of a command that never ran", async () => {
+    const { run } = await tegra();
+    await run(`read ${RAM}; try read nosuch; try expect 1 == 2`);
+    expect(await run("echo $_.error")).toBe('no device is called "nosuch"\n');
+    await expect(run("expect $_.value == 0")).rejects.toThrow('no field "value"');
+  });
+
   it("is left alone if it is quoted, escaped or unknown", async () => {
     const { run } = await tegra();
     await run("let n = 5");
