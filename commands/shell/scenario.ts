@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { type Binding, InputError, readFile, type Soc } from "../library.ts";
+import { type Binding, InputError, readFile, type Soc, SocError } from "../library.ts";
 import { inScript } from "./failure.ts";
 
 export const MAX_SCRIPT_BYTES = 16 * 2 ** 20;
@@ -42,6 +42,9 @@ export async function runScenario(script: Script, file: string, soc: Soc): Promi
       hint: "write: export default function (soc: Soc) { ... }",
     });
   }
+  const { test } = Deno;
+  // Outside `deno test` it does nothing, so the scenario would pass with its checks not run.
+  Object.assign(Deno, { test: refuseTest });
   try {
     const result = await script.default(soc);
     // A generator function would otherwise pass without running a line.
@@ -53,5 +56,13 @@ export async function runScenario(script: Script, file: string, soc: Soc): Promi
     }
   } catch (error) {
     throw inScript(error, file);
+  } finally {
+    Object.assign(Deno, { test });
   }
+}
+
+function refuseTest(): never {
+  throw new SocError("a test that a scenario declares is never run", {
+    hint: "make its checks in the scenario itself, or move it to a file for `deno test`",
+  });
 }

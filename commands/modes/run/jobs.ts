@@ -35,6 +35,8 @@ export const ANSWERS = 4;
 
 const DEFAULT_EXPORT = /\bexport\s*(?:default\b|\{[^}]*\bdefault\b)/;
 const DEFAULT_IMPORT = /\bimport\s+(?!type\b)[\w$]+\s*(?:,[^"']*?)?\sfrom\s*["'](\.[^"']*)["']/g;
+const ANY_IMPORT = /\b(?:from|import)\s*\(?["'](\.[^"']*)["']/g;
+const TEST_FILE = /[._](test|spec|bench)\.m?[tj]s$/;
 
 export function problemOf(error: unknown): Outcome["problem"] {
   return { kind: exitStatusOf(error) === 2 ? "error" : "failure", ...explain(error) };
@@ -64,16 +66,29 @@ function filesIn(folder: string): string[] {
  */
 function withoutHelpers(files: readonly string[]): string[] {
   const texts = new Map(files.filter(isScript).map((file) => [file, textOf(file)]));
-  const imported = new Set(
-    [...texts].flatMap(([file, text = ""]) =>
-      [...text.matchAll(DEFAULT_IMPORT)].map(([, path]) => resolve(dirname(file), path))
-    ),
-  );
+  const imported = importedBy(texts, DEFAULT_IMPORT);
   return files.filter((file) => {
     const text = texts.get(file);
     if (text === undefined) return true;
     return DEFAULT_EXPORT.test(text) && (!imported.has(resolve(file)) || /\bsoc\b/i.test(text));
   });
+}
+
+/** The modules of a folder that speak of a machine, and that neither a test runner nor a file uses. */
+export function likelyScenariosIn(folder: string): string[] {
+  const texts = new Map(filesIn(folder).filter(isScript).map((file) => [file, textOf(file)]));
+  const imported = importedBy(texts, ANY_IMPORT);
+  return [...texts.keys()].filter((file) =>
+    /\bsoc\b/i.test(texts.get(file) ?? "") && !TEST_FILE.test(file) && !imported.has(resolve(file))
+  );
+}
+
+function importedBy(texts: ReadonlyMap<string, string | undefined>, form: RegExp): Set<string> {
+  return new Set(
+    [...texts].flatMap(([file, text = ""]) =>
+      [...text.matchAll(form)].map(([, path]) => resolve(dirname(file), path))
+    ),
+  );
 }
 
 /** A file that cannot be read stays a job, and fails when its turn comes. */

@@ -6,7 +6,15 @@ import { InputError, kindOf, SocError } from "../../library.ts";
 import type { Outcome } from "../junit.ts";
 import type { ModeContext } from "../mode.ts";
 import { startAgain } from "../own_process.ts";
-import { type Answer, ANSWERS, type Job, JOBS, problemOf, type RunOptions } from "./jobs.ts";
+import {
+  type Answer,
+  ANSWERS,
+  type Job,
+  JOBS,
+  likelyScenariosIn,
+  problemOf,
+  type RunOptions,
+} from "./jobs.ts";
 
 const DEFAULT_WATCHDOG = 600_000;
 /** How long answers may still arrive from a child that has ended, in milliseconds. */
@@ -33,8 +41,13 @@ export async function supervise(
     outcomes.push(failed(job.file, error));
     if (job.page) (await import("./report.ts")).writePage(job, undefined, error, output);
   }
-  const empty = operands.filter((operand) =>
-    kindOf(operand) === "folder" && !jobs.some(({ folder }, i) => folder === operand && outcomes[i])
+  const folders = operands.filter((operand) => kindOf(operand) === "folder");
+  const hasRun = new Set(outcomes.map((outcome) => outcome?.file));
+  for (const file of folders.flatMap(likelyScenariosIn).filter((file) => !hasRun.has(file))) {
+    output.note(`note: ${file} was not run: it has no \`export default function (soc)\``);
+  }
+  const empty = folders.filter((operand) =>
+    !jobs.some(({ folder }, i) => folder === operand && outcomes[i])
   );
   return [
     ...outcomes.filter((outcome) => outcome !== undefined),
@@ -71,7 +84,9 @@ async function runChild(
   if (status === BROKEN_PIPE && junit === undefined) Deno.exit(status);
   const ending = hasHung
     ? new SocError(`no result after ${watchdog / 1000} s of real time`, {
-      hint: "it loops or awaits for ever; --watchdog sets the limit",
+      hint:
+        "it loops or awaits for ever, and a loop on soc.now or on an operation's `done` runs no time; " +
+        "--watchdog sets the limit",
     })
     : new SocError(`its process ended ${signal ? `by ${signal}` : `with status ${status}`}`);
   return { answers, ending };

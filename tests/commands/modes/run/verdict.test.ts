@@ -9,11 +9,11 @@ const scenario = (body) => `export const board = "tegra186";\nexport default ${b
 function runFolder(files, ...args) {
   const inT = Object.entries(files).map(([name, text]) => [`t/${name}`, text]);
   return inFolder(Object.fromEntries(inT), (cwd) => {
-    const { status, stdout } = socsh(["run", "t", "--junit", "out.xml", ...args], { cwd });
+    const { status, stdout, stderr } = socsh(["run", "t", "--junit", "out.xml", ...args], { cwd });
     const cases = readFileSync(`${cwd}/out.xml`, "utf8")
       .matchAll(/<testcase name="t\/(.*?)".*?>(?:<failure message="(.*?)")?/g);
     const results = Object.fromEntries([...cases].map(([, name, why]) => [name, why ?? "ok"]));
-    return { status, stdout, results };
+    return { status, stdout, stderr, results };
   });
 }
 
@@ -70,6 +70,18 @@ describe("the verdict of socsh run", () => {
       "twice.ts": "export default (n) => n.toFixed() * 2;",
     });
     expect([status, stdout, results]).toEqual([0, "4\n", { "a.ts": "ok" }]);
+  });
+
+  it("speaks of checks that were never made", async () => {
+    const { stderr, results } = await runFolder({
+      "a.ts": `import "./used.ts";\n${scenario("() => {}")}`,
+      "b.ts": scenario('() => Deno.test("inner", () => {})'),
+      "named.ts": "export function main(soc) {}",
+      "two.ts": "export default (soc, options) => {};",
+      "used.ts": "export const ping = (soc) => soc.bpmp.ping(1);",
+    });
+    expect(results["b.ts"]).toBe("t/b.ts:2: a test that a scenario declares is never run");
+    expect(stderr.match(/\S+(?= was not run)/g)).toEqual(["t/named.ts", "t/two.ts"]);
   });
 
   it("reads a pipe once", () => {
