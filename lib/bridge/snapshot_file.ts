@@ -65,6 +65,24 @@ export async function saveSnapshot(
   return { bytes: bytes.length, unsaved };
 }
 
+/** What a snapshot file says of itself. */
+export interface SnapshotSummary {
+  readonly file: string;
+  readonly board: string;
+  readonly now: number;
+  readonly bare: boolean;
+  readonly seed: number | null;
+  /** The file's size. */
+  readonly bytes: number;
+}
+
+/** Looks into a file without booting its machine. */
+export async function describeSnapshot(file: string): Promise<SnapshotSummary> {
+  const bytes = await readFile(file, MAX_SNAPSHOT_BYTES);
+  const { board, time, bare, seed = null } = await unseal(bytes, file) as Contents;
+  return { file, board: String(board), now: time, bare, seed, bytes: bytes.length };
+}
+
 /** Loads what `saveSnapshot` wrote. A file that is refused leaves `into` as it was. */
 export async function loadSnapshot(
   source: string | URL | Uint8Array,

@@ -1,18 +1,17 @@
-import { loadSnapshot, saveSnapshot } from "../../../lib/bridge/snapshot_file.ts";
 import { writeFile } from "../../../lib/bridge/write_file.ts";
-import { formatSize, formatTime, SocError } from "../../library.ts";
+import { formatTime, SocError } from "../../library.ts";
 import { command, one, optional } from "../../shell/command.ts";
 import { commandFileOf } from "../../shell/command_file.ts";
 import { Interrupted } from "../../shell/failure.ts";
 import type { Session } from "../../shell/session.ts";
 import { counted, type Style } from "../../shell/style.ts";
 import type { Arrival } from "../../shell/timeline.ts";
-import { duration, file, newFile, positive, word32 } from "../../shell/types.ts";
+import { duration, newFile, positive, word32 } from "../../shell/types.ts";
 
 /** So many commands that were taken back are named. */
 const NAMED = 3;
 
-const leftOut = (heading: string, all: readonly string[], style: Style): string[] =>
+export const leftOut = (heading: string, all: readonly string[], style: Style): string[] =>
   all.map((what) => `${style.warn(heading)} ${what}`);
 
 const arrived = (headline: string, { now, lost }: Arrival, style: Style): string[] => [
@@ -62,36 +61,6 @@ export const commands = [
     effect: "travel",
     run: ({ past }, { time }) => past.timeline.rewind(time),
     show: (arrival, style) => arrived("", arrival, style),
-  }),
-  command({
-    words: "snapshot save",
-    summary: "Write the machine and its board to a file.",
-    args: { file: one(newFile) },
-    example: "snapshot save /tmp/boot.snap",
-    run: async ({ soc }, { file }) => ({ file, now: soc.now, ...await saveSnapshot(soc, file) }),
-    show: ({ file, now, bytes, unsaved }, style) => [
-      `${file}: the machine at ${formatTime(now)}, in ${
-        formatSize(1024 * Math.ceil(bytes / 1024))
-      }`,
-      ...leftOut("not saved, since it is code:", unsaved, style),
-    ],
-  }),
-  command({
-    words: "snapshot load",
-    summary: "Become the machine in a file, whatever its board.",
-    args: { file: one(file) },
-    example: "snapshot save /tmp/boot.snap; run 1ms; snapshot load /tmp/boot.snap",
-    effect: "jump",
-    async run(session, { file }) {
-      const { soc: into } = session;
-      const { soc, missing } = await loadSnapshot(file, { into, silence: into.silenced });
-      if (soc !== into) session.target.adopt(soc);
-      return { file, board: soc.board, now: soc.now, missing };
-    },
-    show: ({ board, now, missing }, style) => [
-      `${board} at ${formatTime(now)}`,
-      ...leftOut("not brought back:", missing, style),
-    ],
   }),
   command({
     words: "history",

@@ -3,18 +3,16 @@
 import { boards } from "socsh";
 import { describe, expect, it } from "vitest";
 import { appliesTo, loadGroups } from "../../../commands/shell/command_table.ts";
-import { shell } from "../../support/shell.ts";
+import { inFolder, shell } from "../../support/shell.ts";
 
 const commands = (await loadGroups()).flatMap(({ commands }) => commands);
 const firstWordOf = ({ words }) => words.split(" ")[0];
 const groups = [...Map.groupBy(commands, firstWordOf)].filter(([, members]) => members.length > 1);
 
-/** Groups that have nothing to look at. */
-const NOTHING_TO_SHOW = ["snapshot"];
 /** Commands that change nothing themselves. */
 const SILENT = ["exit", "quit", "try", "repeat", "expect"];
 
-const looking = groups.map(([word]) => word).filter((word) => !NOTHING_TO_SHOW.includes(word));
+const looking = groups.map(([word]) => word);
 const commandCalled = (words) => commands.find((command) => command.words === words);
 
 describe("every group", () => {
@@ -90,5 +88,19 @@ describe("show NAME", () => {
       expect(shown, line).toMatch(kept);
       expect(shown, line).not.toMatch(dropped);
     }
+  });
+});
+
+describe("snapshot", () => {
+  it("lists what the session has saved, and shows a file without loading it", async () => {
+    await inFolder({ "bad.snap": "text" }, async (folder) => {
+      const { soc, run, json } = await shell({ board: "tegra186", bare: true });
+      await run(`run 2ms; snapshot save ${folder}/a; run 1ms`);
+      const saved = { file: `${folder}/a`, board: "tegra186", now: 2_000_000, bare: true };
+      expect(await json("snapshot")).toContainEqual(expect.objectContaining(saved));
+      expect(await run(`snapshot show ${folder}/a`)).toMatch(/tegra186 +2 ms .* --bare/);
+      expect(soc.now).toBe(3_000_000);
+      await expect(run(`snapshot show ${folder}/bad.snap`)).rejects.toThrow("snapshot");
+    });
   });
 });
