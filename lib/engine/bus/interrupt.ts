@@ -51,6 +51,8 @@ export class InterruptLine implements Interrupt {
   readonly #entry: DeviceEvent;
   readonly #arrival: DeviceEvent;
   readonly #source: TraceSource;
+  /** @internal The processor that serves it, for the trace, if that is not the host. */
+  servedBy: string | undefined;
 
   /** @internal */
   constructor(internals: Internals, device: string, name: string, number?: number, to?: string) {
@@ -58,6 +60,7 @@ export class InterruptLine implements Interrupt {
     this.device = device;
     this.name = name;
     this.number = number;
+    this.servedBy = number === undefined ? to : undefined;
     this.#fullName = `${device}.${name}`;
     const key = `${device}/irq/${name}`;
     this.#state = internals.store.keep(key, {
@@ -72,12 +75,13 @@ export class InterruptLine implements Interrupt {
       if (edge) this.#pulse();
       else this.#show(true);
     });
+    const host = (): string | undefined => number === undefined ? undefined : internals.host.name;
     const label = number === undefined ? name : `${name} (IRQ ${number})`;
     this.#source = {
       device,
       kind: "irq",
       describe: (up) => `${label} ${up ? "rises" : "falls"}`,
-      to: (up) => (up && (number === undefined ? to : internals.host.name)) || device,
+      to: (up) => (up && (this.servedBy ?? host())) || device,
       signal: (value) => ({ name, width: 1, value }),
     };
     internals.interrupts.push(this);

@@ -80,7 +80,7 @@ export class K3Core extends MailboxCore {
     const user = this.#user;
     if (!route || user === undefined) return;
     const mailbox = context.modelOf(route.mailbox, OmapMailbox);
-    this.listenTo(this.#mailboxLine = mailbox.userLine(user));
+    this.listenTo(this.#mailboxLine = mailbox.lineForCore(user, this.name));
     this.#mailboxAudit = new MailboxAudit(machine, audited, { mailbox, route, user });
   }
 

@@ -90,6 +90,13 @@ export class OmapMailbox extends Device {
     return this.#lines[this.#checkUser(user)];
   }
 
+  /** @internal Gives a user's line to a remote core, though the tree may number it for the host. */
+  lineForCore(user: number, core: string): Interrupt {
+    const line = this.#lines[this.#checkUser(user)];
+    line.servedBy = core;
+    return line;
+  }
+
   /**
    * Calls `listener` in the instant that a user's line rises, for a processor that latches even a
    * pulse, as the Wakeup M3 does. It should only schedule work. Returns a function to stop.

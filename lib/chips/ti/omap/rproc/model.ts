@@ -72,7 +72,7 @@ export class OmapCore extends MailboxCore {
     );
     if (this.route) {
       const mailbox = context.modelOf(this.route.mailbox, OmapMailbox);
-      this.listenTo(this.#mailboxLine = mailbox.userLine(mailboxUser));
+      this.listenTo(this.#mailboxLine = mailbox.lineForCore(mailboxUser, this.name));
       mailbox.excuse(mailboxUser, () => ["stalled", "crashed"].includes(this.inspect().state));
     }
     this.#crossbar = this.#mapCrossbar();
