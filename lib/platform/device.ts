@@ -101,6 +101,12 @@ export abstract class Device extends NodeComponent {
     });
   }
 
+  /** @internal Says that this variant of the block lacks a register, so that using it is a mistake. */
+  protected lackRegister(register: string, address: number, advice: string): void {
+    const { missingRegisters } = this.machine.internals.addressMap;
+    missingRegisters.set(address, { device: this.name, register, advice });
+  }
+
   /** Calls `listener` on each access to an address where the board has nothing. */
   protected onHole(listener: (access: Access, from: Initiator) => void): void {
     this.machine.internals.holeListeners.add(listener);

@@ -1,4 +1,4 @@
-import type { MissingUnit } from "./rules.ts";
+import type { MissingRegister, MissingUnit } from "./rules.ts";
 import { InputError } from "../support/errors.ts";
 import { hex } from "../support/format.ts";
 import type { Initiator } from "./initiator.ts";
@@ -29,6 +29,8 @@ export class AddressMap {
 
   /** Each tells whether an address would be that of a part which its block does not have. */
   readonly missingUnits: ((address: number) => MissingUnit | undefined)[] = [];
+  /** By address. */
+  readonly missingRegisters: Map<number, MissingRegister> = new Map();
 
   readonly #origins = new Map<Target, number>();
 

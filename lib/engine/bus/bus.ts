@@ -364,6 +364,10 @@ export class Bus {
     const { name } = this.initiator;
     const unit = addressMap.missingUnitAt(access.address);
     if (unit) return findings.report(rules.noSuchUnit, { ...access, ...unit }, unit.device, name);
+    const missing = addressMap.missingRegisters.get(access.address);
+    if (missing) {
+      return findings.report(rules.noSuchRegister, { ...access, ...missing }, missing.device, name);
+    }
     if (place) return findings.report(rules.notModelled, { ...access, place }, "bus", name);
     findings.report(rules.unmapped, access, "bus", name);
     holeListeners.call(access, this.initiator);

@@ -15,6 +15,14 @@ export interface MissingUnit {
   readonly count: number;
 }
 
+/** A register that others of a block's kind have, and this one lacks. */
+export interface MissingRegister {
+  readonly device: string;
+  readonly register: string;
+  /** Which blocks have it, and what to do instead. */
+  readonly advice: string;
+}
+
 const effect = ({ verb }: Access): string => verb === "read" ? "it reads as 0" : "it is dropped";
 const the = ({ verb, address }: Access): string =>
   `the ${verb} ${verb === "read" ? "from" : "to"} ${hex(address)}`;
@@ -43,6 +51,13 @@ export const rules = {
       effect(access),
     fix: ({ unit, count }) =>
       `use only the ${unit}s 0 to ${count - 1}, and check the stride between their registers`,
+  }),
+  noSuchRegister: rule<Access & MissingRegister>({
+    id: "bus/no-such-register",
+    rule: "A driver uses only the registers that its variant of a block has.",
+    message: ({ device, register, ...access }) =>
+      `${the(access)} would be for ${register}, which ${device} does not have; ${effect(access)}`,
+    fix: ({ advice }) => advice,
   }),
   badSize: rule<Access & { register: string; size: number; legal: readonly number[] }>({
     id: "bus/bad-size",

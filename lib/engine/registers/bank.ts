@@ -240,8 +240,11 @@ export class RegisterBank implements Target {
     const place = register
       ? this.#title(register, register.elementAt(offset))
       : `${this.name}+${hex(offset)}`;
-    const unit = register ? undefined : this.#internals.addressMap.missingUnitAt(access.address);
+    const { addressMap } = this.#internals;
+    const unit = register ? undefined : addressMap.missingUnitAt(access.address);
+    const missing = addressMap.missingRegisters.get(access.address);
     if (unit) this.#report(rules.noSuchUnit, { ...access, ...unit }, from);
+    else if (missing) this.#report(rules.noSuchRegister, { ...access, ...missing }, from);
     else if (register && register.access !== "not-modelled") {
       const legal = this.#sizes ?? [register.size];
       this.#report(rules.badSize, { ...access, register: place, size, legal }, from);

@@ -132,3 +132,29 @@ describe("an access beyond a block's last unit", () => {
     });
   }
 });
+
+describe("a register that only other timers have", () => {
+  it("is the driver's mistake", async () => {
+    const soc = await boot("am335x", { bare: true });
+    soc.bus.write32(0x4804_005c, 232_000);
+    soc.bus.read32(0x4804_0018);
+    expect(soc.findings).toMatchObject([
+      {
+        id: "bus/no-such-register",
+        message: expect.stringContaining("TPIR, which timer2 does not"),
+      },
+      { id: "bus/no-such-register", message: expect.stringContaining("TISR") },
+    ]);
+  });
+});
+
+describe("a mailbox's line that the tree numbers for the host", () => {
+  it("is traced as going to the core that serves it", async () => {
+    const soc = await boot("dra7");
+    soc.driver(RemoteProcessor, "ipu1").boot();
+    soc.advance(1_000_000);
+    const rises = soc.trace.entries().filter(({ message }) => /^user.* rises/.test(message));
+    expect(new Set(rises.map(({ message, to }) => `${message.split(" ")[0]} ${to}`)))
+      .toEqual(new Set(["user1 ipu1", "user2 host"]));
+  });
+});

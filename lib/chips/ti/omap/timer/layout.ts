@@ -102,8 +102,10 @@ export interface Variant {
   readonly idleMode: Field;
 }
 
+const shiftOf = (revision: 1 | 2): number => revision === 1 ? 0 : 0x14;
+
 function variant(revision: 1 | 2, hasTick: boolean, id: Partial<RegisterSpec>): Variant {
-  const shift = revision === 1 ? 0 : 0x14;
+  const shift = shiftOf(revision);
   const functional = Object.entries({ ...counter, ...hasTick ? tick : {} })
     .map(([name, spec]) => [name, { ...spec, offset: spec.offset + shift }]);
   const layout = registers({
@@ -113,6 +115,21 @@ function variant(revision: 1 | 2, hasTick: boolean, id: Partial<RegisterSpec>): 
   });
   const { softReset, idleMode } = revision === 1 ? firstConfig : secondConfig;
   return { revision, tick: hasTick, layout, softReset: softReset.mask, idleMode };
+}
+
+/** The registers of other timers, at offsets where this variant has nothing. */
+export function lackedBy(variant: Variant): { key: string; offset: number; advice: string }[] {
+  const advice = {
+    tick: "only a 1 ms timer has TPIR to TOWR: use one, such as timer1, or leave them alone",
+    first: "it is in the older layout; choose the layout by TIDR",
+  };
+  const taken = new Set(Object.values(variant.layout).map(({ offset }) => offset));
+  const shift = shiftOf(variant.revision);
+  return [
+    ...Object.entries(tick)
+      .map(([key, { offset }]) => ({ key, offset: offset + shift, advice: advice.tick })),
+    ...Object.entries(first).map(([key, { offset }]) => ({ key, offset, advice: advice.first })),
+  ].filter(({ offset }) => !taken.has(offset));
 }
 
 const unsure = "which of the known revisions this timer has";

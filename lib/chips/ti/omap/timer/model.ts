@@ -29,6 +29,7 @@ import {
   ALL_EVENTS,
   edges,
   events,
+  lackedBy,
   POSTED,
   prescalerOf,
   sourcesOf,
@@ -98,6 +99,9 @@ export class DmTimer extends Device {
       .filter(([name]) => name in layout)
       .map(([name, hook]) => [name, this.#synchronised(name, hook)]);
     this.#regs = this.map(layout, { hooks: Object.fromEntries(hooks) }) as Record<string, number>;
+    for (const { key, offset, advice } of lackedBy(this.#variant)) {
+      this.lackRegister(datasheetName(key), this.#address + offset, advice);
+    }
     if (this.node.has("ti,timer-secure")) this.#guard(context);
   }
 
