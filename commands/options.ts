@@ -15,7 +15,7 @@ export const sharedOptions: readonly ModeOption[] = [
   { flags: "-I, --include <folder>", help: "look for a DTS's includes here", repeats: true },
   { flags: "--overlay <file>", help: "apply an overlay to the board", repeats: true },
   { flags: "--devices <file>", help: "add the devices that a .ts file exports", repeats: true },
-  { flags: "--bare", help: "start no host driver: you play the CPU from reset" },
+  { flags: "--bare", help: "start none of socsh's host drivers: you act as the CPU from reset" },
   { flags: "--json", help: "print one line of JSON for each command" },
   { flags: "--strict", help: "fail the run on any finding" },
   { flags: "--seed <n>", help: "vary latencies and orderings reproducibly", parse: seed },

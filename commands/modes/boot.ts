@@ -31,12 +31,16 @@ export default mode<BootModeOptions>({
   summary: "run a kernel, a boot loader or a bare-metal program on the host's CPU, with QEMU",
   operands: "<image>",
   options: [
-    { flags: "--at <address>", help: "load raw bytes here, and start them", parse: address },
+    {
+      flags: "--at <address>",
+      help: "load a raw binary at this address, and start it there",
+      parse: address,
+    },
     { flags: "--initrd <file>", help: "give the kernel this initial RAM disk" },
     { flags: "--append <words>", help: "add to the kernel's command line" },
     {
       flags: "--symbols <file>",
-      help: "name functions by this vmlinux, System.map or module",
+      help: "take function names from this vmlinux, System.map or module",
       repeats: true,
     },
     { flags: "--gdb <socket>", help: "wait for GDB on this Unix socket" },
@@ -48,12 +52,12 @@ export default mode<BootModeOptions>({
     },
     {
       flags: "--before <commands>",
-      help: "run shell commands before it starts, such as `fault`",
+      help: "run shell commands before the guest starts, such as `fault`",
       repeats: true,
     },
     {
       flags: "--after <commands>",
-      help: "run shell commands once it has ended, well or badly, such as `trace`",
+      help: "run shell commands at the end, even after a failure, such as `trace`",
       repeats: true,
     },
   ],

@@ -7,7 +7,7 @@ import { mode } from "./mode.ts";
 
 export default mode({
   name: "check",
-  summary: "find what a schema cannot in device trees",
+  summary: "check device trees for mistakes that a schema cannot find",
   operands: "[file...]",
   async run({ operands, settings, output }) {
     const boards = operands.length > 0 ? operands : settings.board ? [settings.board] : [];

@@ -34,20 +34,30 @@ export default mode<DecodeOptions>({
   options: [
     {
       flags: "--at <address>",
-      help: "where a dump begins; one for each file",
+      help: "the address of a dump's first byte; give one for each file",
       parse: integer,
       repeats: true,
     },
-    { flags: "--format <tool>", help: "binary, xxd, hexdump, od, md, devmem or gdb, if in doubt" },
-    { flags: "--byte-order <order>", help: "little or big: that of the dump's words, if in doubt" },
-    { flags: "--frames <n>", help: "ivc: the frames in a queue", parse: integer },
+    {
+      flags: "--format <tool>",
+      help: "the dump's format, if socsh cannot tell: binary, xxd, hexdump, od, md, devmem or gdb",
+    },
+    {
+      flags: "--byte-order <order>",
+      help: "the byte order of the dump's words, if socsh cannot tell: little or big",
+    },
+    { flags: "--frames <n>", help: "ivc: the number of frames in a queue", parse: integer },
     { flags: "--frame-size <bytes>", help: "ivc: the size of a frame", parse: integer },
-    { flags: "--entry-size <bytes>", help: "accumulator: 4, 8 or 16", parse: integer },
+    {
+      flags: "--entry-size <bytes>",
+      help: "accumulator: the size of an entry, 4, 8 or 16",
+      parse: integer,
+    },
     { flags: "--counted", help: "accumulator: the list begins with a count" },
     { flags: "--multi-queue", help: "accumulator: each entry names its queue" },
     { flags: "--ttb <address>", help: "iommu: where the first-level table is", parse: integer },
     { flags: "--walk <address>", help: "iommu: follow this device address", parse: integer },
-    { flags: "--device <name>", help: "regs, resources: the device that the dump is of" },
+    { flags: "--device <name>", help: "regs, resources: the device that the dump comes from" },
   ],
   async run({ operands: [kind, ...files], options, settings, output }) {
     const sources = [];

@@ -25,7 +25,7 @@ export default mode<Options>({
   options: [
     {
       flags: "--as <initiator>",
-      help: "run as another processor, such as ipu1, while socsh's drivers play the host",
+      help: "run as another processor, such as ipu1, while socsh's drivers act as the host",
     },
     {
       flags: "--timeout <duration>",
@@ -34,17 +34,18 @@ export default mode<Options>({
     },
     {
       flags: "--watchdog <duration>",
-      help: "stop it after this much real time without a call to socsh (default: 3s; 0: never)",
+      help: "stop the driver after this much real time without a call to socsh (default: 3s; " +
+        "0: never)",
       parse: (word) => Math.ceil(within(word, 0, duration("1d"), "0 to 1d") / MILLISECOND),
     },
     {
       flags: "--before <commands>",
-      help: "run shell commands before it starts, such as `rproc boot ipu1`",
+      help: "run shell commands before the driver starts, such as `rproc boot ipu1`",
       repeats: true,
     },
     {
       flags: "--after <commands>",
-      help: "run shell commands once it has ended, well or badly, such as `trace`",
+      help: "run shell commands at the end, even after a failure, such as `trace`",
       repeats: true,
     },
   ],

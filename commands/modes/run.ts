@@ -19,7 +19,7 @@ export default mode<RunOptions>({
     { flags: "--report <folder>", help: "write a page of the trace for each file that fails" },
     {
       flags: "--watchdog <duration>",
-      help: "fail a file after this much real time (default: 600s, or 20s asleep; 0: never)",
+      help: "fail a file after this much real time (default: 600s, or 20s spent idle; 0: never)",
       parse(word) {
         const milliseconds = Math.ceil(Number(parseQuantity(word, DURATION)) / MILLISECOND);
         if (milliseconds >= 0 && milliseconds <= DAY) return milliseconds;

@@ -19,7 +19,10 @@ export const asOption = option(
   "act as this bus master instead of the host",
 );
 const count = positive(upTo(65536, "`dump` is the command for more"));
-const options = { size: option("BYTES", size, "1, 2, 4 or 8; 4 by default"), as: asOption };
+const options = {
+  size: option("BYTES", size, "the width of the access in bytes: 1, 2, 4 or 8; 4 by default"),
+  as: asOption,
+};
 
 function read(bus: Bus, address: number, size: number): number | bigint {
   if (size === 8) return bus.read64(address);
@@ -123,9 +126,9 @@ function showReadings(all: readonly Reading[], style: Style): string[] {
 export const commands = [
   command({
     words: "read",
-    summary: "Read an address or a register, side effects and all.",
-    details: "An address is a number, a device or a register, and may end in +OFFSET. " +
-      "COUNT values are read from there on.",
+    summary: "Read an address or a register, with a real read's side effects.",
+    details: "ADDRESS is a number, a device or a register, and may end in +OFFSET. " +
+      "COUNT values are read from consecutive addresses.",
     args: { address: one(address), count: optional(count) },
     options,
     example: "read hsp.INT_DIMENSIONING",
@@ -145,8 +148,8 @@ export const commands = [
   command({
     words: "write",
     summary: "Write one or more values to an address or a register.",
-    details: "MORE values go to the addresses that follow. It takes no time: `run` lets the " +
-      "machine react.",
+    details: "MORE values go to the addresses that follow. A write takes no virtual time, " +
+      "so use `run` to let the machine react.",
     args: { address: one(address), value: one(wide), more: many(wide) },
     options,
     example: "write 0x3c90300 1",

@@ -22,10 +22,11 @@ export const commands = [
     words: "coverage",
     isDefault: true,
     summary: "Say what is modelled, what is a stand-in, and what is absent.",
-    details: "Without a device it counts each one's registers, an array as one. An access to " +
-      "anything absent is a finding.",
+    details: "A stand-in is a value or a behaviour that socsh chose because no public source " +
+      "gives it. Without DEVICE, the command counts every device's registers, and an " +
+      "array counts as one. An access to anything absent is reported as a finding.",
     args: { device: optional(device) },
-    options: { all: flag("the devices that are absent too") },
+    options: { all: flag("also list the devices that are not modelled") },
     example: "coverage hsp",
     run({ soc }, { device, all }) {
       const names = (device ? soc.devicesCalled(device) : soc.devices({ all })).map(({ name }) =>

@@ -42,14 +42,15 @@ export const commands = [
   command({
     words: "cpu boot",
     summary: "Load a kernel, a boot loader or a bare-metal program, and attach QEMU as the CPU.",
-    details: "IMAGE is an ELF file, an arm64 Image, a zImage, a .c or .S file, or raw bytes with " +
-      "--at. It runs whenever time does. A machine that is not bare is first reset to a bare one.",
+    details: "IMAGE is an ELF file, an arm64 Image, a zImage, a .c or .S file, or raw bytes " +
+      "with --at. The guest runs whenever virtual time advances. If socsh's own host " +
+      "drivers are running, the machine is first reset to a bare one, which has none.",
     args: { image: one(file) },
     options: {
-      at: option("ADDRESS", address, "load raw bytes here, and start them"),
+      at: option("ADDRESS", address, "load a raw binary at this address, and start it there"),
       initrd: option("FILE", file, "give the kernel this initial RAM disk"),
       append: option("WORDS", text, "add to the kernel's command line"),
-      symbols: option("FILE", file, "name functions by this vmlinux, System.map or module"),
+      symbols: option("FILE", file, "take function names from this vmlinux, System.map or module"),
       gdb: option("SOCKET", newFile, "wait for GDB on this Unix socket"),
       "save-tree": option("FILE", newFile, "write the device tree that the guest gets"),
     },
@@ -90,7 +91,7 @@ export const commands = [
   }),
   command({
     words: "cpu wait",
-    summary: "Run time until the guest powers off. If it does not, say why.",
+    summary: "Run until the guest powers off. If it does not, say why.",
     options: { timeout: option("DURATION", duration, "how long to wait; 60 s by default") },
     example: "try cpu wait",
     board: "tegra186",

@@ -8,9 +8,10 @@ export const commands = [
     words: "devices",
     isDefault: true,
     summary: "List the modelled devices.",
-    details: "With a name, also what its model makes up for lack of a public source.",
+    details: "With DEVICE, the command also lists the model's stand-ins: " +
+      "what socsh had to choose because no public source gives it.",
     args: { device: optional(device) },
-    options: { all: flag("the devices that are not modelled too") },
+    options: { all: flag("also list the devices that are not modelled") },
     example: "devices bpmp",
     run: ({ soc }, { device, all }) => device ? soc.devicesCalled(device) : soc.devices({ all }),
     show(devices, style) {
@@ -41,7 +42,7 @@ export const commands = [
     words: "map",
     isDefault: true,
     summary: "Show the address map.",
-    options: { all: flag("the devices that are not modelled too") },
+    options: { all: flag("also list the devices that are not modelled") },
     example: "map",
     run: ({ soc }, { all }) => soc.addressMap({ all }),
     show: (entries, style) =>
@@ -62,7 +63,7 @@ export const commands = [
     words: "irq",
     isDefault: true,
     summary: "Show the interrupt lines to the host.",
-    options: { all: flag("the lines to other processors too") },
+    options: { all: flag("also list the lines to other processors") },
     example: "irq",
     run: ({ soc }, { all }) =>
       soc.interrupts.filter(({ number }) => all || number !== undefined)
@@ -90,8 +91,8 @@ export const commands = [
   command({
     words: "reset",
     summary: "Boot the machine afresh.",
-    details: "Memory, time, findings, faults, tasks and scripts' handlers are gone. " +
-      "For a module's reset line see `resets`.",
+    details: "The reset discards memory, time, findings, faults, tasks and scripts' handlers. " +
+      "To reset a single module through its reset line, see `resets`.",
     options: {
       board: option(
         "BOARD",

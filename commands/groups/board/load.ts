@@ -8,15 +8,20 @@ import { address, file, named } from "../../shell/types.ts";
 export const commands = [
   command({
     words: "load",
-    summary: "Put a real board's memory, raw or as a dump's text, into RAM.",
-    details: "ADDRESS is where its first byte goes. A dump that shows addresses needs none.",
+    summary: "Load a memory dump from a real board, binary or text, into RAM.",
+    details: "ADDRESS is where the dump's first byte goes. " +
+      "You can leave it out if the dump shows addresses.",
     args: { file: one(file), address: optional(address) },
     options: {
-      format: option("TOOL", named(() => dumpFormats), `${dumpFormats.join(", ")}, if in doubt`),
+      format: option(
+        "TOOL",
+        named(() => dumpFormats),
+        `the dump's format, if socsh cannot tell: ${dumpFormats.join(", ")}`,
+      ),
       "byte-order": option(
         "ORDER",
         named(() => ["little", "big"]),
-        "that of its words, if in doubt",
+        "the byte order of the dump's words, if socsh cannot tell",
       ),
     },
     example: "load scripts/stuck_handshake.txt; why",

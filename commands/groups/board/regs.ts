@@ -113,16 +113,17 @@ export const commands = [
     words: "regs",
     isDefault: true,
     summary: "Show registers and their fields, without side effects.",
-    details: "DEVICE may also be a register, the beginning of registers' names, or an address. " +
-      "MATCH keeps the registers with that text in their names. Of an array of more " +
-      "than 64 it shows the first, and those that differ from the last.",
+    details: "DEVICE may also be a register, a prefix of register names, or an address. MATCH " +
+      "keeps only the registers whose names contain that text. For an array of more than " +
+      "64 registers, the command shows the first, and those whose value differs from the " +
+      "last.",
     args: {
       device: optional({ ...text, complete: completePlace }),
       match: optional(
         named(({ soc }) => soc.registers(undefined, { brief: true }).map(({ name }) => name)),
       ),
     },
-    options: { all: flag("every register of a long array") },
+    options: { all: flag("show every register of a long array") },
     example: "regs hsp db.bpmp",
     run(session, { device, match = "", all: whole }) {
       const brief = !whole && !endsInIndex(match);

@@ -117,8 +117,8 @@ export const commands = [
   command({
     words: "ring show",
     summary: "Draw a ring: its headers, its slots and its decoded entries.",
-    details: "`r` and `w` mark the slots that are read and written next. Nothing is disturbed. " +
-      "If the words fit several rings, it lists them.",
+    details: "`r` and `w` mark the slots that are read and written next. The command has no " +
+      "side effects. If the arguments match several rings, it lists them.",
     args: { name: optional(name), index: optional(word32) },
     example: "mrq ping 1; ring show bpmp 3",
     run({ soc }, { name, index }) {
@@ -141,7 +141,7 @@ export const commands = [
   command({
     words: "ring reset",
     needs: ["bpmp"],
-    summary: "Have the host's driver shake hands anew on a channel, or on all of its own.",
+    summary: "Have the host's driver redo the handshake on one channel, or on all its channels.",
     args: { name: one(name), index: optional(word32) },
     example: "ring reset bpmp 3; trace --device bpmp",
     run({ soc }, { name, index }) {

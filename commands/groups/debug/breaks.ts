@@ -39,16 +39,17 @@ export const commands = [
   command({
     words: "watch",
     summary: "Stop when an address, a register or a field is written or changes.",
-    details: "A field is REGISTER.field. A stop ends the command that was running time, with the " +
-      "machine whole; `run` and `step` go on from there.",
+    details: "Name a field as REGISTER.field. A stop ends the command that was advancing time, " +
+      "and leaves the machine in a consistent state; `run` and `step` continue from " +
+      "there.",
     args: { place: one(place) },
     options: {
       size: option(
         "BYTES",
         upTo(4096, "a watchpoint compares all its bytes at every event"),
-        "so many from the address on; 4 by default",
+        "how many bytes to watch from the address on; 4 by default",
       ),
-      reads: flag("reads too"),
+      reads: flag("also stop on reads"),
       log,
     },
     example: "watch hsp.db.ccplex.PENDING.bpmp; mrq threaded-ping; run",
@@ -84,7 +85,7 @@ export const commands = [
   command({
     words: "break list",
     also: ["watch list"],
-    summary: "List the breakpoints, watchpoints among them.",
+    summary: "List the breakpoints and watchpoints.",
     example: "break irq; break list",
     effect: "setting",
     run: ({ breakpoints }) => breakpoints.list(),
@@ -98,7 +99,7 @@ export const commands = [
   }),
   command({
     words: "break delete",
-    summary: "Delete a breakpoint, or all.",
+    summary: "Delete one breakpoint, or all of them.",
     args: { id: optional(word32) },
     example: "break irq; break delete 1",
     effect: "setting",

@@ -25,9 +25,9 @@ const ableTo = (ability: "stall" | "restart" | "starve"): typeof device => ({
     soc.models(Device).filter((model) => model[ability]).map(({ name }) => name),
 });
 const when = {
-  nth: option("N", word32, "start with the Nth from now"),
-  count: option("N", word32, "so many in a row; 1 by default"),
-  always: flag("all from there on"),
+  nth: option("N", word32, "start at the Nth occurrence from now"),
+  count: option("N", word32, "how many occurrences in a row to affect; 1 by default"),
+  always: flag("affect every occurrence from then on"),
 };
 
 function occasions({ nth, count, always }: Occasions & { always: boolean }): Occasions {
@@ -42,8 +42,9 @@ const show = ({ id, what }: Fault): string => `fault ${id}: ${what}`;
 export const commands = [
   command({
     words: "fault drop",
-    summary: "Lose a doorbell's ring or an interrupt's rise.",
-    details: "SIGNAL is `doorbell` or `irq`; WHICH is its owner, or its number or name.",
+    summary: "Drop a doorbell ring or an interrupt, so that it never arrives.",
+    details: "SIGNAL is `doorbell` or `irq`. WHICH is the doorbell's owner, " +
+      "or the interrupt's number or name.",
     args: { signal, which },
     options: when,
     example: "fault drop doorbell bpmp; try mrq ping",
@@ -60,7 +61,7 @@ export const commands = [
   }),
   command({
     words: "fault delay",
-    summary: "Make a doorbell's ring or an interrupt's rise arrive late.",
+    summary: "Make a doorbell ring or an interrupt arrive late.",
     args: { signal, which, duration: one(duration) },
     options: when,
     example: "fault delay irq 176 1ms; mrq threaded-ping; time",
@@ -78,9 +79,12 @@ export const commands = [
   command({
     words: "fault mrq",
     needs: ["bpmp"],
-    summary: "Answer an MRQ with an error; by default the next, whichever it is.",
+    summary: "Make the BPMP answer an MRQ with an error; by default the next MRQ of any kind.",
     args: { mrq: optional(mrq) },
-    options: { ...when, err: option("ERROR", error, "a name or a number; EIO by default") },
+    options: {
+      ...when,
+      err: option("ERROR", error, "the error, by name or number; EIO by default"),
+    },
     example: "fault mrq clk --nth 2 --err etimedout; clk get-rate uarta; try clk get-rate uarta",
     run: ({ soc }, { mrq = "any", err, ...values }) =>
       injected(soc, soc.faults.failMrq(mrq, { ...occasions(values), err })),
@@ -101,7 +105,7 @@ export const commands = [
   ),
   command({
     words: "fault starve",
-    summary: "Make a free queue or a buffer pool give nothing until the fault is cleared.",
+    summary: "Make a free queue or a buffer pool act as empty until the fault is cleared.",
     args: { device: one(ableTo("starve")), queue: one(word32) },
     example: "fault starve qmss 1000",
     run: ({ soc }, { device, queue }) => injected(soc, soc.faults.starve(device, queue)),
@@ -132,7 +136,7 @@ export const commands = [
   }),
   command({
     words: "fault clear",
-    summary: "End a fault, or all.",
+    summary: "End one injected fault, or all of them.",
     args: { id: optional(word32) },
     example: "fault stall bpmp; fault clear; mrq ping",
     run({ soc }, { id }) {

@@ -48,7 +48,7 @@ export const commands = [
   command({
     words: "findings",
     isDefault: true,
-    summary: "List the misuse noticed so far.",
+    summary: "List the findings: the driver mistakes noticed so far.",
     example: "read 0x1000; findings",
     run: ({ soc }) => soc.findings,
     show: (findings, style) => findings.length > 0 ? findingLines(findings, style) : "no findings",
@@ -56,7 +56,7 @@ export const commands = [
   command({
     words: "findings clear",
     summary: "Forget the findings so far.",
-    details: "They still fail a strict run.",
+    details: "Cleared findings still fail a --strict run.",
     example: "findings clear",
     run({ soc }) {
       const cleared = soc.findings.length;
@@ -67,7 +67,7 @@ export const commands = [
   }),
   command({
     words: "findings silence",
-    summary: "Record no more findings with an id, or of a block: ivc/*.",
+    summary: "Stop recording the findings with an id, or all of a block's, as in ivc/*.",
     args: { id: many(ruleId) },
     example: "findings silence bus/unmapped; read 0x1000",
     effect: "setting",
@@ -79,7 +79,7 @@ export const commands = [
   }),
   command({
     words: "findings unsilence",
-    summary: "Record them again.",
+    summary: "Record silenced findings again.",
     args: { id: one(ruleId) },
     example: "findings silence bus/*; findings unsilence bus/*",
     effect: "setting",

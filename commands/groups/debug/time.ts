@@ -129,11 +129,12 @@ export const commands = [
   command({
     words: "run",
     summary: "Advance virtual time, and print what happened.",
-    details: "Without a duration it runs until the machine is idle, but for 10 s at most. " +
-      "CONDITION is `irq`, `mrq` or `finding`, perhaps with `:WHICH`, or a place as for `watch`, " +
-      "perhaps with `=VALUE`; if it does not come within the duration, `run` fails and says why.",
+    details: "Without DURATION, time advances until the machine is idle, but by 10 s at most. " +
+      "CONDITION is `irq`, `mrq` or `finding`, optionally followed by `:WHICH`; or an " +
+      "address, register or field as for `watch`, optionally followed by `=VALUE`. If " +
+      "the condition is not met within the duration, `run` fails and says why.",
     args: { duration: optional(duration) },
-    options: { until: option("CONDITION", condition, "only until this happens") },
+    options: { until: option("CONDITION", condition, "stop as soon as this condition is met") },
     example: "doorbell ring bpmp; run 25ms",
     run: (session, { duration, until }) =>
       traced(session, () => {
@@ -144,7 +145,7 @@ export const commands = [
   }),
   command({
     words: "step",
-    summary: "Run the next event, or so many, and print what happened.",
+    summary: "Run the next event, or COUNT events, and print what happened.",
     args: { count: optional(word32) },
     example: "doorbell ring bpmp; step",
     run: (session, { count = 1 }) =>

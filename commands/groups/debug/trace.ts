@@ -46,15 +46,15 @@ const BY_EXTENSION: Readonly<Record<string, TraceFormat>> = {
 const kindsIn = (soc: Soc): string[] => soc.trace.entries().map(({ kind }) => kind);
 const kinds = named(({ soc }) => kindsIn(soc));
 const filters = {
-  device: option("DEVICE", device, "only this device's"),
-  by: option("INITIATOR", initiator, "only this bus master's"),
-  kind: option("KINDS", kinds, "only these, such as write,irq,frame"),
-  match: option("TEXT", text, "only those with this text"),
+  device: option("DEVICE", device, "only the entries of this device"),
+  by: option("INITIATOR", initiator, "only the entries of this bus master"),
+  kind: option("KINDS", kinds, "only these kinds of entry, such as write,irq,frame"),
+  match: option("TEXT", text, "only the entries that contain this text"),
   since: option("TIME", duration, "only from this time on"),
   until: option("TIME", duration, "only up to this time"),
-  last: option("N", upTo(2 ** 22), "only so many of the newest"),
+  last: option("N", upTo(2 ** 22), "only the newest N entries"),
 };
-const all = flag("all that are kept");
+const all = flag("every entry that the trace has kept");
 type Filters = { [K in keyof typeof filters]: typeof filters[K]["value"] };
 
 export function traceLines(entries: readonly TraceEntry[], style: Style): string[] {
@@ -113,7 +113,7 @@ export const commands = [
   command({
     words: "trace",
     isDefault: true,
-    summary: "Show what happened lately.",
+    summary: "Show the latest accesses, interrupts and messages.",
     details: `It prints the last ${SCREENFUL} entries, or with --json all that are kept.`,
     options: { ...filters, all },
     example: "mrq ping 1; trace --device bpmp",

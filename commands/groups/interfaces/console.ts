@@ -8,7 +8,7 @@ import { duration, named, text, word32 } from "../../shell/types.ts";
 const LINES_SHOWN = 40;
 
 const consoleName = named(({ soc }) => consoles(soc).map(({ name }) => name));
-const on = option("CONSOLE", consoleName, "another console than the board's own");
+const on = option("CONSOLE", consoleName, "use this console instead of the board's own");
 
 function linesOf(output: string): string[] {
   // Colours, and a shell's questions to its terminal, mean nothing in a listing.
@@ -71,7 +71,7 @@ export const commands = [
     summary: "Type a line at a console. Software reads it once time runs.",
     details: "Quote a line that has options, `;`, `>` or `|` in it.",
     args: { words: many(text) },
-    options: { bare: flag("without the Return at its end"), on },
+    options: { bare: flag("send no Return at the end of the line"), on },
     example: "console send hello; read uarta.DATA",
     board: "tegra186",
     run({ soc }, { words, bare, on }) {
@@ -84,8 +84,9 @@ export const commands = [
   }),
   command({
     words: "console expect",
-    summary: "Run time until a console prints some text, and show what it printed up to there.",
-    details: "Each search starts after the previous match. If the text does not come, it says why.",
+    summary: "Run until a console prints some text, and show its output up to that text.",
+    details: "Each search starts after the previous match. If the text does not appear, " +
+      "the command says why.",
     args: { text: one(text) },
     options: {
       regex: flag("TEXT is a regular expression"),
@@ -113,8 +114,8 @@ export const commands = [
   }),
   command({
     words: "console attach",
-    summary: "Connect the keyboard and the screen to a console, and run time. Ctrl-] leaves.",
-    details: "It also ends at a breakpoint, and when nothing more can happen.",
+    summary: "Connect your terminal to a console, and let the machine run. Ctrl-] leaves.",
+    details: "The connection also ends at a breakpoint, and when nothing more can happen.",
     args: { name: optional(consoleName) },
     example: "try console attach",
     board: "tegra186",

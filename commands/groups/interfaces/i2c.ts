@@ -6,7 +6,7 @@ import { byte, device, upTo } from "../../shell/types.ts";
 
 const address = one(upTo(0x7f, "an I2C address has 7 bits"));
 const options = {
-  bus: option("NAME", device, "the BPMP or the CPM's controller, if there are both"),
+  bus: option("NAME", device, "which bus, if the board has both the BPMP's and a CPM's"),
 };
 
 type Master = Pick<CpmI2cDriver, "scan" | "read" | "write">;
@@ -30,7 +30,7 @@ export const commands = [
   }),
   command({
     words: "i2c read",
-    summary: "Read bytes of a device, from a register on.",
+    summary: "Read bytes from a device, starting at a register.",
     args: { address, register: one(byte), length: optional(byte) },
     options,
     example: "i2c read 0x3c 0x10 4",
@@ -41,7 +41,7 @@ export const commands = [
   }),
   command({
     words: "i2c write",
-    summary: "Write bytes to a device, from a register on.",
+    summary: "Write bytes to a device, starting at a register.",
     args: { address, register: one(byte), bytes: many(byte) },
     options,
     example: "i2c write 0x3c 0x10 0xca 0xfe",

@@ -44,9 +44,12 @@ function report(bank: HwlockBank, isShown: (lock: Lock) => boolean) {
 export const commands = [
   command({
     words: "lock show",
-    summary: "Show who holds the hardware locks, and who waits. This takes none.",
+    summary: "Show who holds the hardware locks and who waits, without taking any lock.",
     args: { lock: optional(lockName) },
-    options: { all: flag("the free locks that the tree does not name too"), bank: bankOption },
+    options: {
+      all: flag("also list the free locks that the tree does not name"),
+      bank: bankOption,
+    },
     example: "lock take 3 --as ipu1; lock try 3; lock show",
     run({ soc }, { lock, all, bank }) {
       const banks = soc.models(HwlockBank);

@@ -24,8 +24,8 @@ const channelName = named(({ soc }) =>
 );
 const channel = one(channelName);
 const farOptions = {
-  far: flag("play the processor at the other end"),
-  as: option("INITIATOR", initiator, "play the other end as this bus master"),
+  far: flag("act as the processor at the other end (the far side)"),
+  as: option("INITIATOR", initiator, "act as the other end, using this bus master"),
 };
 
 /** The other end, if the options ask for it. */
@@ -154,9 +154,10 @@ export const commands = [
   }),
   command({
     words: "mbox send",
-    summary: "Send a message on a channel, as the host or as the far side.",
-    details: "A channel is named as `mbox list` shows it, or by its client. The host opens it if " +
-      "it is free, and a message that cannot go yet stays in the transmit queue.",
+    summary: "Send a message on a channel, as the host or as the remote processor.",
+    details: "Name a channel as `mbox list` shows it, or by its client. The host opens the " +
+      "channel if it is free. A message that cannot be sent yet stays in the transmit " +
+      "queue.",
     args: { channel, value: many(word32) },
     options: {
       ...farOptions,
@@ -184,9 +185,9 @@ export const commands = [
   }),
   command({
     words: "mbox recv",
-    summary: "Wait for a message on a channel, as the host or as the far side.",
-    details:
-      "The host opens the channel if it is free. A driver that has it open misses the message.",
+    summary: "Wait for a message on a channel, as the host or as the remote processor.",
+    details: "The host opens the channel if it is free. If a driver has the channel open, " +
+      "this command takes the message and the driver does not see it.",
     args: { channel },
     options: { ...farOptions, timeout: timeoutOption },
     example: "mbox send mbox_test 0x42 --far; mbox recv mbox_test",
@@ -210,7 +211,7 @@ export const commands = [
   }),
   command({
     words: "mbox open",
-    summary: "Take a channel, so that what arrives waits for `mbox recv`.",
+    summary: "Open a channel, so that incoming messages are kept for `mbox recv`.",
     args: { channel },
     example: "mbox open mbox_test:rx",
     run: ({ soc }, { channel }) => findMailbox(soc, channel, "rx").open(OWNER).inspect(),
@@ -218,7 +219,7 @@ export const commands = [
   }),
   command({
     words: "mbox close",
-    summary: "Give up a channel that the shell has open, with its queued and unread messages.",
+    summary: "Close a channel that the shell has open, and discard its queued and unread messages.",
     args: { channel },
     example: "mbox open mbox_test:rx; mbox close mbox_test:rx",
     run({ soc }, { channel: name }) {

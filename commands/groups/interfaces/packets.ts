@@ -49,7 +49,11 @@ export function saveCapture<P extends PcapPacket>(tap: PacketTap<P>, file: strin
   return { file, packets: packets.length, missed };
 }
 
-export const gapOption = option("TIME", duration, "between packets, if not the file's");
+export const gapOption = option(
+  "TIME",
+  duration,
+  "the time between packets; by default as in the file",
+);
 
 /** The packets of a pcap or pcapng file. */
 export async function loadCapture({ output }: Session, file: string): Promise<PcapPacket[]> {

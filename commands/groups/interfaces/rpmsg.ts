@@ -70,7 +70,8 @@ export const commands = [
   command({
     words: "rpmsg send",
     summary: "Put a message in the ring, and kick the core.",
-    details: "It takes no time while a buffer is free. The host's endpoint is 1024 by default.",
+    details: "The command takes no virtual time if a buffer is free. " +
+      "The host's endpoint is 1024 by default.",
     args,
     options: sending,
     example: "rproc boot; rpmsg send 30 c0ffee --hex; ring show ipu1",

@@ -99,7 +99,7 @@ const changes = [
   },
   {
     verb: "crash",
-    summary: "Give a remote core an exception.",
+    summary: "Crash a remote core, as an exception would.",
     example: "rproc boot; rproc crash; rproc log",
     act: (soc: Soc, name: string) => coreOf(soc, name).crash(),
   },
@@ -109,7 +109,7 @@ export const commands = [
   command({
     words: "rproc list",
     isDefault: true,
-    summary: "List the remote processors: each core's state, and what its driver believes.",
+    summary: "List the remote processors, with each core's real state and its state in the driver.",
     example: "rproc list",
     run: ({ soc }) => soc.models(RemoteCore).map((core) => reportOf(soc, core)),
     show: (reports, style) =>
@@ -141,8 +141,9 @@ export const commands = [
   command({
     words: "rproc boot",
     summary: "Load firmware into a remote processor, and run until it has started.",
-    details: "Without --execute no instruction of the image runs: an echo service, or a script's " +
-      "function, plays it. With it, an Arm core runs the image on Unicorn.",
+    details: "Without --execute, no instruction of the image runs: an echo service, or a " +
+      "script's function, acts in the firmware's place. With --execute, an Arm core runs " +
+      "the image on Unicorn.",
     args: { name },
     options: {
       firmware: option("FILE", file, "an ELF file with a resource table; by default a sample"),

@@ -25,8 +25,8 @@ function onReach(core: string, place: string | number): Trigger {
 export const commands = [
   command({
     words: "break rproc",
-    summary: "Stop when a core that executes gets to a function, to FILE:LINE or to an address.",
-    details: "It may be set before the image is booted, to stop in its start-up.",
+    summary: "Stop when executed firmware reaches a function, FILE:LINE or an address.",
+    details: "You can set the breakpoint before booting the image, to stop in its start-up code.",
     args: { symbol: one(place) },
     options: {
       rproc: option("NAME", processor, "the processor, if several are booted or none is"),

@@ -44,8 +44,8 @@ export const commands = [
   command({
     words: "rproc execute",
     summary: "Have a core execute whatever its memory holds, from its next start on.",
-    details: "It is for when you load and release the core yourself, as with --bare. It needs " +
-      "Unicorn. `rproc boot --execute` does this by itself.",
+    details: "Use this command when you load and release the core yourself, as with --bare; " +
+      "`rproc boot --execute` does the same by itself. Unicorn must be installed.",
     args: { name },
     options: { symbols: option("FILE", file, "the ELF file that names its functions and lines") },
     example: "try rproc execute ipu1",
@@ -60,7 +60,7 @@ export const commands = [
   }),
   command({
     words: "rproc regs",
-    summary: "Show the registers of a core that executes.",
+    summary: "Show the registers of a core that executes firmware.",
     args: { name },
     options: { core },
     example: "try rproc regs",
@@ -77,7 +77,7 @@ export const commands = [
   command({
     words: "rproc backtrace",
     summary: "Show the calls and exceptions that have led to where a core is.",
-    details: "It goes beyond the first caller only if the image was built with -g.",
+    details: "The backtrace goes beyond the first caller only if the image was built with -g.",
     args: { name },
     options: { core },
     example: "try rproc backtrace",

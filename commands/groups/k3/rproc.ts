@@ -19,7 +19,8 @@ export const commands = [
   command({
     words: "rproc preload",
     summary: "Start a K3 core as a boot loader does, for a driver or Linux to attach to.",
-    details: "It needs no driver, so it also works with --bare and in `socsh boot --before`.",
+    details: "The command needs no driver, " +
+      "so it also works with --bare and in `socsh boot --before`.",
     args: { name: one(processor), firmware: one(file) },
     options: { execute: flag("run the image's own instructions") },
     example: PRELOAD,
@@ -36,7 +37,7 @@ export const commands = [
   }),
   command({
     words: "rproc attach",
-    summary: "Take up rpmsg with a K3 core that already runs.",
+    summary: "Attach to a K3 core that is already running, and start rpmsg.",
     args: { name: optional(processor) },
     example: `${PRELOAD}; rproc attach`,
     board: "am64",

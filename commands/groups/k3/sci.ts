@@ -34,7 +34,7 @@ function showStatus(reply: ReturnType<K3SciDriver["processors"]["status"]>): str
 export const commands = [
   command({
     words: "sci processors",
-    summary: "List K3's remote processors as the firmware has them, without asking it.",
+    summary: "List the firmware's state of K3's remote processors, without sending a request.",
     example: "sci processors",
     board: "am64",
     run: ({ soc }) => processors(soc),
@@ -54,10 +54,10 @@ export const commands = [
   }),
   command({
     words: "sci processor",
-    summary: "Ask for a processor's status, after a request, release, halt or run if one is given.",
-    details:
-      "An R5F runs once its device is on, its local reset is released and it is not halted. " +
-      "An M4F has no halt. `sci device` and `sci set-resets` do the rest.",
+    summary: "Ask for a processor's status, after an optional request, release, halt or run.",
+    details: "An R5F runs once its device is on, its local reset is released and it is not " +
+      "halted. An M4F has no halt. Turn the device on with `sci device`, and release the " +
+      "reset with `sci set-resets`.",
     args: {
       processor,
       action: optional(oneOf("action", ["request", "release", "halt", "run"] as const)),

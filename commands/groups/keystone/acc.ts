@@ -66,19 +66,31 @@ export const commands = [
   }),
   command({
     words: "acc enable",
-    summary: "Start a channel on a queue.",
+    summary: "Start an accumulator channel that collects a queue's descriptors.",
     args: { channel, queue: one(queueNumber) },
     options: {
-      mask: option("BITS", word32, "watch these of the 32 queues from QUEUE on"),
-      entries: option("N", upTo(0xffff), "of a page, one more than it holds; 16 by default"),
+      mask: option(
+        "BITS",
+        word32,
+        "watch several queues: bit N selects queue QUEUE + N, up to 32 queues",
+      ),
+      entries: option(
+        "N",
+        upTo(0xffff),
+        "entries in a list page, which holds one descriptor fewer; 16 by default",
+      ),
       size: option(
         "BYTES",
         entrySize,
-        "of an entry: 4, 8 or 16; by default 8, or 4 if 8 does not fit",
+        "bytes in an entry: 4, 8 or 16; by default 8, or 4 if 8 does not fit",
       ),
       counted: flag("begin a list with its count, rather than end it with a null entry"),
-      pacing: option("MODE", pacing, "since when the delay counts; first-packet by default"),
-      ticks: option("N", upTo(0xffff), "the delay; 2 by default"),
+      pacing: option(
+        "MODE",
+        pacing,
+        "the event that starts the interrupt delay; first-packet by default",
+      ),
+      ticks: option("N", upTo(0xffff), "the interrupt delay in timer ticks; 2 by default"),
       pdsp,
     },
     example: "acc enable 0 704 --entries 4 --pacing last-packet",
@@ -101,7 +113,7 @@ export const commands = [
   command({
     words: "acc list",
     summary: "Wait for a channel's next list, read it, acknowledge it and end its interrupt.",
-    details: "Without a channel it lists the channels, as `acc show` does.",
+    details: "Without CHANNEL, the command lists the channels, as `acc show` does.",
     args: { channel: optional(byte) },
     options: { timeout: option("TIME", duration, "how long to wait"), pdsp },
     example: "acc enable 0 704; qmss push 704 --size 64; acc list 0",
@@ -114,7 +126,7 @@ export const commands = [
   }),
   command({
     words: "acc timer",
-    summary: "Set the tick in which channels count their delay. It is 25us at first.",
+    summary: "Set the timer tick in which channels count their delay; 25us at boot.",
     args: { tick: one(duration) },
     options: { pdsp },
     example: "acc timer 20us",
@@ -127,7 +139,7 @@ export const commands = [
   }),
   command({
     words: "acc reclaim",
-    summary: "Have descriptors pushed on a queue sent to their return queues. 0 turns it off.",
+    summary: "Set the reclaim queue, whose descriptors go to their return queues; 0 turns it off.",
     args: { queue: one(queueNumber) },
     options: { pdsp },
     example: "acc reclaim 4010; qmss push 4010; run 5us; qmss where",
@@ -139,7 +151,10 @@ export const commands = [
   }),
   command({
     words: "acc diversion",
-    summary: "Have the time stamps of descriptors on a queue carried out as diversions.",
+    summary: "Set the firmware's diversion queue, and its completion queue.",
+    details: "For each descriptor pushed on QUEUE, the PDSP takes the time stamp word as a value " +
+      "for the queue manager's diversion register, carries that diversion out, and pushes the " +
+      "descriptor on COMPLETION.",
     args: { queue: one(queueNumber), completion: one(queueNumber) },
     options: { pdsp },
     example: "acc diversion 4010 4011",

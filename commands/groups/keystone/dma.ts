@@ -23,7 +23,7 @@ const dma = option(
 );
 const channel = one(byte);
 const arrival = {
-  flow: option("N", byte, "the flow that it arrives on; 0 by default"),
+  flow: option("N", byte, "the flow that the packet arrives on; 0 by default"),
   channel: option("N", byte, "the receive channel; by default the flow's number, or else 0"),
 };
 const beside = {
@@ -92,7 +92,7 @@ export const commands = [
   }),
   command({
     words: "dma loopback",
-    summary: "Tie the transmit side to the receive side, or part them.",
+    summary: "Turn the loop-back from the transmit side to the receive side on or off.",
     args: { state: one(oneOf("state", ["on", "off"])) },
     options: { dma },
     example: "dma loopback on",
@@ -104,13 +104,13 @@ export const commands = [
   }),
   command({
     words: "dma flow",
-    summary: "Set a receive flow up, to deliver to a queue. One that is open is replaced.",
+    summary: "Set up a receive flow that delivers to a queue, replacing the flow if it is open.",
     args: { flow: one(byte), queue: one(queueNumber) },
     options: {
       free: option("Q,...", listOf(queueNumber), "the free queues; by default a pool's"),
       pool: poolOption,
       offset: option("BYTES", upTo(511), "where the data starts in the first buffer"),
-      retry: flag("wait for an empty free queue, rather than drop"),
+      retry: flag("if a free queue is empty, wait for a descriptor instead of dropping the packet"),
       epib: flag("keep a packet's EPIB"),
       words: flag("keep a packet's protocol words"),
       monolithic: flag("fill monolithic descriptors, as a flow from such a pool does anyway"),
@@ -167,9 +167,13 @@ export const commands = [
     details: PACKET_DETAILS,
     args: { channel, data: one(packetData) },
     options: {
-      "flow": option("N", byte, "the flow that it takes in loop-back; 0 by default"),
+      "flow": option("N", byte, "the packet's receive flow in loop-back; 0 by default"),
       ...beside,
-      "return": option("QUEUE", queueNumber, "where it goes once sent; by default to its pool"),
+      "return": option(
+        "QUEUE",
+        queueNumber,
+        "the queue that gets the descriptor once it is sent; by default its pool",
+      ),
       "no-open": flag("leave the channel as it is, rather than enable it"),
       "pool": poolOption,
       dma,
@@ -199,7 +203,7 @@ export const commands = [
   }),
   command({
     words: "dma feed",
-    summary: "Play the peripheral: make a packet arrive on the streaming side.",
+    summary: "Act as the peripheral: make a packet arrive on the streaming interface.",
     details: PACKET_DETAILS,
     args: { data: one(packetData) },
     options: { ...arrival, ...beside, dma },
@@ -212,8 +216,8 @@ export const commands = [
   }),
   command({
     words: "dma capture",
-    summary: "Start afresh to keep the packets that are sent, for `dma save`.",
-    options: { stop: flag("stop instead, and forget them"), dma },
+    summary: "Start a new capture of the packets that are sent, for `dma save`.",
+    options: { stop: flag("stop capturing, and discard the capture"), dma },
     example: "dma capture",
     run({ soc }, { stop, dma }) {
       modelOf(soc).dma(dma).tap[stop ? "stop" : "start"]();
@@ -232,7 +236,7 @@ export const commands = [
   }),
   command({
     words: "dma replay",
-    summary: "Feed the packets of a pcap or pcapng file, running time from each to the next.",
+    summary: "Feed in the packets of a pcap or pcapng file, advancing time between them.",
     args: { file: one(file) },
     options: {
       ...arrival,

@@ -102,7 +102,10 @@ export const commands = [
       qmssQueueTypes.join(", ")
     }. Other commands take any queue, open or not.`,
     args: { queue: optional(numberOrType) },
-    options: { name: option("NAME", text, "what to call it"), shared: flag("let others open it") },
+    options: {
+      name: option("NAME", text, "a name for the queue"),
+      shared: flag("let others open the queue too"),
+    },
     example: "qmss open qpend --name rx",
     run: ({ soc }, { queue, name, shared }) => (
       { queue: driverOf(soc).open(queue, { name, shared }).id }
@@ -111,7 +114,7 @@ export const commands = [
   }),
   command({
     words: "qmss close",
-    summary: "Give a claimed queue up. Its descriptors stay.",
+    summary: "Release a claimed queue. Its descriptors stay on it.",
     args: { queue },
     example: "qmss open 4010; qmss close 4010",
     run: ({ soc }, { queue }) => ({ queue, handles: driverOf(soc).queue(queue).close() }),
@@ -122,13 +125,17 @@ export const commands = [
     summary: "Create a pool of descriptors, on a queue of its own.",
     args: { name: one(text), count: one(word32) },
     options: {
-      buffer: option("BYTES", word32, "each descriptor's buffer; 2048 by default, and 0 for none"),
+      buffer: option(
+        "BYTES",
+        word32,
+        "the size of each descriptor's buffer; 2048 by default, and 0 for none",
+      ),
       monolithic: flag("keep packets in the descriptors themselves"),
-      queue: option("QUEUE", numberOrType, "for the free descriptors"),
+      queue: option("QUEUE", numberOrType, "the queue that holds the free descriptors"),
       region: option(
         "ID",
         upTo(63, "a queue manager has at most 64 regions"),
-        "by default the first",
+        "the region that the descriptors come from; by default the first",
       ),
     },
     example: "qmss pool rx 8 --buffer 512",
@@ -171,7 +178,7 @@ export const commands = [
     words: "qmss pop",
     summary: "Pop a descriptor.",
     args: { queue },
-    options: { free: flag("give it, and those chained to it, back to their pools") },
+    options: { free: flag("return the descriptor, and those chained to it, to their pools") },
     example: "qmss push 4010; qmss pop 4010",
     run({ soc }, { queue, free }) {
       const driver = driverOf(soc);
@@ -199,7 +206,7 @@ export const commands = [
   }),
   command({
     words: "qmss empty",
-    summary: "Drop all descriptors of a queue. They go back to no pool.",
+    summary: "Drop all descriptors of a queue, without returning them to a pool.",
     args: { queue },
     example: "qmss push 4010; qmss empty 4010",
     run({ soc }, { queue }) {
@@ -212,9 +219,9 @@ export const commands = [
   }),
   command({
     words: "qmss threshold",
-    summary: "Set when a queue's status bit is on: at 0, 1, 3, 7 ... 1023 entries or more.",
+    summary: "Set the count at which a queue's status bit turns on: 0, 1, 3, 7 ... 1023 entries.",
     args: { queue, entries: one(word32) },
-    options: { below: flag("on below that count instead") },
+    options: { below: flag("turn the bit on below that count, instead of at or above it") },
     example: "qmss threshold 4010 7 --below",
     run({ soc }, { queue, entries, below }) {
       driverOf(soc).queue(queue).setThreshold(entries, { atLeast: !below });
@@ -227,7 +234,9 @@ export const commands = [
     words: "qmss descriptor",
     summary: "Decode a descriptor, and those chained to it.",
     args: { address: optional(word32) },
-    options: { queue: option("QUEUE", queueNumber, "take the one at the head of this queue") },
+    options: {
+      queue: option("QUEUE", queueNumber, "decode the descriptor at the head of this queue"),
+    },
     example: "dma send 8 3000 --no-open; qmss descriptor --queue 648",
     run({ soc }, { address, queue }) {
       const model = modelOf(soc);
@@ -283,7 +292,8 @@ export const commands = [
   command({
     words: "qmss firmware",
     summary: "Load and start a firmware on a PDSP.",
-    details: "Without a host driver it only chooses what runs after your own load and start.",
+    details: "Without a host driver, the command only chooses which firmware will run after " +
+      "your own code loads and starts the PDSP.",
     args: { pdsp: one(upTo(0xffff)), firmware: one(firmware) },
     example: "qmss firmware 1 qos-scheduler",
     run({ soc }, { pdsp, firmware }) {

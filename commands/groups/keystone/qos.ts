@@ -64,7 +64,7 @@ export const commands = [
     summary: "Set a QoS firmware's first ingress queue and its tick. Set the tick before rates.",
     args: { kind },
     options: {
-      base: option("QUEUE", queueNumber, "a multiple of 32"),
+      base: option("QUEUE", queueNumber, "the first ingress queue, a multiple of 32"),
       tick: option("TIME", duration, "how often credit is handed out"),
       pdsp,
     },
@@ -81,16 +81,16 @@ export const commands = [
   command({
     words: "qos cluster",
     summary: "Configure and enable a cluster of token buckets, with a queue for each rate.",
-    details: "Cluster N takes the queues from 8 * N on, counted from the base. " +
-      "Packets that wait in it are dropped first. " +
-      "With --round-robin, cluster 7 shares one rate among four high and four low queues.",
+    details: "Cluster N uses the queues from base + 8 * N on. Any packets that wait in the " +
+      "cluster are dropped first. With --round-robin, cluster 7 shares one rate among " +
+      "four high-priority and four low-priority queues.",
     args: {
       cluster: one(upTo(7, "the firmware has 8 clusters")),
       egress,
       rates: one(listOf(bitRate)),
     },
     options: {
-      "burst": option("BYTES", word32, "the credit that a queue saves up; 3000 by default"),
+      "burst": option("BYTES", word32, "the most credit that a queue can save up; 3000 by default"),
       "borrow": flag("let queues use the credit that others leave"),
       "round-robin": flag("serve queues 56 to 63 in turn"),
       limit,
@@ -135,9 +135,10 @@ export const commands = [
   command({
     words: "qos port",
     summary: "Configure and enable a port of the scheduler.",
-    details: "Each group has the strict queues, then the weighted ones, then the best-effort " +
-      "ones; with none of these it has one queue. There is a group for each value of --shares, " +
-      "--committed or --peak. Weights and shares are in bytes.",
+    details: "Each group has its strict-priority queues, then its weighted queues, then its " +
+      "best-effort queues. If you ask for none of these, a group has one queue. There is " +
+      "a group for each value of --shares, --committed or --peak. Weights and shares are " +
+      "in bytes.",
     args: { port: one(upTo(11, "the scheduler has 12 ports")), egress, rate: one(bitRate) },
     options: {
       "strict": option(
@@ -145,16 +146,20 @@ export const commands = [
         upTo(8, "a group has at most 8 queues"),
         "queues of strict priority in each group",
       ),
-      "weights": option("W,...", listOf(word32), "a weighted queue for each"),
+      "weights": option(
+        "W,...",
+        listOf(word32),
+        "add one weighted queue for each of these weights",
+      ),
       "best-effort": option(
         "N",
         upTo(8, "a group has at most 8 queues"),
-        "queues that get what is left",
+        "best-effort queues in each group, which get the bandwidth that is left",
       ),
       "shares": option("W,...", listOf(word32), "each group's weight"),
       "committed": option("RATE,...", listOf(bitRate), "each group's committed rate"),
       "peak": option("RATE,...", listOf(bitRate), "each group's peak rate"),
-      "overhead": option("BYTES", upTo(0xff), "charged for each packet beyond its size"),
+      "overhead": option("BYTES", upTo(0xff), "extra bytes to charge for each packet"),
       limit,
       pdsp,
     },
@@ -190,13 +195,22 @@ export const commands = [
   command({
     words: "qos srio",
     summary: "Configure and enable SRIO tracking, for two to five transmit queues.",
-    details: "From BASE on come six garbage queues, then five each to send on, to return sent " +
-      "packets to, and to collect them from. A transmit queue is served while fewer packets " +
-      "than its threshold are in flight on all of them together.",
+    details: "The queues from BASE on are six garbage queues, five ingress queues to send on, " +
+      "five queues to which sent packets return, and five completion queues to collect " +
+      "them from. A transmit queue is served while the packets in flight on all transmit " +
+      "queues together are fewer than its threshold.",
     args: { base: one(queueNumber), transmit: one(listOf(queueNumber)) },
     options: {
-      thresholds: option("N,...", listOf(upTo(0xff)), "one for all, or one each; 4 by default"),
-      garbage: option("Q,...", listOf(queueNumber), "one, or six; by default the pool's queue"),
+      thresholds: option(
+        "N,...",
+        listOf(upTo(0xff)),
+        "one threshold for all transmit queues, or one for each; 4 by default",
+      ),
+      garbage: option(
+        "Q,...",
+        listOf(queueNumber),
+        "where garbage descriptors go: one queue, or six; by default the pool's queue",
+      ),
       pool: poolOption,
       pdsp,
     },
@@ -225,7 +239,7 @@ export const commands = [
   }),
   command({
     words: "qos disable",
-    summary: "Disable a cluster or a port, which drops the packets in it, or SRIO tracking.",
+    summary: "Disable a cluster, a port or SRIO tracking. A cluster or a port drops its packets.",
     args: { kind: one(oneOf("kind", ["cluster", "port", "srio"])), number: optional(upTo(0xff)) },
     options: { pdsp },
     example: "qos cluster 0 4010 40Mbit; qos disable cluster 0",
@@ -243,7 +257,7 @@ export const commands = [
   }),
   command({
     words: "qos offer",
-    summary: "Push so many packets of a size on a queue at once.",
+    summary: "Push COUNT packets of SIZE bytes on a queue at once.",
     args: {
       queue: one(queueNumber),
       count: one(word32),

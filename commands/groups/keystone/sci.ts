@@ -67,7 +67,7 @@ const deviceCommands = [
   command({
     words: "sci devices",
     also: ["sci list"],
-    summary: "List the devices as the firmware has them, without asking it.",
+    summary: "List the firmware's state of the devices, without sending a request.",
     options: { all: flag("list those that are off too") },
     example: "sci devices",
     run: ({ soc }, { all }) =>
@@ -76,7 +76,7 @@ const deviceCommands = [
   }),
   command({
     words: "sci show",
-    summary: "Show a device as the firmware has it, or all that are not off.",
+    summary: "Show the firmware's state of a device, or of all devices that are not off.",
     args: { device: optional(deviceType) },
     example: "sci show uart1",
     run({ soc }, { device }) {
@@ -92,7 +92,7 @@ const deviceCommands = [
   }),
   command({
     words: "sci device",
-    summary: "Ask for a device's state, after setting it to on, retention or off if one is given.",
+    summary: "Ask for a device's state, after optionally setting it to on, retention or off.",
     args: { device, state: optional(oneOf("state", ["on", "retention", "off"] as const)) },
     options: { exclusive: flag("keep other hosts from using the device") },
     example: "sci device uart1 on",
@@ -104,7 +104,7 @@ const deviceCommands = [
   }),
   command({
     words: "sci set-resets",
-    summary: "Hold those of a device's resets whose bits are set, and release the others.",
+    summary: "Assert a device's resets whose bits are set in BITS, and release the others.",
     args: { device, bits: one(word32) },
     example: "sci set-resets cgem0 1",
     run({ soc }, { device, bits }) {
@@ -118,7 +118,7 @@ const deviceCommands = [
 const clockCommands = [
   command({
     words: "sci clocks",
-    summary: "List the clocks of a device, or of all, as the firmware has them, without asking it.",
+    summary: "List the clocks of one device or of all, without sending a request.",
     args: { device: optional(deviceType) },
     example: "sci clocks mcasp2",
     run: ({ soc }, { device }) => firmware(soc).clocks(device),
@@ -140,9 +140,9 @@ const clockCommands = [
   }),
   command({
     words: "sci clock",
-    summary:
-      "Ask for a clock's state and rate, after setting it to on, auto or off if one is given.",
-    details: "A clock is named by its device, and its name or id there. `auto` follows the device.",
+    summary: "Ask for a clock's state and rate, after optionally setting it to on, auto or off.",
+    details: "CLOCK is the clock's name or id within DEVICE. In the state `auto`, " +
+      "a clock is on whenever its device is.",
     args: { device, clock, state: optional(oneOf("state", ["on", "auto", "off"] as const)) },
     options: { "allow-rate-change": flag("let the rate change although the clock is on") },
     example: "sci clock uart1 0 on",
@@ -166,7 +166,7 @@ const clockCommands = [
   }),
   command({
     words: "sci set-rate",
-    summary: "Set a clock to the nearest rate; by default one within a tenth will do.",
+    summary: "Set a clock to the nearest rate, by default within 10% of RATE.",
     args: { device, clock, rate: one(rate) },
     options: range,
     example: "sci set-rate dss0 vp 148.5MHz",
@@ -215,7 +215,8 @@ export const commands = [
   command({
     words: "sci raw",
     summary: "Send any TI-SCI message, by its type.",
-    details: "The values follow the header. A NACK is shown, and is no failure.",
+    details: "The values are the payload after the header. A NACK is shown, " +
+      "but does not fail the command.",
     args: { type: one(upTo(0xffff)), value: many(word32) },
     options: {
       bytes: bytesOption,

@@ -180,7 +180,7 @@ export const commands = [
   command({
     words: "iommu map",
     summary: "Map device addresses to physical ones, with the largest pages that fit.",
-    details: "It attaches the IOMMU if need be.",
+    details: "The command first attaches the IOMMU if necessary.",
     args: range,
     options: { iommu },
     example: "iommu map 0x1000 0x90000000 4KiB; write 0x1000 7 --as ipu1; read 0x90000000",
@@ -209,9 +209,13 @@ export const commands = [
   command({
     words: "iommu load",
     summary: "Put one page straight into the TLB.",
-    details: "SIZE is 4KiB, 64KiB, 1MiB or 16MiB. It attaches the IOMMU if need be.",
+    details: "SIZE is 4KiB, 64KiB, 1MiB or 16MiB. " +
+      "The command first attaches the IOMMU if necessary.",
     args: range,
-    options: { lock: flag("keep it through walks and global flushes"), iommu },
+    options: {
+      lock: flag("lock the entry, so that table walks and global flushes do not evict it"),
+      iommu,
+    },
     example: "iommu load 0 0x90000000 1MiB --lock; iommu tlb",
     run({ soc }, { address, physical, size, lock, iommu }) {
       const driver = driverOf(soc, iommu);
@@ -236,8 +240,8 @@ export const commands = [
   }),
   command({
     words: "iommu walk",
-    summary: "Show each step from a device address to a physical one. Nothing is disturbed.",
-    details: "Without an address, it takes that of the last fault.",
+    summary: "Show the table walk from a device address to a physical one, without side effects.",
+    details: "Without ADDRESS, the command walks the address of the last fault.",
     args: { address: optional(word32) },
     options: { iommu },
     example: "iommu map 0x10000 0x90000000 64KiB; iommu walk 0x12345",

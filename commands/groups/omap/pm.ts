@@ -52,7 +52,7 @@ export const commands = [
   command({
     words: "pm wake",
     summary: "Wait until the MPU is woken, and resume.",
-    details: "With a source, such as uart0 or gpio0, that wakes it now.",
+    details: "If you give a SOURCE, such as uart0 or gpio0, that source wakes the MPU now.",
     args: { source: optional(named(({ soc }) => soc.model(WakeupM3).inspect().wakeSources)) },
     options: { timeout: option("DURATION", duration, "wait this long instead of 10 s") },
     example: "timer set timer1 2s --source 32k; pm sleep deep-sleep; pm wake",

@@ -28,7 +28,7 @@ const clockOptions = {
   prescaler: option(
     "N",
     upTo(256, "the prescaler divides by 2 to the power of 1 to 8"),
-    "divide it by this power of two",
+    "divide the clock by this power of two",
   ),
 };
 
@@ -97,7 +97,10 @@ export const commands = [
     words: "timer set",
     summary: "Make a timer interrupt after a time, once or periodically.",
     args: { timer, period: one(duration) },
-    options: { periodic: flag("again and again"), ...clockOptions },
+    options: {
+      periodic: flag("interrupt at the end of every period, not just once"),
+      ...clockOptions,
+    },
     example: "timer set timer3 10ms --periodic; run 25ms",
     run: ({ soc }, { timer, period, periodic = false, ...clock }) => ({
       timer,
@@ -137,7 +140,7 @@ export const commands = [
   command({
     words: "timer compare",
     summary: "Make a timer interrupt when it reaches a count.",
-    details: "Without a count it no longer does.",
+    details: "Without COUNT, the command turns the match interrupt off.",
     args: { timer, count: optional(word32) },
     example: "timer start timer3; timer compare timer3 20000; run 2ms",
     run({ soc }, { timer, count = null }) {
@@ -151,7 +154,7 @@ export const commands = [
     words: "timer pwm",
     summary: "Make a timer's output active for a part of each period.",
     args: { timer, period: one(duration), duty: one(duration) },
-    options: { inverted: flag("active low"), ...clockOptions },
+    options: { inverted: flag("make the output active low"), ...clockOptions },
     example: "timer pwm timer4 1ms 250us; run 100us; timer show timer4",
     run({ soc }, { timer, period, duty, ...options }) {
       const setting = soc.driver(DmTimerDriver, timer).pwm(period, duty, options);
@@ -185,7 +188,7 @@ export const commands = [
   command({
     words: "timer security",
     needs: ["scm"],
-    summary: "Show or set whether the chip is a high-security one, which keeps its secure timers.",
+    summary: "Show or set whether the chip is high-security, which reserves its secure timers.",
     details: "TYPE is gp, for general purpose, or hs.",
     args: { type: optional(choice("device type", ["gp", "hs"])) },
     example: "timer security hs",

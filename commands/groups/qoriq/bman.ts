@@ -64,7 +64,7 @@ export const commands = [
   command({
     words: "bman show",
     summary: "Show BMan's memory, and the pools that are in use.",
-    details: "With a pool it does what `bman pool` does.",
+    details: "With POOL, the command is the same as `bman pool`.",
     args: { pool: optional(byte) },
     example: "bman seed 3 100; bman show",
     run: ({ soc }, { pool }) => pool === undefined ? soc.model(Bman).inspect() : poolOf(soc, pool),
@@ -81,7 +81,7 @@ export const commands = [
   }),
   command({
     words: "bman release",
-    summary: "Give buffers to a pool, through a portal's release ring.",
+    summary: "Release buffers to a pool, through a portal's release ring.",
     args: { pool, address: one(bufferAddress), more: many(bufferAddress) },
     options: { portal: portalOption },
     example: "bman release 3 0x1000 0x2000; ring show bman 0",
@@ -98,7 +98,7 @@ export const commands = [
     summary: "Allocate buffers in RAM, and give them to a pool.",
     args: { pool, count: one(count) },
     options: {
-      size: option("BYTES", word32, "of each buffer; 2048 by default"),
+      size: option("BYTES", word32, "the size of each buffer; 2048 by default"),
       portal: portalOption,
     },
     example: "bman seed 3 100 --size 256",
@@ -135,7 +135,9 @@ export const commands = [
     words: "bman threshold",
     summary: "Set when a pool counts as depleted: below ENTRY buffers, until above EXIT.",
     args: { pool, entry: one(word32), exit: optional(word32) },
-    options: { hardware: flag("set what devices see, not what software portals see") },
+    options: {
+      hardware: flag("set the thresholds for hardware devices, not those for software portals"),
+    },
     example: "bman seed 3 10; bman threshold 3 4 8",
     run({ soc }, { pool, entry, exit, hardware }) {
       soc.driver(BmanDriver).setThresholds(pool, { entry, exit, hardware });
@@ -146,9 +148,9 @@ export const commands = [
   }),
   command({
     words: "bman drain",
-    summary: "Play a device that takes a pool's buffers and keeps them.",
+    summary: "Act as a device that takes a pool's buffers and keeps them.",
     args: { pool },
-    options: { leave: option("COUNT", count, "leave so many") },
+    options: { leave: option("COUNT", count, "leave this many buffers in the pool") },
     example: "bman seed 3 10; bman drain 3 --leave 2",
     run({ soc }, { pool, leave }) {
       const bman = soc.model(Bman);

@@ -142,10 +142,18 @@ export const commands = [
     summary: "Have the host's driver start an interface, or start it again with new settings.",
     args: { name },
     options: {
-      address: option("ADDRESS", text, "its own address; by default the tree's"),
+      address: option(
+        "ADDRESS",
+        text,
+        "the interface's MAC address; by default the one in the tree",
+      ),
       groups: option("ADDRESS,...", text, "the multicast addresses to receive"),
       promiscuous: option("on|off", onOrOff, "receive every frame"),
-      loopback: option("on|off", onOrOff, "feed the receiver instead of the line"),
+      loopback: option(
+        "on|off",
+        onOrOff,
+        "loop transmitted frames back to the receiver, instead of sending them",
+      ),
       buffer: option("BYTES", upTo(0xffff), "the size of a buffer; 1536 by default"),
     },
     example: "eth up fcc1 --buffer 256 --groups 01:00:5e:00:00:fb",
@@ -176,7 +184,7 @@ export const commands = [
   }),
   command({
     words: "eth loopback",
-    summary: "Start an interface with its transmitter tied to its receiver, or to the line.",
+    summary: "Start an interface with its internal loop-back on or off.",
     args: { name, state: one(onOrOff) },
     example: "eth loopback fcc1 on; eth send fcc1 text:hello; eth recv fcc1",
     board,
@@ -218,7 +226,7 @@ export const commands = [
   }),
   command({
     words: "eth inject",
-    summary: "Play the far end: send a frame to a controller, and wait until it has arrived.",
+    summary: "Act as the link partner: send a frame to a controller, and wait until it arrives.",
     details: PACKET_DETAILS,
     args: { name, data },
     options: {
@@ -226,12 +234,12 @@ export const commands = [
       count: option(
         "N",
         upTo(10_000, "the shell sends no more in one command"),
-        "send so many, back to back",
+        "send this many frames, back to back",
       ),
       fault: option(
         "crc|overrun|short",
         oneOf("fault", ["crc", "overrun", "short"] as const),
-        "spoil its CRC, overrun the FIFO, or leave a short frame short",
+        "corrupt the frame's CRC, overrun the FIFO, or leave a short frame unpadded",
       ),
     },
     example: "eth up fcc1; eth inject fcc1 100 --to 02:00:00:00:00:01",
@@ -249,7 +257,7 @@ export const commands = [
   }),
   command({
     words: "eth output",
-    summary: "Play the far end: take the frames that a controller has put on its line.",
+    summary: "Act as the link partner: take the frames that a controller has sent.",
     args: { name },
     example: "eth send fcc1 text:hello; eth output fcc1",
     board,
@@ -258,7 +266,7 @@ export const commands = [
   }),
   command({
     words: "eth unplug",
-    summary: "Play the board: pull the cable.",
+    summary: "Unplug the Ethernet cable.",
     args: { name },
     example: "eth unplug fcc1; eth send fcc1 100",
     board,
@@ -270,16 +278,21 @@ export const commands = [
   }),
   command({
     words: "eth plug",
-    summary: "Play the board: plug the cable in, and wait for the link.",
-    details: "A driver sets its duplex when it starts, so give `eth up` after a change.",
+    summary: "Plug the Ethernet cable in, and wait for the link.",
+    details:
+      "The driver sets its duplex mode when it starts, so run `eth up` again after a change.",
     args: { name },
     options: {
       speed: option(
         "10|100",
         upTo(1000, "no link here is faster"),
-        "the only speed of the partner, in Mbit/s",
+        "the only speed that the link partner offers, in Mbit/s",
       ),
-      duplex: option("half|full", oneOf("duplex", ["half", "full"]), "its only duplex"),
+      duplex: option(
+        "half|full",
+        oneOf("duplex", ["half", "full"]),
+        "the only duplex mode that the link partner offers",
+      ),
     },
     example: "eth plug fcc1 --speed 10 --duplex half; eth up fcc1",
     board,
@@ -293,9 +306,9 @@ export const commands = [
   }),
   command({
     words: "eth capture",
-    summary: "Start afresh to keep the frames that are sent, for `eth save`.",
+    summary: "Start a new capture of the frames that are sent, for `eth save`.",
     args: { name },
-    options: { stop: flag("stop instead, and forget them") },
+    options: { stop: flag("stop capturing, and discard the capture") },
     example: "eth capture fcc1",
     board,
     run({ soc }, { name, stop }) {
@@ -315,7 +328,7 @@ export const commands = [
   }),
   command({
     words: "eth replay",
-    summary: "Inject the frames of a pcap or pcapng file, running time from each to the next.",
+    summary: "Inject the frames of a pcap or pcapng file, advancing time between them.",
     args: { name, file: one(file) },
     options: { gap: gapOption },
     example: "eth capture fcc1; eth send fcc1 100; eth save fcc1 /tmp/replayed.pcap; " +

@@ -27,7 +27,8 @@ export const commands = [
     words: "gpio show",
     isDefault: true,
     summary: "Show the pins of the parallel ports, pin 0 first.",
-    details: "A mode is i for input, o for output, d for open drain, or p for a peripheral's.",
+    details: "A pin's mode is i for input, o for output, d for open drain, " +
+      "or p if a peripheral has the pin.",
     args: { port: optional(port) },
     example: "gpio show portc",
     board: "mpc885",
@@ -76,7 +77,7 @@ export const commands = [
   }),
   command({
     words: "gpio drive",
-    summary: "Play the board: drive a pin to 0 or 1, or leave it free.",
+    summary: "Drive a pin to 0 or 1 from outside the chip, or stop driving it.",
     args: { port: one(port), pin, level: one(drivenLevel) },
     example: "gpio drive portc 15 0; gpio get portc 15",
     board: "mpc885",

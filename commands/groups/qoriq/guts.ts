@@ -60,7 +60,7 @@ export const commands = [
   ),
   command({
     words: "guts reset",
-    summary: "Request a reset through RSTCR, and play the board: boot afresh.",
+    summary: "Request a reset through RSTCR, and reboot the machine as the board would.",
     example: "guts reset",
     board: "ls1021a",
     async run(session) {
@@ -92,7 +92,7 @@ export const commands = [
   }),
   command({
     words: "scfg polarity",
-    summary: "Say in INTPCR whether a pin is active low or high.",
+    summary: "Set in INTPCR whether a pin is active low or high.",
     args: {
       pin: one(upTo(31, "INTPCR has a bit for each pin")),
       active: one(oneOf("polarity", ["low", "high"])),
@@ -107,7 +107,7 @@ export const commands = [
   }),
   command({
     words: "scfg drive",
-    summary: "Play the board: drive an external interrupt pin to 0 or 1, or leave it free.",
+    summary: "Drive an external interrupt pin to 0 or 1 from outside, or stop driving it.",
     args: { pin: one(upTo(31, "INTPCR has a bit for each pin")), level: one(drivenLevel) },
     example: "scfg drive 1 0; irq",
     board: "ls1021a",
@@ -159,7 +159,7 @@ export const commands = [
   command({
     words: "rcpm sleep",
     summary: "Put the chip to sleep, and run until it wakes.",
-    details: "If nothing is going to wake it, the wait fails and the chip sleeps on.",
+    details: "If nothing is going to wake the chip, the command fails and the chip stays asleep.",
     example: "rcpm enable alarm; rcpm alarm 2s; rcpm sleep",
     board: "ls1021a",
     run({ soc }) {
@@ -170,7 +170,7 @@ export const commands = [
   }),
   command({
     words: "rcpm signal",
-    summary: "Play a wake-up source that has no model, or `external` for an interrupt pin.",
+    summary: "Trigger a wake-up source that has no model, or `external` for an interrupt pin.",
     args: { source: one(source) },
     example: "rcpm signal external",
     board: "ls1021a",

@@ -30,7 +30,7 @@ export function showLink({ up, speed, fullDuplex }: EthernetLink): string {
 export const commands = [
   command({
     words: "mdio show",
-    summary: "List the PHYs with their links and chief registers, without side effects.",
+    summary: "List the PHYs with their links and main registers, without side effects.",
     example: "mdio show",
     board,
     run: ({ soc }) =>

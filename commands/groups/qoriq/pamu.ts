@@ -67,15 +67,19 @@ export const commands = [
   }),
   command({
     words: "pamu map",
-    summary: "Give a device, or a LIODN, its one window.",
+    summary: "Set the single DMA window of a device or a LIODN.",
     details: "The size is a power of two from 4 KiB, and both addresses are aligned to it.",
     args: { device: who, address: one(address), size: one(address) },
     options: {
-      to: option("ADDRESS", address, "where it leads; by default addresses pass unchanged"),
+      to: option(
+        "ADDRESS",
+        address,
+        "the physical address that the window maps to; by default addresses pass unchanged",
+      ),
       access: option(
         "KIND",
         named(() => ["read", "write", "read-write", "none"]),
-        "what it allows",
+        "the accesses that the window allows",
       ),
     },
     board: "p4080",
@@ -90,7 +94,7 @@ export const commands = [
   }),
   command({
     words: "pamu unmap",
-    summary: "Take the window of a device, or of a LIODN, away.",
+    summary: "Remove the DMA window of a device or a LIODN.",
     args: { device: who },
     board: "p4080",
     example: "pamu unmap dma0; pamu show",
@@ -103,9 +107,9 @@ export const commands = [
   }),
   command({
     words: "pamu walk",
-    summary: "Show what would become of an access by a device, or with a LIODN.",
+    summary: "Show how the PAMU would check and translate an access by a device or a LIODN.",
     args: { device: who, address: one(address) },
-    options: { write: flag("a write, not a read") },
+    options: { write: flag("check a write instead of a read") },
     board: "p4080",
     example: "pamu map dma0 0 0x10000 --access read; pamu walk dma0 0x10 --write",
     run: ({ soc }, { device, address, write }) =>

@@ -36,21 +36,29 @@ export const commands = [
   command({
     words: "qman enqueue",
     summary: "Send frames to a queue, through a portal's enqueue ring or as a device.",
-    details:
-      "Further frames follow the first in memory. Rejected ones are counted by their reason.",
+    details: "With --count, each further frame follows the previous one in memory. " +
+      "Rejected frames are counted by the reason for their rejection.",
     args: {
       fqid,
       address: one(upTo(2 ** 40 - 1, "a frame's address has 40 bits")),
       length: one(word32),
     },
     options: {
-      count: option("N", count, "send so many"),
-      pool: option("N", byte, "the BMan pool that their buffers belong to"),
-      colour: option("NAME", named(() => ["green", "yellow", "red", "override"]), "for WRED"),
+      count: option("N", count, "send this many frames"),
+      pool: option("N", byte, "the BMan pool that the frames' buffers belong to"),
+      colour: option(
+        "NAME",
+        named(() => ["green", "yellow", "red", "override"]),
+        "the frames' colour, for WRED",
+      ),
       order: option("FQID", queueId, "go through this order restoration point"),
-      sequence: option("N", upTo(0x3fff), "the first frame's number there; 0 by default"),
+      sequence: option(
+        "N",
+        upTo(0x3fff),
+        "the first frame's sequence number, with --order; 0 by default",
+      ),
       portal: portalOption,
-      from: option("DEVICE", device, "play a device on a direct-connect portal"),
+      from: option("DEVICE", device, "enqueue as this device, through its direct-connect portal"),
     },
     example: "qman init 5; qman enqueue 5 0x1000 64 --count 3; ring show qman 0",
     run({ soc }, { fqid, address, length, count = 1, pool, from, order, sequence, ...rest }) {
@@ -132,7 +140,7 @@ export const commands = [
   }),
   command({
     words: "qman listen",
-    summary: "Have a portal take from these pool channels, besides its own channel.",
+    summary: "Have a portal dequeue from these pool channels, besides its own channel.",
     args: { pools: many(byte) },
     options: { portal: portalOption },
     example: "qman init 5 --channel pool2; qman enqueue 5 0x1000 64; qman listen 2; qman recv",
@@ -147,7 +155,7 @@ export const commands = [
   }),
   command({
     words: "qman take",
-    summary: "Play a device that takes the frames of its channels.",
+    summary: "Act as a device that dequeues the frames of its channels.",
     args: { device: one(device), count: optional(count) },
     example: "qman init 5 --channel fman0.3; qman enqueue 5 0x1000 64; qman take fman0",
     run({ soc }, { device, count = MAX_FRAMES }) {

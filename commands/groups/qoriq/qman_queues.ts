@@ -115,7 +115,7 @@ const changes: [string, string, string, (queues: Queues, fqid: number) => unknow
   ["schedule", "Schedule a parked queue.", " --parked", (it, id) => it.schedule(id)],
   [
     "retire",
-    "Close a queue, and wait until it has left its channel.",
+    "Retire a queue, and wait until it has left its channel.",
     "",
     (it, id) => it.retire(id),
   ],
@@ -127,7 +127,7 @@ export const commands = [
   command({
     words: "qman show",
     summary: "Show QMan's memories, the queues in service and the congestion groups.",
-    details: "With a queue's id it does what `qman queue` does.",
+    details: "With FQID, the command is the same as `qman queue`.",
     args: { fqid: optional(queueId) },
     example: "qman init 5 --parked; qman enqueue 5 0x1000 64; qman show",
     run: ({ soc }, { fqid }) => fqid === undefined ? soc.model(Qman).inspect() : queueOf(soc, fqid),
@@ -150,19 +150,23 @@ export const commands = [
       "channel": option(
         "NAME",
         channel,
-        "portal0, pool1, fman0.2, caam; by default the first portal",
+        "the destination, such as portal0, pool1, fman0.2 or caam; by default the first portal",
       ),
       "wq": option(
         "N",
         upTo(7, "a channel has 8 work queues"),
         "its work queue, from 0 (most urgent) to 7; 4 by default",
       ),
-      "parked": flag("leave it parked, for `qman dequeue`"),
-      "hold-active": flag("keep it with one portal while that has frames of it"),
-      "credit": option("BYTES", word32, "how much it may give in one turn"),
+      "parked": flag("leave the queue parked, for `qman dequeue`"),
+      "hold-active": flag("keep the queue on one portal while that portal holds any of its frames"),
+      "credit": option(
+        "BYTES",
+        word32,
+        "how many bytes may be dequeued from the queue in one turn",
+      ),
       "group": option("N", byte, "its congestion group"),
-      "tail-drop": option("BYTES", word32, "reject frames while it holds more than this"),
-      "order-point": flag("make it an order restoration point"),
+      "tail-drop": option("BYTES", word32, "reject frames while the queue holds more than this"),
+      "order-point": flag("make the queue an order restoration point"),
     },
     example: "qman init 5 --channel pool1 --wq 2 --hold-active",
     run({ soc }, { fqid, channel, wq, parked, credit, group, ...rest }) {
@@ -197,7 +201,7 @@ export const commands = [
     words: "qman oos",
     summary: "Take a queue that is retired and empty out of service.",
     args: { fqid },
-    options: { force: flag("retire and drain it first, from any state") },
+    options: { force: flag("retire and drain the queue first, from any state") },
     example: "qman init 5; qman enqueue 5 0x1000 64; qman oos 5 --force",
     run({ soc }, { fqid, force }) {
       const { queues } = soc.driver(QmanDriver);
@@ -212,15 +216,19 @@ export const commands = [
   command({
     words: "qman group",
     summary: "Set a congestion group up, or show it.",
-    details: "It is congested above its threshold, until its count falls below 7/8 of that.",
+    details: "A group becomes congested when its count exceeds the threshold, " +
+      "and stays so until the count falls below 7/8 of the threshold.",
     args: { group: one(byte) },
     options: {
-      "threshold": option("COUNT", count, "set it up, with this threshold"),
+      "threshold": option("COUNT", count, "set the group up, with this threshold"),
       "frames": flag("count frames, not bytes"),
-      "tail-drop": flag("reject all frames while it is congested"),
+      "tail-drop": flag("reject all frames while the group is congested"),
       "wred": option("MIN:MAX:PERCENT", curve, "drop green frames at random, by the average count"),
-      "portal": { ...portalOption, help: "the portal that hears of changes; by default the first" },
-      "delete": flag("give it up"),
+      "portal": {
+        ...portalOption,
+        help: "the portal that is notified of state changes; by default the first",
+      },
+      "delete": flag("delete the group"),
     },
     example: "qman group 1 --threshold 4 --frames --tail-drop",
     run({ soc }, { group, threshold, frames, wred, portal, ...rest }) {

@@ -123,7 +123,7 @@ export const commands = [
   }),
   command({
     words: "quicc brg",
-    summary: "Set a baud rate generator as near to a rate as it goes; 0 stops it.",
+    summary: "Set a baud rate generator to the nearest possible rate; 0 stops it.",
     args: { generator: one(upTo(16)), rate: one(rate) },
     example: "quicc brg 3 1.8432MHz",
     board: "mpc885",
@@ -166,7 +166,7 @@ export const commands = [
   command({
     words: "muram list",
     isDefault: true,
-    summary: "List the blocks of MURAM that the host's allocator has.",
+    summary: "List the blocks of MURAM in the host's allocator.",
     example: "muram list",
     board: "mpc885",
     run: ({ soc }) =>
@@ -186,8 +186,8 @@ export const commands = [
     summary: "Allocate and clear a block of MURAM.",
     args: { size: one(word32) },
     options: {
-      align: option("N", word32, "align it to a power of two, instead of 8"),
-      at: option("OFFSET", word32, "take this offset or none"),
+      align: option("N", word32, "align the block to this power of two; 8 by default"),
+      at: option("OFFSET", word32, "allocate at exactly this offset, or fail"),
     },
     example: "muram alloc 256 --align 64",
     board: "mpc885",

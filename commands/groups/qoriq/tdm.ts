@@ -27,7 +27,7 @@ export const commands = [
   command({
     words: "tsa show",
     isDefault: true,
-    summary: "Show the TDMs, and whom SI RAM gives their slots to.",
+    summary: "Show the TDMs, and the controller to which SI RAM routes each slot.",
     example: "tsa show",
     board: "mpc885",
     run: ({ soc }) => partsOf(soc, TimeSlotAssigner).flatMap((it) => it.inspect()),
@@ -41,7 +41,7 @@ export const commands = [
   }),
   command({
     words: "tsa loopback",
-    summary: "Send a TDM's output back to its input, or stop that. TDMa is 0.",
+    summary: "Turn a TDM's loop-back from output to input on or off. TDMa is 0.",
     args: { tdm: one(upTo(3)), state: one(oneOf("setting", ["on", "off"] as const)) },
     example: "tsa loopback 0 on",
     board: "mpc885",
@@ -91,7 +91,7 @@ export const commands = [
   }),
   command({
     words: "qmc recv",
-    summary: "Wait for an HDLC frame, or for so many octets of a transparent channel.",
+    summary: "Wait for an HDLC frame, or for LENGTH octets of a transparent channel.",
     args: { channel, length: optional(upTo(0xffff)) },
     options: { qmc },
     example: "tsa loopback 0 on; qmc send 2 hello; qmc recv 2",
@@ -103,7 +103,7 @@ export const commands = [
   }),
   command({
     words: "qmc exchange",
-    summary: "Send and receive from the same frame on: on a loop, the data come back.",
+    summary: "Send and receive, starting in the same TDM frame; in loop-back the data come back.",
     args: { channel, data },
     options: { bytes: bytesFlag, qmc },
     example: "tsa loopback 0 on; qmc exchange 1 --bytes 1 2 3 4",

@@ -60,7 +60,11 @@ export const commands = [
     summary: "Set a UART's rate, format or loop-back, through the host's driver.",
     args: { name, baud: optional(rate), format: optional(format) },
     options: {
-      loopback: option("on|off", oneOf("setting", ["on", "off"] as const), "feed the receiver"),
+      loopback: option(
+        "on|off",
+        oneOf("setting", ["on", "off"] as const),
+        "loop transmitted data back to the receiver",
+      ),
     },
     example: "uart set smc1 9600 7E1 --loopback on",
     board: "mpc885",
@@ -89,7 +93,7 @@ export const commands = [
   }),
   command({
     words: "uart recv",
-    summary: "Let the line fall silent, and take what the host has received.",
+    summary: "Wait until the line is idle, and take what the host has received.",
     args: { name },
     example: "uart set smc1 --loopback on; uart send smc1 hello; uart recv smc1",
     board: "mpc885",
@@ -107,9 +111,12 @@ export const commands = [
   }),
   command({
     words: "uart inject",
-    summary: "Play the far end: send data to a UART, and wait until they have arrived.",
+    summary: "Act as the other end of the line: send data to a UART, and wait until they arrive.",
     args: { name, data },
-    options: { bytes: bytesFlag, baud: option("RATE", rate, "send at another rate than its own") },
+    options: {
+      bytes: bytesFlag,
+      baud: option("RATE", rate, "send at this rate instead of the UART's own"),
+    },
     example: "uart inject scc2 hello; uart recv scc2",
     board: "mpc885",
     run(session, { name, data, bytes, baud }) {
@@ -131,7 +138,7 @@ export const commands = [
   }),
   command({
     words: "uart output",
-    summary: "Play the far end: take what a UART has put on its line.",
+    summary: "Act as the other end of the line: take what a UART has sent.",
     args: { name },
     example: "uart send smc1 hello; uart output smc1",
     board: "mpc885",

@@ -12,7 +12,8 @@ const board = "mpc8272";
 const payload = packetOf(0xffff, "a transfer has 16 bits for its length");
 const endpoint = one(upTo(15, "an endpoint's number has 4 bits"));
 const half = upTo(0xffff);
-const WHO = "The shell plays the host for a device, and uses the driver for a host.";
+const WHO = "If the controller is a USB device, the shell acts as the USB host. " +
+  "If the controller is the host, the shell uses its driver.";
 
 const modelOf = (soc: Soc): UsbController => soc.model(UsbController);
 
@@ -65,7 +66,7 @@ export const commands = [
   command({
     words: "usb enable",
     summary: "Have the driver start the controller afresh, as a device or as a host.",
-    details: "As a device it has bulk endpoint 1 for OUT, and bulk endpoint 2 for IN.",
+    details: "As a device, the controller has bulk endpoint 1 for OUT, and bulk endpoint 2 for IN.",
     args: { role: one(oneOf("role", ["device", "host"] as const)) },
     example: "usb enable device",
     board,
@@ -83,7 +84,7 @@ export const commands = [
   ),
   change(
     "usb plug",
-    "Play a device: plug one in that gives back on endpoint 2 what endpoint 1 gets.",
+    "Plug in a device that echoes on endpoint 2 what it receives on endpoint 1.",
     "usb enable host; usb plug",
     (soc) => {
       modelOf(soc).plug();
@@ -92,19 +93,19 @@ export const commands = [
   ),
   change(
     "usb unplug",
-    "Take the device away.",
+    "Unplug the device.",
     "usb enable host; usb plug; usb unplug",
     (soc) => modelOf(soc).unplug(),
   ),
   change(
     "usb reset",
-    "Play the host: reset the bus.",
+    "Act as the USB host: reset the bus.",
     "usb enable device; usb reset",
     (soc) => modelOf(soc).resetBus(),
   ),
   command({
     words: "usb token",
-    summary: "Send one token with its data, and show the answer as it is.",
+    summary: "Send one token with its data, and show the raw answer.",
     details: `${WHO} ${PACKET_DETAILS}`,
     args: {
       token: one(oneOf("token", ["setup", "out", "in"] as const)),
@@ -137,7 +138,7 @@ export const commands = [
     details: `${WHO} Bit 7 of TYPE says that data come from the device.`,
     args: { type: one(byte), request: one(byte), value: optional(half), index: optional(half) },
     options: {
-      length: option("BYTES", half, "how much to ask for"),
+      length: option("BYTES", half, "how many bytes to ask for"),
       data: option("DATA", payload, "what to send: a length, hex:0a0b or text:hi"),
     },
     example: "usb enable device; usb control 0x80 6 0x100 --length 18",

@@ -47,8 +47,9 @@ export const commands = [
   command({
     words: "let",
     summary: "Keep a command's result, or a value, in a variable.",
-    details: "It keeps what --json would print. A number or text may stand for the command. " +
-      "Later commands and `js` take $NAME, $NAME.field and $NAME.0, and $_ is the last result.",
+    details: "The variable holds what --json would print for COMMAND. You can give a number or " +
+      "text instead of a command. Later commands and `js` accept $NAME, $NAME.field and " +
+      "$NAME.0, and $_ is the last result.",
     args: { assignment: rest(text, { shape: "NAME = COMMAND" }) },
     example: "qmss push 4010; let d = qmss pop 4010; read $d.descriptor",
     effect: "shell",
@@ -78,9 +79,9 @@ export const commands = [
   }),
   command({
     words: "repeat",
-    summary: "Run a command so many times.",
-    details: "A failure or a breakpoint ends it, and `undo` takes it back whole. With --json it " +
-      "prints the list of the results.",
+    summary: "Run a command COUNT times.",
+    details: "A failure or a breakpoint ends the repetition, and one `undo` takes back all of " +
+      "it. With --json, `repeat` prints the list of the results.",
     args: { repetition: rest(text, { shape: "COUNT COMMAND" }) },
     example: "repeat 3 mrq ping",
     effect: "shell",

@@ -87,7 +87,7 @@ function miss(left: Side, operator: string, right: Side): SocError {
 export const commands = [
   command({
     words: "expect",
-    summary: "Fail unless a comparison holds, and then show both sides.",
+    summary: "Check a comparison; if it is false, fail and show both sides.",
     details: `The comparisons are ${OPERATORS}. A value is a ` +
       "variable, a number, a duration, a rate, text, true, false or null.",
     args: { comparison: rest(text, { shape: "VALUE == VALUE" }) },

@@ -92,8 +92,9 @@ export const commands = [
   command({
     words: "help",
     summary: "List this board's commands, explain one, or search them.",
-    details: "COMMAND is a command or its first word; or `all`, for those of every board; or a " +
-      "title from `help all`, such as tegra; or any other words, to search for.",
+    details: "COMMAND is a command or its first word. `help all` lists the commands of every " +
+      "board, and a title from that list, such as tegra, shows that section. Any other " +
+      "words are searched for.",
     args: { command: many(named(() => firstWords)) },
     example: "help ring show",
     async run({ soc }, { command: words }): Promise<Help> {

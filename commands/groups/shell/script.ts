@@ -26,7 +26,7 @@ export const commands = [
   command({
     words: "source",
     summary: "Run a scenario or a command file on the live machine.",
-    details: "What the file says of its board and options is ignored.",
+    details: "The board and the options that the file asks for are ignored.",
     args: { file: one(file) },
     example: "source scripts/bpmp_clocks.ts",
     effect: "code",
@@ -49,8 +49,8 @@ export const commands = [
     words: "js",
     summary: "Evaluate JavaScript.",
     details: "`soc`, the library's exports and the shell's variables are in scope, and a " +
-      "declaration makes a variable. A semicolon outside brackets ends the command, and an open " +
-      "bracket takes it on to the next line.",
+      "declaration makes a shell variable. A semicolon outside brackets ends the " +
+      "command, and an open bracket continues the command on the next line.",
     args: { code: rest(text) },
     example: "js soc.bpmp.ping(1)",
     effect: "code",

@@ -11,7 +11,7 @@ function driverOf(soc: Soc): BpmpDriver | undefined {
 export const commands = [
   command({
     words: "bpmp show",
-    summary: "Show the firmware's state, and how its channels stand.",
+    summary: "Show the state of the firmware and of its channels.",
     example: "bpmp show",
     run({ soc }) {
       const { name, suspended } = soc.model(BpmpFirmware);
@@ -40,7 +40,8 @@ export const commands = [
   command({
     words: "bpmp restart",
     summary: "Restart the firmware, which asks for a new handshake.",
-    details: "Enable counts, trips, modules and requests under way are lost.",
+    details: "The firmware loses its enable counts, thermal trips, " +
+      "loaded modules and pending requests.",
     example: "bpmp restart; mrq ping 1",
     run({ soc }) {
       soc.model(BpmpFirmware).restart();
@@ -62,7 +63,7 @@ export const commands = [
   }),
   command({
     words: "bpmp resume",
-    summary: "Resume both. The channels need a new handshake, which the host's driver does.",
+    summary: "Resume the firmware and the host's driver, which redoes the channels' handshake.",
     example: "bpmp suspend; bpmp resume; mrq ping 1",
     run({ soc }) {
       soc.model(BpmpFirmware).resume();
@@ -73,7 +74,7 @@ export const commands = [
   }),
   command({
     words: "bpmp warm-start",
-    summary: "Leave a channel's counters as an earlier boot stage would have.",
+    summary: "Set a channel's counters as if an earlier boot stage had sent EXCHANGES requests.",
     args: { channel: one(word32), exchanges: one(word32) },
     example: "bpmp warm-start 3 70400; ring show bpmp 3",
     run({ soc }, { channel, exchanges }) {

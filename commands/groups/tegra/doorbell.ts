@@ -36,7 +36,7 @@ export const commands = [
   command({
     words: "doorbell ring",
     summary: "Ring a processor's doorbell.",
-    details: "It takes no time: `run` lets the owner react.",
+    details: "Ringing takes no virtual time, so use `run` to let the owner react.",
     args: { owner },
     options: portOptions,
     example: "doorbell ring bpmp",
@@ -53,7 +53,7 @@ export const commands = [
       words: `doorbell ${verb}`,
       summary: verb === "enable"
         ? "Let a master interrupt a doorbell's owner."
-        : "Stop a master from doing so.",
+        : "Stop a master from interrupting a doorbell's owner.",
       args: { owner, master },
       options: portOptions,
       example: `doorbell ${verb} ccplex spe`,

@@ -76,7 +76,7 @@ export const commands = [
   }),
   command({
     words: "hsp send",
-    summary: "Write a message to a shared mailbox, full or not.",
+    summary: "Write a message to a shared mailbox, even if the mailbox is full.",
     details: "A message is one word of 31 bits, or on Tegra234 four words.",
     args: { mailbox: index, word: one(word32), more: many(word32) },
     options: portOptions,

@@ -98,11 +98,11 @@ export const commands = [
   command({
     words: "mrq raw",
     summary: "Send any MRQ, by name or number.",
-    details:
-      "The payload is little-endian words. An error in the reply is shown, and is no failure.",
+    details: "The payload is little-endian words. An error in the reply is shown, " +
+      "but does not fail the command.",
     args: { mrq: one(mrq), payload: many(word32) },
     options: {
-      bytes: flag("the payload is bytes instead"),
+      bytes: flag("take the payload as bytes instead of words"),
       atomic: flag("use the atomic channel"),
       timeout,
     },

@@ -17,7 +17,8 @@ export const commands = [
   command({
     words: "resets list",
     summary: "List the reset lines, or those with some text in their names.",
-    details: "No MRQ reads a line, so this looks into the firmware.",
+    details: "No MRQ reads the state of a reset line, " +
+      "so the command looks directly into the firmware's model.",
     args: { match: optional(text) },
     example: "resets list uart",
     run: ({ soc }, { match = "" }) =>

@@ -42,7 +42,7 @@ export const commands = [
   }),
   command({
     words: "thermal trip",
-    summary: "Ask to be told, once, when a zone reaches either temperature.",
+    summary: "Have the BPMP notify the CPU, once, when a zone reaches LOW or HIGH.",
     args: { zone: one(zone), low: one(temperature), high: one(temperature) },
     example: "thermal trip cpu 0C 90C",
     run({ soc }, { zone, low, high }) {
@@ -65,8 +65,9 @@ export const commands = [
   }),
   command({
     words: "thermal heat",
-    summary: "Play the world: bring a zone to a temperature.",
-    details: "If that reaches its trip, time runs while the BPMP tells the CPU.",
+    summary: "Heat or cool a zone to a temperature.",
+    details: "If the temperature reaches the zone's trip point, " +
+      "time advances while the BPMP notifies the CPU.",
     args: { zone: one(zone), temperature: one(temperature) },
     example: "thermal trip cpu 0C 90C; thermal heat cpu 95C",
     run({ soc }, { zone, temperature }) {

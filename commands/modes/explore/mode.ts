@@ -43,7 +43,7 @@ function shard(word: string): Shard {
 
 export default mode<{ seeds: number; shard: Shard; jobs: number; watchdog: number }>({
   name: "explore",
-  summary: "run a scenario under many legal timings, and reduce the first that fails",
+  summary: "run a scenario under many legal timings, and minimize the first failure",
   operands: "<file>",
   options: [
     {
@@ -58,7 +58,7 @@ export default mode<{ seeds: number; shard: Shard; jobs: number; watchdog: numbe
     },
     {
       flags: "--jobs <n>",
-      help: "use so many threads (default: one for each core)",
+      help: "use this many threads (default: one for each core)",
       parse: positive,
     },
     {

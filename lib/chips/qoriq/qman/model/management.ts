@@ -122,7 +122,7 @@ export class Management extends Component {
     const why = `it is ${stateOf(queue)}${retiring ? ", and its retirement has not ended" : ""}`;
     const names = allowed.map((state) => nameOf(states, state)).join(", ")
       .replace(/, (?!.*,)/, " or ");
-    const fix = retiring ? "wait for FQRN in the message ring" : `it must be ${names}`;
+    const fix = retiring ? "wait for FQRN in the message ring" : `the queue must be ${names}`;
     return this.#refuse(request, `queue ${fqid}`, results.badState, why, fix);
   }
 
@@ -138,7 +138,7 @@ export class Management extends Component {
     }
     if (mask & descriptorMask.overhead && mask & descriptorMask.tailDrop) {
       const why = "the overhead and the tail-drop threshold share their bytes";
-      const fix = "set them with two commands, while the queue is parked";
+      const fix = "set the two with separate commands, while the queue is parked";
       return this.#refuse(request, `queue ${first}`, results.badCommand, why, fix);
     }
     const channel = destination.channel.get(given.destination);
@@ -192,7 +192,7 @@ export class Management extends Component {
     const { id, frames: { length } } = queue;
     if (length === 0) return this.#queues.delete(queue);
     const why = `it still has ${counted(length, "frame")}`;
-    const fix = "drain it with a volatile dequeue first";
+    const fix = "drain the queue with a volatile dequeue first";
     return this.#refuse(request, `queue ${id}`, results.notEmpty, why, fix);
   }
 
