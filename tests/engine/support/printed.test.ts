@@ -6,7 +6,7 @@ describe("printing", () => {
   it("gives a machine's time and findings", async () => {
     const soc = await boot("tegra186", { bare: true });
     expect(inspect(soc)).toContain("findings: none");
-    expect(inspect(soc)).toContain("board: tegra186\n  devices: 3\n");
+    expect(inspect(soc)).toContain("board: tegra186\n  devices: 4\n");
     soc.advance(1_000_000);
     soc.bus.read32(0x10);
     expect(inspect(soc)).toMatch(/^Soc \{\n[^]* time: 1 ?ms\n +findings: 1 \(bus\//);

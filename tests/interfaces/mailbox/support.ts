@@ -30,9 +30,14 @@ const KINDS = ["mailbox", "msgmgr", "sci", "altera-mailbox"];
 /** What the checks of the mailbox blocks report in a tree, as `id node: message`. */
 export function checked(tree) {
   const found = [];
-  for (const { compatible, check } of builtInBindings.filter(({ kind }) => KINDS.includes(kind))) {
+  for (
+    const { compatible, accepts, check } of builtInBindings.filter(({ kind }) =>
+      KINDS.includes(kind)
+    )
+  ) {
     for (const node of tree.nodes()) {
       if (!node.compatible.some((id) => compatible.includes(id))) continue;
+      if (accepts?.(node) === false) continue;
       check(node, (rule, details, at = node) => {
         found.push(`${rule.id} ${at.baseName}: ${rule.message(details)}`);
       });
