@@ -19,8 +19,10 @@ export type BoardSource = () => Promise<{ readonly default: string }>;
 
 /** Some blocks of a family, which are loaded together. */
 export interface Blocks {
-  /** Matches every `compatible` string of these blocks. It may match others too. */
+  /** Matches every `compatible` string of these blocks, but those in `shared`. It may match others too. */
   readonly compatible: RegExp;
+  /** Strings of these blocks that another family has too, and that do not load them by themselves. */
+  readonly shared?: readonly string[];
   /** Imports the file that registers their bindings. */
   load(): Promise<unknown>;
 }

@@ -30,7 +30,8 @@ describe("the families", () => {
         await blocks.load();
         for (const it of [...builtInBindings, ...nodeChecks].filter((it) => !seen.has(it))) {
           seen.add(it);
-          unclaimed.push(...it.compatible.filter((id) => !blocks.compatible.test(id)));
+          const isClaimed = (id) => blocks.compatible.test(id) || blocks.shared?.includes(id);
+          unclaimed.push(...it.compatible.filter((id) => !isClaimed(id)));
         }
       }
       console.log(JSON.stringify({ loaded: seen.size, unclaimed }));`);

@@ -8,7 +8,8 @@ export const k3 = {
     am62: () => import("./boards/am62.dts", { with: { type: "text" } }),
   },
   blocks: [{
-    compatible: /^ti,(am6[245]|j72|k2g-sci$)/,
+    compatible: /^ti,(am6[245]|j72)/,
+    shared: ["ti,k2g-sci"],
     load: () => import("./bindings.ts"),
   }],
   hostCpus: () => import("./host_cpus.ts"),
