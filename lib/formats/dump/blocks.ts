@@ -21,6 +21,8 @@ export interface Entry {
   repeats?: boolean;
   /** Whether it is the first that a command to dump memory has printed. */
   readonly isAnswer?: boolean;
+  /** Whether some other command was typed between the row before and this one. */
+  readonly followsCommand?: boolean;
   /** For the line that says where a dump ends, the last row. */
   readonly ends?: Entry;
 }
@@ -79,6 +81,7 @@ class Finder {
   #latest: { block: Block; entry: Entry } | undefined;
   /** Whether the command has printed no row yet. */
   #awaitsAnswer = false;
+  #followsCommand = false;
   #devmem: { address?: string; width?: number } = {};
 
   constructor(file: string, given: Command | undefined) {
@@ -141,7 +144,14 @@ class Finder {
       this.#open.set(shape, block);
     }
     const isAnswer = row.isAsked || (this.#awaitsAnswer && this.#answers(row));
-    const entry = { line, address: row.address, row, isAnswer };
+    const entry = {
+      line,
+      address: row.address,
+      row,
+      isAnswer,
+      followsCommand: this.#followsCommand,
+    };
+    this.#followsCommand = false;
     block.entries.push(entry);
     if (isAnswer) this.#awaitsAnswer = false;
     // A stray row must not take the `*` or the end of the dump that it has broken into.
@@ -170,6 +180,7 @@ class Finder {
     const dumps = name !== undefined && !(name === "devmem" && DEVMEM_WRITE.test(options));
     if (!dumps && isTyped(text)) {
       this.#awaitsAnswer = false;
+      this.#followsCommand = true;
       this.#devmem = {};
       if (printsOtherBase(this.#command)) {
         this.#command = undefined;

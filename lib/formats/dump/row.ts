@@ -194,7 +194,8 @@ function tailOf(rest: string, style: Row["style"], size: number): Row["tail"] {
   if (rest === "") return "none";
   if (style === "plain" && /^\|.*\|$/.test(rest)) return "bars";
   if (style === "plain" && /^>.*<$/.test(rest)) return "text";
-  if (style === "colon" && rest.length <= size && !/^\w+(\s|$)/.test(rest)) return "text";
+  // A lone `?` is the prompt of U-Boot's `mm`.
+  if (style === "colon" && rest.length <= size && !/^(\w+|\?)(\s|$)/.test(rest)) return "text";
   return REMARK.test(rest) ? "none" : "junk";
 }
 

@@ -36,7 +36,8 @@ export function sift(
   for (const choose of choices) if (kept.length === 0) kept = choose();
   const taken = new Set(kept.flatMap(({ entries }) => entries));
   const doubted = blocks.flatMap(({ entries }) => entries)
-    .filter((entry) => !taken.has(entry) && entry.row && entry.row.tail !== "junk");
+    .filter((entry) => !taken.has(entry) && entry.row)
+    .filter((entry) => entry.row!.tail !== "junk" || isAnnotatedWord(entry));
   return { blocks: kept, doubted: doubted.map(({ line }) => line).sort((a, b) => a - b) };
 }
 
@@ -45,8 +46,15 @@ function isDump(run: Run): boolean {
   const { lead, style, address, bytes } = row!;
   if (isAnswer || run.some(({ row }) => row && hasCharacters(row))) return true;
   if (style === "colon" && address!.length < FULL_ADDRESS) return false;
+  if (run.every(isAnnotatedWord)) return false;
   return run.length > 1 ||
     (style !== "plain" && bytes.length >= CONVINCING_BYTES && kindOfLead(lead) === "none");
+}
+
+/** An address, one word and other text, as in a disassembly or at the prompts of U-Boot's `mm`. */
+function isAnnotatedWord({ row }: Entry): boolean {
+  return row?.tail === "junk" && row.style === "colon" && row.address!.length >= FULL_ADDRESS &&
+    row.bytes.length === row.width && kindOfLead(row.lead) === "none";
 }
 
 function isAlone([{ row }]: Run): boolean {
@@ -82,8 +90,10 @@ function runsOf({ entries }: Block): Run[] {
   return runs;
 }
 
-function continues({ address, row, ends }: Entry, before: Entry): boolean {
+function continues(entry: Entry, before: Entry): boolean {
+  const { address, row, ends } = entry;
   if (!row || !before.row) return ends === before;
+  if (entry.followsCommand && isAnnotatedWord(entry)) return false;
   if (!sameLead(row.lead, before.row.lead) && !hasCharacters(row)) return false;
   // Only all the rows together tell the base of their offsets.
   return (row.style === "plain" ? [16, 8, 10] : [16]).some((base) => {

@@ -202,3 +202,19 @@ describe("words in another base", () => {
     expect(dumpOf(lines).notes).toEqual([expect.stringMatching(/^d:2: .* left out/)]);
   });
 });
+
+describe("lines of one word and other text, after a dump", () => {
+  const dump = ["=> md 80000000 1", "80000000: 41424344    DCBA"];
+  const others = [
+    ["=> mm 80000004", "80000004: 11111111 ? 22222222", "80000008: 33333333 ? ."],
+    ["$ objdump -d x", "80000004:\te59f0010 \tldr\tr0, [pc]", "80000008:\te3a01000 \tmov\tr1, #0"],
+  ];
+  for (const lines of others) {
+    it(`are left out, with a note, after ${lines[0]}`, () => {
+      expect(read([...dump, ...lines])).toBe("80000000:44434241");
+      expect(dumpOf([...dump, ...lines]).notes).toEqual([
+        expect.stringMatching(/^d:4: .* left out/),
+      ]);
+    });
+  }
+});
