@@ -103,15 +103,19 @@ export const logPatterns: readonly LogPattern[] = [
   },
   {
     block: "smmu",
-    pattern: new RegExp(
-      "Unhandled context fault: fsr=(?<fsr>0x[\\da-f]+), iova=(?<at>0x[\\da-f]+), " +
-        "fsynr=(?<fsynr>0x[\\da-f]+)(?:, cbfrsynra=(?<source>0x[\\da-f]+))?",
-    ),
-    explain({ fsr, at, fsynr, source }, tree) {
+    // Older kernels and vendors' kernels print other fields, and in other orders.
+    pattern: /Unhandled context fault: (?<text>.*\biova=0x[\da-f]+(?:,? \w+=(?:0x[\da-f]+|\d+))*)/,
+    explain({ text }, tree) {
+      const pairs = [...text.matchAll(/(\w+)=(0x[\da-f]+|\d+)/g)];
+      const values = Object.fromEntries(
+        pairs.map(([, name, value]) => [name.toLowerCase(), value]),
+      );
+      const { fsr = 0, iova: at, fsynr = values.fsynr0, cbfrsynra: source = values.sid } = values;
       const kinds = Object.entries(status).filter(([, field]) => field.get(Number(fsr)));
-      const access = syndrome.isWrite.get(Number(fsynr)) ? "write to" : "read of";
+      const direction = syndrome.isWrite.get(Number(fsynr)) ? "a write to" : "a read of";
+      const access = fsynr === undefined ? "an access to" : direction;
       return {
-        meaning: `${kinds.map(([kind]) => kind).join(" and ") || "a fault"} on a ${access} the ` +
+        meaning: `${kinds.map(([kind]) => kind).join(" and ") || "a fault"} on ${access} the ` +
           `device address ${at}`,
         modules: source ? mastersWith(attributes.stream.get(Number(source)), tree) : [],
         fix: "give the device only addresses from dma_map_*(), mapped in that direction, and " +

@@ -45,6 +45,18 @@ describe("a kernel's log", () => {
     });
   });
 
+  it("reads an SMMU's fault whatever fields a kernel prints", async () => {
+    const meaningOf = async (fields) =>
+      (await explain(`arm-smmu 12000000.iommu: Unhandled context fault: ${fields}`)).meaning;
+    expect(await meaningOf("iova=0x00001000, fsynr=0x11, cb=0"))
+      .toBe("a fault on a write to the device address 0x00001000");
+    expect(await meaningOf("iova=0x00001000, cb=0, fsr=0x40000402, fsynr0=0x200001, fsynr1=0x0"))
+      .toBe("translation fault on a read of the device address 0x00001000");
+    expect(await meaningOf("iova=0x2000")).toBe(
+      "a fault on an access to the device address 0x2000",
+    );
+  });
+
   it("tells Linux's error numbers from the BPMP's own", async () => {
     expect((await explain("tegra-bpmp bpmp: failed to ping BPMP: -110")).meaning).toMatch(
       /^ETIMEDOUT/,
