@@ -2,7 +2,14 @@ import { formatTime, SocError, Stopped } from "../library.ts";
 import type { Command } from "./command.ts";
 import { readCommandFile } from "./command_file.ts";
 import { failureData, Interrupted, Located, rootCause } from "./failure.ts";
-import { splitCommands, splitRedirection, wholeLines, withoutPrompt } from "./line.ts";
+import {
+  gluedRedirection,
+  innermost,
+  splitCommands,
+  splitRedirection,
+  wholeLines,
+  withoutPrompt,
+} from "./line.ts";
 import { parseCommand, verbatimCommand } from "./parser.ts";
 import type { Session } from "./session.ts";
 import type { Outcome } from "./transcript.ts";
@@ -124,6 +131,13 @@ export class Interpreter {
 
   async #runRedirected(typed: string, print: boolean): Promise<Step> {
     const [text, tail] = splitRedirection(typed);
+    // `try` and `repeat` come here again with the command inside, which is told then.
+    const glued = text === innermost(text) && gluedRedirection(text);
+    if (glued) {
+      this.#session.output.note(
+        `note: ${glued} is an argument; a redirection has a blank after its sign`,
+      );
+    }
     if (tail === undefined) return await this.#run(text, typed, print);
     const { redirected } = await import("./redirection.ts");
     const { transcript } = this.#session;

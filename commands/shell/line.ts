@@ -95,6 +95,12 @@ export function splitRedirection(command: string): [string, string | undefined] 
   return [command.slice(0, sign.index).trimEnd(), command.slice(sign.index)];
 }
 
+/** A word such as `>out.txt`, which is an argument though it may be meant as a redirection. */
+export function gluedRedirection(command: string): string | undefined {
+  if (!/\s[>|]/.test(command) || /^(js|expect)\s/.test(innermost(command))) return undefined;
+  return rawWords(command).find(({ text }) => /^(>>?|\|)[\w./~$]/.test(text))?.text;
+}
+
 /** Splits a command into words. A backslash protects a blank, a quote or a semicolon. */
 export function splitWords(command: string): string[] {
   const words: string[] = [];

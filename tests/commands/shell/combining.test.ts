@@ -205,3 +205,11 @@ describe("a pasted prompt", () => {
     expect(await run("lab>")).toBe("");
   });
 });
+
+describe("a sign that touches its file", () => {
+  it("stays an argument, and a note says so unless it is quoted", async () => {
+    const { transcribe } = await tegra();
+    expect(await transcribe("clk list >clocks.txt")).toContain("note: >clocks.txt is an argument");
+    expect(await transcribe("echo '>a' -> >=")).toBe(">a -> >=\n");
+  });
+});
