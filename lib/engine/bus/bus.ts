@@ -1,13 +1,12 @@
-import { ADDRESS_LIMIT, type Region } from "./address_map.ts";
+import type { Region } from "./address_map.ts";
 import type { Internals } from "../internals.ts";
 import { checkRange, SocError } from "../support/errors.ts";
-import { hex } from "../support/format.ts";
-import type { ByteOrder, Initiator, Purpose } from "./initiator.ts";
+import type { ByteOrder, Initiator } from "./initiator.ts";
 import { type Page, PAGE_SIZE } from "./page.ts";
 import { PageCache } from "./page_cache.ts";
 import { Ram } from "./ram.ts";
-import { RegisterBank } from "../registers/bank.ts";
-import { type Access, rules } from "./rules.ts";
+import { Ranges } from "./ranges.ts";
+import type { Access } from "./rules.ts";
 import { PRINT, printed } from "../support/printed.ts";
 import { GIB } from "../support/units.ts";
 
@@ -18,9 +17,6 @@ const SLOW_READ_COST = 32;
 const WORD = new Uint8Array(4);
 const WORD_VIEW = new DataView(WORD.buffer);
 const NOWHERE: Region = { start: 0, end: 0, origin: 0, target: new Ram("nowhere", 0) };
-
-/** Called for each stretch of a block access that lies in one region; `done` bytes came before. */
-type Visit = (region: Region, offset: number, done: number, size: number) => void;
 
 /**
  * The address space as one initiator sees it. Accesses take no virtual time, except the reads of a
@@ -34,6 +30,7 @@ export class Bus {
   readonly #internals: Internals;
   readonly #littleEndian: boolean;
   readonly #pages: PageCache;
+  readonly #ranges: Ranges;
   readonly #polling: Internals["polling"];
   #swapped: Bus | undefined;
   readonly #listeners: Internals["accessListeners"];
@@ -47,6 +44,7 @@ export class Bus {
     this.initiator = initiator;
     this.byteOrder = byteOrder;
     this.#pages = new PageCache(initiator);
+    this.#ranges = new Ranges(internals, initiator, this.#pages);
     this.#littleEndian = byteOrder === "little";
   }
 
@@ -83,7 +81,7 @@ export class Bus {
   }
 
   read64(address: number): bigint {
-    if (!this.#admitsWide("read", address)) return 0n;
+    if (!this.#ranges.admitsWide("read", address)) return 0n;
     const first = BigInt(this.#read(address, 4));
     const second = BigInt(this.#read(address + 4, 4));
     return this.#littleEndian ? second << 32n | first : first << 32n | second;
@@ -112,8 +110,9 @@ export class Bus {
     if (typeof value !== "bigint" || value < -(2n ** 63n) || value >= 2n ** 64n) {
       throw new SocError(`a 64-bit value must be a bigint that fits 64 bits, not ${value}`);
     }
-    if (!this.#admitsWide("write", address)) return;
-    const [low, high] = [value, value >> 32n].map((half) => Number(BigInt.asUintN(32, half)));
+    if (!this.#ranges.admitsWide("write", address)) return;
+    const low = Number(BigInt.asUintN(32, value));
+    const high = Number(BigInt.asUintN(32, value >> 32n));
     this.#write(address, 4, this.#littleEndian ? low : high);
     this.#write(address + 4, 4, this.#littleEndian ? high : low);
   }
@@ -129,15 +128,7 @@ export class Bus {
   readInto(address: number, bytes: Uint8Array): boolean {
     const page = this.#cached(address, bytes.length);
     page?.copyOut(address & (PAGE_SIZE - 1), bytes, 0, bytes.length);
-    const isWhole = page !== undefined ||
-      this.#walk("read", address, bytes.length, ({ target }, offset, done, size) => {
-        if (target instanceof Ram) return target.copyOut(offset, bytes, done, size);
-        const width = wordWidth(offset, size);
-        for (let at = 0; at < size; at += width) {
-          const value = target.read(offset + at, width, true, this.initiator);
-          for (let i = 0; i < width; i++) bytes[done + at + i] = value >>> (8 * i);
-        }
-      }, bytes);
+    const isWhole = page !== undefined || this.#ranges.read(address, bytes);
     this.#polling.read(this.initiator, address, digestOf(bytes), SLOW_READ_COST);
     return isWhole;
   }
@@ -152,16 +143,7 @@ export class Bus {
       page.bytes.set(bytes, address & (PAGE_SIZE - 1));
       this.#written(page, address, bytes.length);
     }
-    return page !== undefined ||
-      this.#walk("write", address, bytes.length, ({ target }, offset, done, size) => {
-        if (target instanceof Ram) return target.copyIn(offset, bytes, done, size, this.initiator);
-        const width = wordWidth(offset, size);
-        for (let at = 0; at < size; at += width) {
-          let value = 0;
-          for (let i = 0; i < width; i++) value |= bytes[done + at + i] << (8 * i);
-          target.write(offset + at, width, true, this.initiator, value >>> 0);
-        }
-      }, bytes);
+    return page !== undefined || this.#ranges.write(address, bytes);
   }
 
   /** Looks at memory or registers with no side effect and no finding. Gaps show as zeros. */
@@ -184,26 +166,17 @@ export class Bus {
     const { length } = bytes;
     const page = this.#pages.find(address, length);
     if (page) return page.copyOut(address & (PAGE_SIZE - 1), bytes, 0, length);
-    bytes.fill(0);
-    this.#walk("peek", address, length, ({ target }, offset, done, size) => {
-      if (target instanceof Ram) target.copyOut(offset, bytes, done, size);
-      if (!(target instanceof RegisterBank)) return;
-      for (let i = 0; i < size; i++) bytes[done + i] = target.peek(offset + i, this.initiator);
-    });
+    this.#ranges.peek(address, bytes);
   }
 
   /** Whether memory or a bank of registers answers throughout a range. */
   isMapped(address: number, length: number): boolean {
-    return this.#walk("peek", address, length, () => {});
+    return this.#ranges.isMapped(address, length);
   }
 
   /** Whether a whole range is memory, as a pointer from a driver must be. */
   isRam(address: number, length: number): boolean {
-    let ram = true;
-    const visit: Visit = ({ target }) => {
-      ram &&= target instanceof Ram;
-    };
-    return this.#walk("peek", address, length, visit) && ram;
+    return this.#ranges.isRam(address, length);
   }
 
   #read(address: number, size: number): number {
@@ -296,101 +269,10 @@ export class Bus {
   #cached(address: number, size: number): Page | undefined {
     return this.#listeners.any ? undefined : this.#pages.find(address, size);
   }
-
-  #admitsWide(verb: Access["verb"], address: number): boolean {
-    let admitted = true;
-    const mapped = this.#walk("peek", address, 1, ({ target }, offset) => {
-      if (target instanceof RegisterBank) {
-        admitted = target.admitsWide(verb, offset, this.initiator);
-      }
-    });
-    return mapped ? admitted : this.#walk(verb, address, 1, () => {});
-  }
-
-  /** Visits a range region by region, up to a fault. Returns whether it had no gap. */
-  #walk(
-    purpose: Purpose,
-    address: number,
-    length: number,
-    visit: Visit,
-    bytes?: Uint8Array,
-  ): boolean {
-    this.#polling.depth++;
-    try {
-      return this.#visitRegions(purpose, address, length, visit, bytes);
-    } finally {
-      this.#polling.depth--;
-    }
-  }
-
-  #visitRegions(
-    purpose: Purpose,
-    address: number,
-    length: number,
-    visit: Visit,
-    bytes?: Uint8Array,
-  ): boolean {
-    checkAddress(address, length);
-    const { addressMap } = this.#internals;
-    const { translate } = this.initiator;
-    let whole = true;
-    for (let done = 0, size; done < length; done += size) {
-      const at = address + done;
-      const physical = translate ? translate(at, purpose) : at;
-      if (physical === undefined && purpose !== "peek") {
-        if (purpose === "read") bytes?.fill(0, done);
-        else if (bytes) this.initiator.onRefusedWrite?.(bytes.subarray(done));
-        return false;
-      }
-      size = translate ? Math.min(length - done, PAGE_SIZE - at % PAGE_SIZE) : length - done;
-      const region = physical === undefined ? undefined : addressMap.find(physical);
-      if (physical !== undefined) {
-        size = Math.min(size, (region?.end ?? addressMap.endOfGap(physical)) - physical);
-        if (region) visit(region, physical - region.origin, done, size);
-        if (region) this.#pages.remember(at, physical, region);
-        if (purpose !== "peek" && region) this.#announce(purpose, physical, size);
-        else if (purpose !== "peek" && whole) this.#reportGap({ verb: purpose, address: physical });
-      }
-      if (region) continue;
-      whole = false;
-      if (purpose === "read") bytes?.fill(0, done, done + size);
-    }
-    return whole;
-  }
-
-  #reportGap(access: Access): void {
-    const { addressMap, findings, holeListeners } = this.#internals;
-    const place = addressMap.describeGap(access.address);
-    const { name } = this.initiator;
-    const unit = addressMap.missingUnitAt(access.address);
-    if (unit) return findings.report(rules.noSuchUnit, { ...access, ...unit }, unit.device, name);
-    const missing = addressMap.missingRegisters.get(access.address);
-    if (missing) {
-      return findings.report(rules.noSuchRegister, { ...access, ...missing }, missing.device, name);
-    }
-    if (place) return findings.report(rules.notModelled, { ...access, place }, "bus", name);
-    findings.report(rules.unmapped, access, "bus", name);
-    holeListeners.call(access, this.initiator);
-  }
 }
 
 /** Stands for a block in the search for polling loops: its first word, and its last byte. */
 function digestOf(bytes: Uint8Array): number {
   const last = bytes.length > 4 ? bytes[bytes.length - 1] : 0;
   return ((bytes[0] | bytes[1] << 8 | bytes[2] << 16 | bytes[3] << 24) ^ last) >>> 0;
-}
-
-function wordWidth(offset: number, size: number): number {
-  return (offset | size) & 3 ? 1 : 4;
-}
-
-function checkAddress(address: number, length: number): void {
-  if (Number.isInteger(address) && address >= 0 && address + length <= ADDRESS_LIMIT) return;
-  if (typeof address === "bigint") {
-    throw new SocError("an address is a number, not a bigint", { hint: "convert it by Number()" });
-  }
-  const shown = Number.isInteger(address) && address >= 0 ? hex(address) : String(address);
-  throw new SocError(`${shown} is not an address: it must be a whole number below 2^48`, {
-    hint: address < 0 ? "bit operators give signed results; add `>>> 0`" : undefined,
-  });
 }
