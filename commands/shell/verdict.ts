@@ -41,7 +41,7 @@ export class Verdict {
   showFindings(): void {
     for (const finding of this.#unshown.splice(0)) this.#output.finding(finding);
     const { runner } = this.#target.current.soc.internals;
-    for (const failure of runner.takeUnseen()) this.#output.note(`note: ${failure}`);
+    for (const failure of runner.underWay.takeUnseen()) this.#output.note(`note: ${failure}`);
   }
 
   /** If `action` fails, shows the findings that led there, except those that its error lists. */

@@ -40,7 +40,7 @@ export function takeSnapshot(internals: Internals): Snapshot {
   internals.polling.reset();
   return {
     time: internals.scheduler.now,
-    unsaved: internals.runner.waits(),
+    unsaved: internals.runner.underWay.waits(),
     data: {
       layout: layoutOf(internals),
       state: internals.store.save(),
@@ -65,7 +65,7 @@ export function restoreSnapshot(internals: Internals, snapshot: Snapshot): void 
       hint: "boot it with the same options and devices as the one that the snapshot is of",
     });
   }
-  internals.runner.abandon("the machine was restored");
+  internals.runner.underWay.abandon("the machine was restored");
   internals.polling.reset();
   internals.store.load(state);
   internals.scheduler.load(snapshot.time, events);

@@ -2,18 +2,16 @@ import { checkRange, SocError } from "../support/errors.ts";
 import { formatTime } from "../support/format.ts";
 import { Awaiting } from "./awaiting.ts";
 import { Pending } from "./pending.ts";
-import { END_OF_TIME, type Entry, type Scheduler } from "./scheduler.ts";
+import { END_OF_TIME, type Scheduler } from "./scheduler.ts";
 import { type Steps, Task, type TaskOptions } from "./task.ts";
 import type { Timing } from "./timing.ts";
+import { describeWait, subjectOf, UnderWay } from "./under_way.ts";
 import { SECOND } from "../support/units.ts";
 import { type Diagnosis, Stopped, type Subject, WaitError } from "../diagnostics/wait_error.ts";
 
 const DEFAULT_TIMEOUT = 10 * SECOND;
 const EVENTS_IN_ONE_INSTANT = 1_000_000;
 const EVENTS_PER_CHECKPOINT = 1024;
-/** Tasks that wait for each other more deeply than this do so in a circle. */
-const DEEPEST_WAIT = 64;
-const UNSEEN_KEPT = 16;
 const ACCESSES_PER_CHECKPOINT = 1 << 18;
 
 /** Called after every so many events, and after very many bus accesses with no event between. */
@@ -43,14 +41,9 @@ export class Runner {
    */
   runCpuUntil: ((time: number) => void) | undefined;
   readonly awaiting: Awaiting = new Awaiting(this);
+  readonly underWay: UnderWay;
   readonly #explain: (about?: Subject) => Omit<Diagnosis, "waits">;
-  /** The operations and tasks under way, each with the event that would end it. */
-  readonly #live = new Map<Pending<unknown>, Entry | undefined>();
   readonly #spinners = new Set<() => void>();
-  readonly #unseen: { failed: Pending<unknown>; error: unknown }[] = [];
-  readonly #noteUnseen = (failed: Pending<unknown>, error: unknown): void => {
-    if (this.#unseen.push({ failed, error }) > UNSEEN_KEPT) this.#unseen.shift();
-  };
   #running = false;
   #tasksStarted = 0;
   #events = 0;
@@ -64,6 +57,7 @@ export class Runner {
   ) {
     this.scheduler = scheduler;
     this.timing = timing;
+    this.underWay = new UnderWay(scheduler, this.awaiting);
     this.#explain = explain;
   }
 
@@ -101,16 +95,16 @@ export class Runner {
   ): Pending<T> {
     const { timeout, about } = options;
     const operation = new Pending<T>(what);
-    operation.onUnseen = this.#noteUnseen;
+    operation.onUnseen = this.underWay.noteUnseen;
     operation.about = typeof about === "string" ? { parts: [about] } : about;
     const limit = timeout ?? guard;
     const expire = (): void => operation.reject(this.#timedOut(operation, limit));
-    return this.#track(operation, this.#bounded(limit), expire, timeout === undefined);
+    return this.underWay.track(operation, this.#bounded(limit), expire, timeout === undefined);
   }
 
   delay(nanoseconds: number): Pending<void> {
     const delay = new Pending<void>(() => `a delay of ${formatTime(nanoseconds)}`);
-    return this.#track(delay, nanoseconds, () => delay.resolve(), false);
+    return this.underWay.track(delay, nanoseconds, () => delay.resolve(), false);
   }
 
   until<T>(look: () => T, what: string, options?: WaitOptions): Pending<NonNullable<T>> {
@@ -144,7 +138,7 @@ export class Runner {
       oneLine(given ?? `${++this.#tasksStarted}`),
       background,
     );
-    return this.#track(task, Infinity, () => {}, true);
+    return this.underWay.track(task, Infinity, () => {}, true);
   }
 
   advance(nanoseconds: number): void {
@@ -225,7 +219,7 @@ export class Runner {
 
   /** Waits for every task that is not a background one, those they start included. */
   join(options?: WaitOptions): void {
-    for (const task of this.#live.keys()) {
+    for (const task of this.underWay.all()) {
       if (task instanceof Task && !task.background) this.wait(task, options);
     }
   }
@@ -238,50 +232,9 @@ export class Runner {
     });
   }
 
-  /** Says, once, which operations have failed without anybody taking their result. */
-  takeUnseen(): string[] {
-    return this.#unseen.splice(0).filter(({ failed }) => !failed.observed).map(
-      ({ failed, error }) => {
-        const message = error instanceof Error ? error.message : String(error);
-        return `nobody waited for ${failed.what}, which failed: ${message}`;
-      },
-    );
-  }
-
-  /** Who waits for what. */
-  waits(): string[] {
-    const live = [...this.#live.keys()];
-    const awaited = new Set(live.map((item) => item instanceof Task && item.awaited?.source));
-    return live.filter((item) => item instanceof Task || !awaited.has(item)).map(describe);
-  }
-
   /** With a subject, only what bears on that. */
   diagnose(about?: Subject): Diagnosis {
-    return { waits: this.waits(), ...this.#explain(about) };
-  }
-
-  /** Fails everything under way: code cannot follow its machine to another moment. */
-  abandon(reason: string): void {
-    for (const item of [...this.#live.keys()]) {
-      item.reject(new SocError(`${item.what} was abandoned: ${reason}`));
-    }
-    this.#unseen.length = 0;
-  }
-
-  #track<T>(item: Pending<T>, delay: number, expire: () => void, weak: boolean): Pending<T> {
-    const run = (): void => {
-      this.#live.set(item, undefined);
-      expire();
-    };
-    const entry = delay === Infinity ? undefined : this.scheduler.add(delay, { run }, 0, weak);
-    this.#live.set(item, entry);
-    item.awaiting = this.awaiting;
-    item.whenDone(() => {
-      const unused = this.#live.get(item);
-      if (unused) this.scheduler.remove(unused);
-      this.#live.delete(item);
-    });
-    return item;
+    return { waits: this.underWay.waits(), ...this.#explain(about) };
   }
 
   #bounded(timeout: number): number {
@@ -345,20 +298,8 @@ export class Runner {
 
   #failure(reason: WaitError["reason"], headline: string, item: Pending<unknown>): WaitError {
     const about = subjectOf(item);
-    return new WaitError(reason, `${headline}: ${describe(item)}`, this.diagnose(about), about);
+    return new WaitError(reason, `${headline}: ${describeWait(item)}`, this.diagnose(about), about);
   }
-}
-
-/** A task waits on whatever its operation does. */
-function subjectOf(item: Pending<unknown>, depth = 0): Subject | undefined {
-  const awaited = item instanceof Task ? item.awaited?.source : undefined;
-  return awaited && depth < DEEPEST_WAIT ? subjectOf(awaited, depth + 1) : item.about;
-}
-
-function describe(item: Pending<unknown>): string {
-  return item instanceof Task
-    ? `${item.what} ${item.awaited ? `waits for ${item.awaited.what}` : "is ready to run"}`
-    : `the host waits for ${item.what}`;
 }
 
 /** A user's words must not start a line of a report. */
