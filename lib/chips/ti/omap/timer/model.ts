@@ -5,14 +5,12 @@ import type { Initiator } from "../../../../engine/bus/initiator.ts";
 import type { InterruptLine } from "../../../../engine/bus/interrupt.ts";
 import { Listeners } from "../../../../engine/support/listeners.ts";
 import type { RegisterHooks } from "../../../../engine/registers/layout.ts";
-import { SECOND } from "../../../../engine/support/units.ts";
 import type { DeviceContext } from "../../../../platform/binding.ts";
 import { Device } from "../../../../platform/device.ts";
 import { controlModuleOf } from "../control/layout.ts";
 import { OmapControl } from "../control/model.ts";
 import { interconnectOf } from "../l3/model.ts";
-import type { ClockSource } from "../prcm/layout.ts";
-import { type ModuleClock, moduleClockOf } from "../prcm/model.ts";
+import { TimerClock, type TimerFeed } from "./clock.ts";
 import {
   advance,
   corrects,
@@ -32,7 +30,6 @@ import {
   lackedBy,
   POSTED,
   prescalerOf,
-  sourcesOf,
   tclr,
   triggers,
   tsicr,
@@ -41,30 +38,17 @@ import {
   WRAP,
 } from "./layout.ts";
 import { type Pace, setRate, ticksAt, timeOf } from "./pace.ts";
+import { noPostedWrites, PostedWrites } from "./posted.ts";
 import { rules } from "./rules.ts";
 
-/** How many cycles of the timer's clock a posted write takes. */
-const POSTING_CYCLES = 2.5;
-
 const newStatus = () => ({ enabled: 0, wakes: 0, captured: 0, ticks: 0, unseen: false });
-
-/** @internal A timer's clock on a chip where no PRCM gives it. */
-export interface TimerFeed {
-  /** Called after each change. */
-  readonly listeners: Listeners<[]>;
-  source(): ClockSource;
-  /** Why it does not run, or "". */
-  whyStopped(): string;
-}
 
 /** A dual-mode timer. Its counter is computed from the time, so only interrupts cost anything. */
 export class DmTimer extends Device {
   override readonly standIns: readonly string[];
   readonly #variant: Variant;
   readonly #address = this.window().address;
-  readonly #clock: ModuleClock | undefined;
-  readonly #onlySource: ClockSource;
-  #feed: TimerFeed | undefined;
+  readonly #clock: TimerClock;
   readonly #line: InterruptLine = this.interrupt(0, { name: "timer" });
   readonly #regs: Record<string, number>;
   readonly #setup: Setup = this.keep(newSetup(), "setup");
@@ -73,10 +57,7 @@ export class DmTimer extends Device {
   readonly #status = this.keep(newStatus(), "status");
   readonly #pace: Pace = this.keep({ rate: 0, cycles: 0, span: 1, prescaler: 1, epoch: 0 }, "pace");
   readonly #pin = this.keep({ input: false }, "pin");
-  readonly #posted = this.keep(
-    { until: new Float64Array(POSTED.length), values: new Uint32Array(POSTED.length) },
-    "posted",
-  );
+  readonly #posted = new PostedWrites(this.keep(noPostedWrites(), "posted"));
   /** The idle mode that a soft reset has cleared, until TIOCP_CFG is written again. */
   readonly #idle = this.keep({ lostMode: 0 }, "idle");
   readonly #scratch = newCount();
@@ -86,13 +67,12 @@ export class DmTimer extends Device {
   constructor(context: DeviceContext) {
     super(context);
     this.#variant = variantOf(this.node, context.compatible);
-    this.#onlySource = sourcesOf(this.node)[0];
+    this.#clock = new TimerClock(context, this.node);
     this.standIns = [
       "a posted write acts at once, and is pending for 2.5 cycles or until TWPS has shown it",
-      this.#guess ?? "the system clock has the rate of the chip's usual crystal",
+      this.#clock.guess ?? "the system clock has the rate of the chip's usual crystal",
     ];
-    this.#clock = moduleClockOf(context, this.node);
-    this.#clock?.listeners.add(() => this.#change(() => this.#followClock()));
+    this.#clock.module?.listeners.add(() => this.#change(() => this.#followClock()));
     this.#followClock();
     const { layout } = this.#variant;
     const hooks = Object.entries({ ...this.#systemHooks(), ...this.#counterHooks() })
@@ -133,7 +113,7 @@ export class DmTimer extends Device {
     return describeTimer(this.#setup, count, {
       name: this.name,
       address: this.#address,
-      source: this.#source?.name ?? null,
+      source: this.#clock.source?.name ?? null,
       rate: this.#pace.rate,
       enabled: this.#status.enabled,
       nextOverflow: next === Infinity ? null : next - this.machine.now,
@@ -166,7 +146,9 @@ export class DmTimer extends Device {
       });
     }
     if (this.#status.wakes !== 0) this.#checkIdleMode();
-    if (this.#pace.rate === 0) return this.report(rules.noClock, { reason: this.#whyNoClock() });
+    if (this.#pace.rate === 0) {
+      return this.report(rules.noClock, { reason: this.#clock.whyStopped() });
+    }
     if (!tclr.ar.get(control)) return;
     if (count.tcrr < tldr - 1) {
       const wait = this.#timeAfter(WRAP - count.tcrr) - this.machine.now;
@@ -178,22 +160,17 @@ export class DmTimer extends Device {
   }
 
   override notes(): string[] {
-    return this.#guess && this.#now().running ? [`${this.name} runs, and ${this.#guess}`] : [];
+    const { guess } = this.#clock;
+    return guess && this.#now().running ? [`${this.name} runs, and ${guess}`] : [];
   }
 
   /** @internal For a subclass's constructor: has it count this clock. */
   protected feedFrom(feed: TimerFeed): void {
-    this.#feed = feed;
+    this.#clock.feed = feed;
     this.#followClock();
     feed.listeners.add(() => {
-      if (this.#rate !== this.#pace.rate) this.#change(() => this.#followClock());
+      if (this.#clock.rate !== this.#pace.rate) this.#change(() => this.#followClock());
     });
-  }
-
-  get #guess(): string | undefined {
-    const { guessed, rate } = this.#onlySource;
-    if (!guessed) return undefined;
-    return `its rate of ${rate / 1e6} MHz is a guess; a fixed-clock in its clocks would set it`;
   }
 
   #checkIdleMode(): void {
@@ -291,11 +268,9 @@ export class DmTimer extends Device {
       tcvr: { value: () => this.#now().tcvr, onWrite: (value) => count.tcvr = value },
       tocr: { value: () => this.#now().tocr, onWrite: (value) => count.tocr = value & 0xff_ffff },
       twps: {
-        value: () => this.#pendingWrites(),
+        value: () => this.#posted.pendingBits(this.machine.now),
         // Accesses take no time here, so a poll stands for the time that it would take.
-        onRead: () => {
-          this.#posted.until.fill(0);
-        },
+        onRead: () => this.#posted.finish(),
       },
     };
   }
@@ -318,24 +293,14 @@ export class DmTimer extends Device {
   }
 
   #post(bit: number, value: number, from: Initiator): void {
-    const { until, values } = this.#posted;
-    const { rate } = this.#pace;
     const { now } = this.machine;
-    const posted = tsicr.posted.get(this.#regs.tsicr) === 1;
-    if (posted && now < until[bit] && values[bit] !== value) {
-      const details = { register: datasheetName(POSTED[bit]), lost: values[bit], bit };
+    const isPosted = tsicr.posted.get(this.#regs.tsicr) === 1;
+    const lost = this.#posted.pendingValue(bit, now);
+    if (isPosted && lost !== undefined && lost !== value) {
+      const details = { register: datasheetName(POSTED[bit]), lost, bit };
       this.report(rules.writePending, { ...details, twps: this.#at("twps") }, from);
     }
-    until[bit] = posted && rate > 0 ? now + Math.ceil(POSTING_CYCLES * SECOND / rate) : 0;
-    values[bit] = value;
-  }
-
-  #pendingWrites(): number {
-    let bits = 0;
-    for (let bit = 0; bit < POSTED.length; bit++) {
-      if (this.machine.now < this.#posted.until[bit]) bits |= 1 << bit;
-    }
-    return bits;
+    this.#posted.add(bit, value, now, isPosted ? this.#pace.rate : 0);
   }
 
   #control(value: number, from: Initiator): void {
@@ -373,36 +338,16 @@ export class DmTimer extends Device {
     Object.assign(this.#count, newCount());
     Object.assign(this.#status, newStatus());
     Object.assign(this.#regs, { tiocpCfg: 0, tcar1: 0, tcar2: 0, tsicr: tsicr.posted.mask });
-    this.#posted.until.fill(0);
+    this.#posted.finish();
     this.#pace.prescaler = 1;
     this.#restartPace();
   }
 
-  get #source(): ClockSource | undefined {
-    if (this.#feed) return this.#feed.source();
-    return this.#clock?.spec.selector ? this.#clock.source : this.#onlySource;
-  }
-
-  get #rate(): number {
-    return this.#whyNoClock() ? 0 : this.#source!.rate;
-  }
-
   #followClock(): void {
-    const rate = this.#rate;
+    const rate = this.#clock.rate;
     if (rate === this.#pace.rate) return;
     setRate(this.#pace, rate);
     this.#restartPace();
-  }
-
-  #whyNoClock(): string {
-    const clock = this.#clock;
-    const source = this.#source;
-    if (!clock) return this.#feed?.whyStopped() ?? "";
-    if (!clock.on) return "its module's clock is off";
-    if (!source) return `its clock source, number ${clock.selection}, is not modelled`;
-    return clock.state.oscillatorOff && source.fromOscillator
-      ? `its source, ${source.name}, stops with the main oscillator in deep sleep`
-      : "";
   }
 
   #restartPace(): void {
