@@ -12,12 +12,13 @@ import { Device } from "../../../../platform/device.ts";
 import { type ModuleClock, moduleClockOf } from "../prcm/model.ts";
 import type { IommuFault, IommuInfo, IommuTlbEntry } from "./info.ts";
 import * as layout from "./layout.ts";
-import { cam, control, faults, type IommuFaultKind, lock, mmu } from "./layout.ts";
+import { control, faults, type IommuFaultKind, lock, mmu } from "./layout.ts";
 import { type FaultDetails, rules } from "./rules.ts";
 import { StaleUses } from "./stale_uses.ts";
 import * as tables from "./tables.ts";
 import type { IommuMapping, IommuWalk, WordReader } from "./tables.ts";
-import { emptyTlb, MISS, MULTI_HIT, sizeOf, Tlb } from "./tlb.ts";
+import { emptyTlb, MISS, MULTI_HIT, Tlb } from "./tlb.ts";
+import { TlbUpkeep } from "./tlb_upkeep.ts";
 
 /** Stand-in: from the release of a stalled access to its second try, in nanoseconds. */
 const RETRY_LATENCY = 200;
@@ -39,6 +40,7 @@ export class OmapIommu extends Device {
     data: null as Uint8Array | null,
   });
   readonly #staleUses = new StaleUses(this.machine, this.name);
+  readonly #upkeep: TlbUpkeep;
   readonly #line = this.interrupt(0, { name: "fault" });
   readonly #retry = this.event("retry", () => this.#tryAgain());
   readonly #traceFault = this.tracePoint("fault", (address, bit) => {
@@ -79,6 +81,14 @@ export class OmapIommu extends Device {
         readCam: { value: () => this.#tlb.words.cam[lock.victim.get(this.#regs.lock)] ?? 0 },
         readRam: { value: () => this.#tlb.words.ram[lock.victim.get(this.#regs.lock)] ?? 0 },
       },
+    });
+    this.#upkeep = new TlbUpkeep({
+      tlb: this.#tlb,
+      staleUses: this.#staleUses,
+      regs: this.#regs,
+      bus: this.bus,
+      read: this.#read,
+      report: (rule, details, from) => this.report(rule, details, from),
     });
     this.#regs.revision = this.#routing ? 0x30 : this.#canErrorBack ? 0x21 : 0x20;
     this.#system = this.#routing && this.#mapSystem(context, this.#routing);
@@ -128,8 +138,7 @@ export class OmapIommu extends Device {
   /** @internal The MMU's reset line, or its soft reset. */
   reset(): void {
     for (const register of layout.CLEARED_BY_RESET) this.#regs[register] = 0;
-    this.#tlb.clear();
-    this.#staleUses.flushed(undefined, []);
+    this.#upkeep.clear();
     this.#onRemap.call();
     this.#release();
     this.#update();
@@ -154,13 +163,7 @@ export class OmapIommu extends Device {
 
   /** @internal How many entries of the TLB are from descriptors that have changed since. */
   countChangedEntries(): number {
-    const tlb = this.#tlb;
-    let count = 0;
-    for (let index = 0; index < tlb.size; index++) {
-      const tag = tlb.words.cam[index];
-      if (cam.valid.get(tag) && tlb.isWalked(index) && !this.#isUnchanged(index, tag)) count++;
-    }
-    return count;
+    return this.#upkeep.countChangedEntries();
   }
 
   /** @internal Whether its clock, which is its master's too, is off. */
@@ -241,11 +244,11 @@ export class OmapIommu extends Device {
     if (!this.#enabled) return address;
     if (!this.#routed) return this.#bypass(address, from);
     const index = this.#tlb.find(address);
-    if (index >= 0) return this.#hit(index, address, from);
+    if (index >= 0) return this.#upkeep.hit(index, address, from);
     if (index === MULTI_HIT) return this.#fault("multiHitFault", address, purpose, from, null);
     if (!this.#walks) return this.#fault("tlbMiss", address, purpose, from, null);
     const walk = this.walk(address);
-    if (walk.physical !== null) return this.#fill(walk, from);
+    if (walk.physical !== null) return this.#upkeep.fill(walk, from);
     const kind = walk.steps.at(-1)!.kind === "invalid" ? "translationFault" : "tableWalkFault";
     return this.#fault(kind, address, purpose, from, walk);
   }
@@ -272,7 +275,7 @@ export class OmapIommu extends Device {
       this.#latch("emuMiss", address, from);
       const fault = { kind: "emuMiss", address, verb: purpose, master: from.name, walk } as const;
       this.report(rules.busError, this.#explain(fault), from);
-    } else if (walk && control.emuTlbUpdate.get(this.#regs.cntl)) this.#fill(walk, from);
+    } else if (walk && control.emuTlbUpdate.get(this.#regs.cntl)) this.#upkeep.fill(walk, from);
     return physical;
   }
 
@@ -283,71 +286,17 @@ export class OmapIommu extends Device {
     return address;
   }
 
-  #hit(index: number, address: number, from: Initiator): number {
-    const physical = this.#tlb.translate(index, address);
-    if (!this.#tlb.isWalked(index) || this.#isUnchanged(index, address)) return physical;
-    const page = this.#tlb.pageOf(index);
-    const now = this.walk(address);
-    if (now.physical !== physical && !this.#staleUses.has(page)) {
-      this.#staleUses.add(page, { index, address, physical, walk: tables.describeWalk(now) }, from);
-    }
-    return physical;
-  }
-
-  /** Flushes the entries for an address, or all that are not preserved. */
   #flush(address?: number): void {
-    const tlb = this.#tlb;
-    const dropped = address === undefined ? tlb.flushAll() : tlb.flush(address);
-    const fresh = dropped
-      .filter((index) =>
-        tlb.isWalked(index) && this.#isUnchanged(index, tlb.pageOf(index).address)
-      );
-    this.#staleUses.flushed(address, fresh.map((index) => tlb.pageOf(index)));
+    this.#upkeep.flush(address);
     this.#onRemap.call();
-  }
-
-  /** Whether the descriptors of an entry are as the walker read them. It does not allocate. */
-  #isUnchanged(index: number, address: number): boolean {
-    const { ttb, first, second } = this.#tlb.words;
-    if (ttb[index] !== this.#regs.ttb) return false;
-    if (this.bus.read32(tables.firstLevel(ttb[index], address)) !== first[index]) return false;
-    return !tables.isTable(first[index]) ||
-      this.bus.read32(tables.secondLevel(first[index], address)) === second[index];
-  }
-
-  #fill(walk: IommuWalk, from: Initiator): number {
-    const last = walk.steps.at(-1)!;
-    const copy = tables.missingCopy(this.#read, last);
-    if (copy !== undefined) {
-      this.report(rules.notRepeated, { ...last, descriptor: last.descriptor!, copy }, from);
-    }
-    const { size } = this.#tlb;
-    const base = lock.base.get(this.#regs.lock);
-    const unlocked = (index: number): number => index < base || index >= size ? base : index;
-    const victim = unlocked(lock.victim.get(this.#regs.lock));
-    if (victim < size) this.#tlb.fill(victim, this.#regs.ttb, walk);
-    this.#regs.lock = lock.victim.put(unlocked(victim + 1), this.#regs.lock);
-    return walk.physical!;
   }
 
   #load(from: Initiator): void {
-    const { cam: tag, ram: frame } = this.#regs;
-    const tlb = this.#tlb;
-    const index = lock.victim.get(this.#regs.lock);
-    const base = lock.base.get(this.#regs.lock);
-    if (index >= tlb.size) return this.report(rules.noSuchEntry, { index, size: tlb.size }, from);
-    const [address, physical, old] = [tag, frame, tlb.words.cam[index]]
-      .map((word) => tables.roundDown(word, 0x1000));
-    if (index < base && cam.valid.get(tlb.words.cam[index])) {
-      this.report(rules.lockedOverwritten, { index, base, address: old }, from);
-    }
-    if (cam.valid.get(tag) && (address | physical) & sizeOf(tag) - 1) {
-      this.report(rules.entryMisaligned, { address, physical, size: sizeOf(tag) }, from);
-    }
-    tlb.load(index, tag, frame);
+    const index = this.#upkeep.load(from);
+    if (index === undefined) return;
     this.#onRemap.call();
     const { last } = this.#state;
-    if (last?.kind === "tlbMiss" && tlb.covers(index, last.address)) this.#release();
+    if (last?.kind === "tlbMiss" && this.#tlb.covers(index, last.address)) this.#release();
   }
 
   #checkRoot(ttb: number, from: Initiator): void {
