@@ -52,7 +52,7 @@ const filters = {
   match: option("TEXT", text, "only the entries that contain this text"),
   since: option("TIME", duration, "only from this time on"),
   until: option("TIME", duration, "only up to this time"),
-  last: option("N", upTo(2 ** 22), "only the newest N entries"),
+  last: option("N", upTo(2 ** 22, "the trace is kept in memory"), "only the newest N entries"),
 };
 const all = flag("every entry that the trace has kept");
 type Filters = { [K in keyof typeof filters]: typeof filters[K]["value"] };

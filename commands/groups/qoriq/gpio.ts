@@ -6,7 +6,7 @@ import { oneOf, upTo } from "../../shell/types.ts";
 import { deviceOf, partCalled, partName, partsOf } from "./quicc_parts.ts";
 
 const port = partName(GpioPort);
-const pin = one(upTo(31));
+const pin = one(upTo(31, "a port has at most 32 pins"));
 const MODE_LETTERS = { input: "i", output: "o", "open-drain": "d", peripheral: "p" };
 
 /** What the board can do to a pin. */

@@ -124,7 +124,7 @@ export const commands = [
   command({
     words: "quicc brg",
     summary: "Set a baud rate generator to the nearest possible rate; 0 stops it.",
-    args: { generator: one(upTo(16)), rate: one(rate) },
+    args: { generator: one(upTo(16, "an engine has at most 16 generators")), rate: one(rate) },
     example: "quicc brg 3 1.8432MHz",
     board: "mpc885",
     run: ({ soc }, { generator, rate }) => (

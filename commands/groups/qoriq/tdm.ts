@@ -11,7 +11,7 @@ import { columns, counted, table } from "../../shell/style.ts";
 import { device, oneOf, upTo } from "../../shell/types.ts";
 import { bytesFlag, data, dataOf, partsOf, showBytes } from "./quicc_parts.ts";
 
-const channel = one(upTo(63));
+const channel = one(upTo(63, "a QMC has 64 channels"));
 const qmc = option("NAME", device, "the controller, if there are several");
 
 const channelOf = (soc: Soc, name: string | undefined, id: number): QmcChannelDriver =>
