@@ -11,8 +11,9 @@ export type { StackFrame } from "./execution/backtrace.ts";
 export type { CpuInfo, ExecuteOptions } from "./execution/executor.ts";
 export type { CodePlace, Registers as CpuRegisters } from "./execution/program.ts";
 export { buildFirmware, type Firmware, type FirmwareSpec, readFirmware } from "./image.ts";
-export { RemoteCore, type RemoteCoreInfo } from "./model/core.ts";
+export { RemoteCore } from "./model/core.ts";
 export type { CoreContext, CoreProgram, RpmsgHandler } from "./model/program.ts";
+export type { RemoteCoreInfo } from "./model/state.ts";
 export {
   describeResource,
   type Resource,

@@ -3,9 +3,6 @@ import { SocError } from "../../../engine/support/errors.ts";
 import { hex } from "../../../engine/support/format.ts";
 import type { Translate } from "../../../engine/bus/initiator.ts";
 import type { Interrupt } from "../../../engine/bus/interrupt.ts";
-import type { Pending } from "../../../engine/time/pending.ts";
-import type { Steps } from "../../../engine/time/task.ts";
-import { MICROSECOND } from "../../../engine/support/units.ts";
 import { Device } from "../../../platform/device.ts";
 import type { DeviceContext } from "../../../platform/binding.ts";
 import type { StackFrame } from "../execution/backtrace.ts";
@@ -16,44 +13,9 @@ import { TO_CORE, TO_HOST } from "../rpmsg.ts";
 import { rules } from "../rules.ts";
 import type { SharedMemory } from "../tree.ts";
 import { executingIn, listCore } from "../execution/choice.ts";
-import { type CoreContext, type CoreProgram, echo, echoFor } from "./program.ts";
-import { RpmsgDevice } from "./rpmsg.ts";
-import { findTable, type LoadedTable, tableAt } from "./search.ts";
-
-/** Stand-ins: from the end of reset to the firmware's start, and the time for each message. */
-const START_LATENCY = 100 * MICROSECOND;
-const STEP_LATENCY = 2 * MICROSECOND;
-
-/** Thrown through the core's own code by an access that faults. */
-const CUT_SHORT = new Error("a remote core's access has faulted");
-
-const initialState = () => ({
-  phase: "reset" as "reset" | "starting" | "running" | "crashed",
-  bootAddress: 0,
-  frozen: false,
-  reason: null as string | null,
-  table: null as LoadedTable | null,
-  /** How much of the trace buffer is written. */
-  logged: 0,
-  /** Whether its crash has yet to be logged. */
-  dying: false,
-  /** Mailbox messages that wait to be sent. */
-  signals: [] as number[],
-});
-
-/** A remote core as inspection shows it. */
-export interface RemoteCoreInfo {
-  readonly name: string;
-  /** `stalled` is by `stall`, by its IOMMU or for want of a clock. */
-  readonly state: "reset" | "starting" | "running" | "stalled" | "crashed";
-  /** Why it crashed. */
-  readonly reason: string | null;
-  readonly bootAddress: number;
-  /** The device address at which it found its resource table. */
-  readonly table: number | null;
-  /** Its cores that have started, if it executes its image's own instructions. */
-  readonly cpus?: readonly CpuInfo[];
-}
+import { PlayedFirmware } from "./played.ts";
+import { type CoreProgram, echo } from "./program.ts";
+import { initialState, type RemoteCoreInfo } from "./state.ts";
 
 /**
  * A processor beside the host. Unless it is told to `execute`, it runs no instructions: a TypeScript
@@ -73,27 +35,34 @@ export abstract class RemoteCore extends Device {
     "the time to start and to handle a message",
     "the core finds its resource table by searching the memory that it sees",
   ];
-  readonly #state: ReturnType<typeof initialState>;
-  readonly #rpmsg = new RpmsgDevice(this.machine, this.name, {
+  readonly #state = initialState();
+  readonly #played: PlayedFirmware = new PlayedFirmware({
+    machine: this.machine,
+    name: this.name,
     bus: this.bus,
-    table: () => this.#state.table,
-    kickHost: (ring) => this.signal(ring),
-    obstacle: () => this.#condition === "running" ? null : this.#condition,
+    state: this.#state,
+    next: this.event("work", () => this.#played.work()),
+    latency: (nanoseconds) => this.latency(nanoseconds),
+    condition: () => this.#condition,
+    isUnavailable: () => this.held || this.#active !== undefined || this.#standsAside,
+    visibleMemory: () => this.visibleMemory(),
+    openMailbox: () => this.openMailbox(),
+    readMailbox: () => this.readMailbox(),
+    writeMailbox: (message) => this.writeMailbox(message),
+    signal: (message) => this.signal(message),
+    wake: () => this.wake(),
+    crash: (reason) => this.crash(reason),
+    haltWithoutCode: (address) => this.#haltWithoutCode(address),
+    note: (text) => this.#note(text),
   });
-  readonly #next = this.event("work", () => this.#work());
   readonly #traceState = this.tracePoint("core", (_, __, bytes) => new TextDecoder().decode(bytes));
-  #program: CoreProgram = echo;
-  #tableAddress: number | undefined;
-  #task: Pending<void> | undefined;
-  #line: Interrupt | undefined;
-  #inProgram = false;
   #executor: Executor | undefined;
   #standsAside = false;
 
   /** `stateName` is for a subclass whose own state is called `state` in older snapshots. */
   constructor(context: DeviceContext, stateName = "state") {
     super(context);
-    this.#state = this.keep(initialState(), stateName);
+    this.keep(this.#state, stateName);
     listCore(this.machine, this);
   }
 
@@ -103,8 +72,7 @@ export abstract class RemoteCore extends Device {
    */
   play(program: CoreProgram = echo, { table }: { readonly table?: number } = {}): void {
     if (typeof program !== "function") throw new SocError("a core's program is a function");
-    this.#program = program;
-    this.#tableAddress = table;
+    this.#played.choose(program, table);
     this.#executor?.choose(undefined);
   }
 
@@ -169,7 +137,7 @@ export abstract class RemoteCore extends Device {
   /** @internal Leaves its work to a C driver for good: no program of ours runs on it any more. */
   standAside(): void {
     this.#standsAside = true;
-    this.#endTask();
+    this.#played.endTask();
     if (this.#state.phase === "starting") this.#state.phase = "running";
   }
 
@@ -200,10 +168,7 @@ export abstract class RemoteCore extends Device {
     if (reason !== null) {
       this.report(rules.crashed, { core: this.name, reason }, this.bus.initiator);
     } else if (this.#state.frozen) this.report(rules.frozen, { core: this.name });
-    else if (this.#active || this.#standsAside) return;
-    else if (this.#condition === "running" && !this.#next.isScheduled() && !this.#line?.raised) {
-      this.#rpmsg.explainIdleness();
-    }
+    else if (!this.#active && !this.#standsAside) this.#played.explainIdleness();
   }
 
   /** @internal Where it starts. */
@@ -250,9 +215,7 @@ export abstract class RemoteCore extends Device {
   /** @internal Drives its reset input. */
   protected setReset(asserted: boolean): void {
     if (asserted === this.inReset) return;
-    this.#endTask();
-    this.#next.cancel();
-    this.#rpmsg.reset();
+    this.#played.reset();
     const { bootAddress } = this;
     this.machine.internals.upsets.end(stallPoint(this.name));
     const cleared = { frozen: false, reason: null, table: null, logged: 0, dying: false };
@@ -262,7 +225,7 @@ export abstract class RemoteCore extends Device {
     if (asserted) this.machine.internals.stopListeners.call(this.bus.initiator, "was reset");
     this.#executor?.setReset(asserted);
     if (this.#active || (this.#standsAside && !asserted)) this.#state.phase = "running";
-    else if (!asserted) this.#next.after(this.latency(START_LATENCY));
+    else if (!asserted) this.#played.scheduleStart();
   }
 
   /** @internal For the hook of its boot register. */
@@ -273,11 +236,7 @@ export abstract class RemoteCore extends Device {
 
   /** @internal Connects its mailbox's interrupt. */
   protected listenTo(line: Interrupt): void {
-    if (line === this.#line) return;
-    (this.#line = line).handle(
-      () => this.#work(),
-      () => this.#state.phase !== "starting" && this.#canRun,
-    );
+    this.#played.listenTo(line);
   }
 
   /** @internal Sets its view of the bus. It reacts to an access that `translate` refuses. */
@@ -289,14 +248,14 @@ export abstract class RemoteCore extends Device {
       if (this.#state.phase === "crashed") {
         Object.assign(this.#state, { dying: false, signals: [] });
       } else if (!this.held) this.crash(`bus error on a ${purpose} at ${hex(address)}`);
-      if (this.#inProgram) throw CUT_SHORT;
+      this.#played.cutShort();
       return undefined;
     };
   }
 
   /** @internal A mailbox message that should name a ring. */
   protected kicked(ring: number): void {
-    if (ring === TO_HOST || ring === TO_CORE) this.#rpmsg.kick(ring);
+    if (ring === TO_HOST || ring === TO_CORE) this.#played.kick(ring);
     else this.report(rules.unknownKick, { core: this.name, message: ring });
   }
 
@@ -308,7 +267,7 @@ export abstract class RemoteCore extends Device {
   /** @internal Has it look for work shortly. */
   protected wake(): void {
     if (this.#active) return this.#active.wake();
-    if (!this.inReset && !this.#next.isScheduled()) this.#next.after(this.latency(STEP_LATENCY));
+    if (!this.inReset) this.#played.scheduleStep();
   }
 
   /** Its executor, while it executes. */
@@ -333,123 +292,20 @@ export abstract class RemoteCore extends Device {
     return phase !== "reset" && phase !== "crashed" && (frozen || this.held) ? "stalled" : phase;
   }
 
-  get #canRun(): boolean {
-    const { phase, frozen, dying, signals } = this.#state;
-    if (phase === "reset" || frozen || this.held || this.#active) return false;
-    if (this.#standsAside) return false;
-    return phase !== "crashed" || dying || signals.length > 0;
-  }
-
-  #work(): void {
-    const state = this.#state;
-    if (!this.#canRun) return;
-    this.#inProgram = true;
-    try {
-      if (state.phase === "starting") this.#start();
-      if (!this.#canRun) return;
-      if (state.dying) this.#log(`crashed: ${state.reason}`);
-      state.dying = false;
-      if (this.#line?.raised) this.readMailbox();
-      // An interrupt in the middle of a message does not speed the next one up.
-      const free = state.phase === "running" && !this.#next.isScheduled();
-      if (free && this.#rpmsg.step()) this.wake();
-      while (state.signals.length > 0 && this.writeMailbox(state.signals[0])) state.signals.shift();
-    } catch (error) {
-      if (error === CUT_SHORT) return;
-      if (state.phase !== "crashed") this.crash("its program threw");
-      throw error;
-    } finally {
-      this.#inProgram = false;
-    }
-  }
-
-  #start(): void {
-    const state = this.#state;
-    const address = state.bootAddress;
-    if (!this.bus.readBytes(address, 16).some(Boolean)) {
-      this.report(rules.nothingToRun, { core: this.name, address });
-      return this.#halt(`no code at ${hex(address)}`);
-    }
-    const given = this.#tableAddress;
-    const table = given === undefined
-      ? findTable(this.bus, this.machine.bus, this.visibleMemory())
-      : tableAt(this.bus, given);
-    Object.assign(state, { table: table ?? null, logged: 0 });
-    this.#rpmsg.reset();
-    this.openMailbox();
-    const program = this.#program === echo ? echoFor(this.bus, address) : this.#program;
-    const steps = program(this.#context());
-    if (state.phase !== "starting") return;
-    state.phase = "running";
-    this.#note("runs");
-    if (typeof steps?.next === "function") this.#spawn(steps);
-  }
-
-  #context(): CoreContext {
-    const waking = <A extends unknown[]>(action: (...args: A) => void) => (...args: A): void => {
-      if (this.inReset) throw new SocError(`${this.name} is in reset`);
-      if (this.#state.phase === "crashed") return;
-      action(...args);
-      if (!this.#inProgram) this.wake();
-    };
-    const rpmsg = this.#rpmsg;
-    return {
-      bus: this.bus,
-      resources: this.resources,
-      log: waking((line) => this.#log(line)),
-      serve: waking((...args) => rpmsg.serve(...args)),
-      withdraw: waking((address) => rpmsg.withdraw(address)),
-      send: waking((...args) => rpmsg.send(...args)),
-      crash: waking((reason) => this.crash(reason)),
-    };
-  }
-
-  /** The program's steps, with a pause before each for as long as the core is stalled. */
-  #spawn(steps: Steps<void>): void {
-    const { machine, name } = this;
-    const runs = (): boolean => this.#condition === "running";
-    const ended = (): boolean => task.done;
-    const task = this.#task = machine.spawn(function* () {
-      for (let resume = () => steps.next();;) {
-        if (!runs()) yield machine.until(runs, { what: `${name} to go on`, timeout: Infinity });
-        const step = resume();
-        if (step.done || ended()) return;
-        try {
-          const result = yield step.value;
-          resume = () => steps.next(result);
-        } catch (error) {
-          resume = () => steps.throw(error);
-        }
-      }
-    }, { name, background: true });
-  }
-
-  #endTask(): void {
-    this.#task?.resolve();
-    this.#task = undefined;
+  #haltWithoutCode(address: number): void {
+    this.report(rules.nothingToRun, { core: this.name, address });
+    this.#halt(`no code at ${hex(address)}`);
   }
 
   #halt(reason: string): void {
     Object.assign(this.#state, { phase: "crashed", reason, signals: [] });
-    this.#endTask();
+    this.#played.endTask();
     this.#noteCrash(reason);
   }
 
   #noteCrash(reason: string): void {
     this.#note(`crashes: ${reason}`);
     this.machine.internals.stopListeners.call(this.bus.initiator, "crashed");
-  }
-
-  /** The buffer holds one string, which starts again when it is full. */
-  #log(line: string): void {
-    const state = this.#state;
-    const buffer = this.resources.find((entry) => entry.type === "trace");
-    if (!buffer || buffer.size < 2) return;
-    const text = new TextEncoder().encode(`${line}\n`).subarray(0, buffer.size - 1);
-    const start = state.logged + text.length < buffer.size ? state.logged : 0;
-    this.bus.writeBytes(buffer.address + start, text);
-    this.bus.write8(buffer.address + start + text.length, 0);
-    state.logged = start + text.length;
   }
 
   #note(text: string): void {

@@ -5,7 +5,8 @@ import type {
   Executor,
   ExecutorContext,
 } from "../../../../interfaces/remoteproc/execution/executor.ts";
-import { RemoteCore, type RemoteCoreInfo } from "../../../../interfaces/remoteproc/model/core.ts";
+import { RemoteCore } from "../../../../interfaces/remoteproc/model/core.ts";
+import type { RemoteCoreInfo } from "../../../../interfaces/remoteproc/model/state.ts";
 import { type SharedMemory, within } from "../../../../interfaces/remoteproc/tree.ts";
 import type { DeviceContext } from "../../../../platform/binding.ts";
 import { memoriesOf, MEMORY_ALIAS, resetRegistersOf, resets } from "./layout.ts";
