@@ -2,7 +2,8 @@
 import type { MailboxChannel } from "../../../interfaces/mailbox/channel.ts";
 import { mailboxOf } from "../../../interfaces/mailbox/controller.ts";
 import type { DriverContext } from "../../../platform/binding.ts";
-import { type Chip, RemoteProcessor } from "../../../interfaces/remoteproc/driver/processor.ts";
+import type { Chip } from "../../../interfaces/remoteproc/driver/chip.ts";
+import { RemoteProcessor } from "../../../interfaces/remoteproc/driver/processor.ts";
 import { regionsOf, sysconRegisterOf } from "../../../interfaces/remoteproc/tree.ts";
 import * as layout from "./layout.ts";
 

@@ -1,24 +1,20 @@
 // A remote processor's life, in the order of Linux's remoteproc_core.c.
 import { InputError, SocError } from "../../../engine/support/errors.ts";
 import { hex } from "../../../engine/support/format.ts";
-import { KIB, MIB, MICROSECOND } from "../../../engine/support/units.ts";
+import { MIB, MICROSECOND } from "../../../engine/support/units.ts";
 import { cString } from "../../../engine/registers/wire.ts";
 import { Listeners } from "../../../engine/support/listeners.ts";
-import type { MailboxChannel, MailboxOpenOptions } from "../../mailbox/channel.ts";
+import type { MailboxChannel } from "../../mailbox/channel.ts";
 import type { MailboxKind, MailboxMessages } from "../../mailbox/message.ts";
 import { Driver } from "../../../platform/driver.ts";
-import {
-  buildFirmware,
-  type Firmware,
-  type FirmwareSpec,
-  readFirmware,
-  SAMPLE_CODE,
-} from "../image.ts";
+import { type Firmware, readFirmware } from "../image.ts";
 import { checkExecution, chooseExecution } from "../execution/choice.ts";
-import { ANY, header, readResourceTable, type Resource, VIRTIO_ID_RPMSG } from "../resources.ts";
-import { NAME_SERVICE_FEATURE } from "../rpmsg.ts";
+import { header, readResourceTable, type Resource } from "../resources.ts";
 import { rules } from "../rules.ts";
 import { type SharedMemory, within } from "../tree.ts";
+import { type Chip, sampleFor } from "./chip.ts";
+import { clearMemory, copyImage } from "./copy.ts";
+import { CoreMailboxes } from "./mailboxes.ts";
 import { type Plan, planFor, type Platform } from "./plan.ts";
 import { Rpmsg } from "./rpmsg.ts";
 
@@ -57,28 +53,6 @@ export interface RemoteProcessorInfo {
   /** How often it has crashed since it was booted. */
   readonly crashes: number;
   readonly lastCrash: RemoteCrash | null;
-}
-
-/** What a chip's driver tells the common part about its core. */
-export interface Chip extends Platform {
-  readonly machine: FirmwareSpec["machine"];
-  /** The bits of an entry point that its boot register holds. */
-  readonly entryMask?: number;
-  /** Where the sample firmware is linked, and the resources that it needs on this chip. */
-  readonly sample: {
-    readonly address: number;
-    /** Where its table is, with its trace buffer above, if that is not after its code. */
-    readonly table?: number;
-    readonly resources: readonly Resource[];
-  };
-}
-
-interface Mailbox {
-  readonly channel: Pick<MailboxChannel, "name" | "owner" | "close"> & {
-    open(owner: string, options: MailboxOpenOptions): unknown;
-  };
-  listen(): (() => void) | undefined;
-  stop?: () => void;
 }
 
 interface Loaded {
@@ -121,7 +95,7 @@ export abstract class RemoteProcessor extends Driver {
   /** Outside the interrupt that told of the crash, so that a handler may restart the core. */
   readonly #news = this.event("news", () => this.#handlers.call(this.#state.lastCrash!));
   readonly #handlers = new Listeners<[RemoteCrash]>();
-  readonly #mailboxes: Mailbox[] = [];
+  readonly #mailboxes = new CoreMailboxes(this.name);
 
   /** As far as the host knows: it does not see a core that has stalled or locked up. */
   get state(): RemoteProcessorInfo["state"] {
@@ -155,7 +129,7 @@ export abstract class RemoteProcessor extends Driver {
     this.rpmsg.disconnect();
     this.#powerDown();
     // The next firmware's core must not come upon this table.
-    if (table !== null) this.#clear(table, header.size);
+    if (table !== null) clearMemory(this.bus, table, header.size);
     for (const address of owned) this.machine.dma.free(address);
     Object.assign(this.#state, { loaded: null, crashed: false });
   }
@@ -194,20 +168,7 @@ export abstract class RemoteProcessor extends Driver {
 
   /** An image for this core, with a trace buffer and an rpmsg device, and any further resources. */
   sampleFirmware(resources: readonly Resource[] = []): Uint8Array {
-    const { machine, sample: { address, table = address + 4 * KIB, resources: own } } = this.chip();
-    const ring = { address: ANY, align: 4 * KIB, size: 16 };
-    return buildFirmware({
-      machine,
-      entry: address,
-      segments: [{ address, data: new TextEncoder().encode(SAMPLE_CODE) }],
-      tableAddress: table,
-      resources: [
-        { type: "vdev", id: VIRTIO_ID_RPMSG, features: NAME_SERVICE_FEATURE, vrings: [ring, ring] },
-        ...own,
-        { type: "trace", name: "trace", address: table + 28 * KIB, size: 32 * KIB },
-        ...resources,
-      ],
-    });
+    return sampleFor(this.chip(), resources);
   }
 
   /** @internal What this core gives its firmware. Throws if the tree lacks some of that. */
@@ -232,7 +193,7 @@ export abstract class RemoteProcessor extends Driver {
 
   /** @internal */
   override restored(): void {
-    this.#listen();
+    this.#mailboxes.listen();
   }
 
   /** @internal Takes up rpmsg with a core that somebody else has started, with this table. */
@@ -247,8 +208,9 @@ export abstract class RemoteProcessor extends Driver {
     });
     // Only the rings are the host's to clear: the firmware is using its carve-outs.
     const rings = plan.rpmsg?.rings.map(({ physical }) => physical) ?? [];
-    this.#copy({ ...plan, carveouts: plan.carveouts.filter((it) => rings.includes(it.physical)) });
-    this.#openMailboxes();
+    const carveouts = plan.carveouts.filter(({ physical }) => rings.includes(physical));
+    copyImage(this.bus, { ...plan, carveouts });
+    this.#mailboxes.open();
     const { memory, traces, table: { physical } } = plan;
     const image = new Uint8Array(0);
     const loaded = { image, name, autoRecover: false, memory, table: physical, traces, owned: [] };
@@ -261,7 +223,7 @@ export abstract class RemoteProcessor extends Driver {
     channel: MailboxChannel<K>,
     handler?: (message: MailboxMessages[K]) => void,
   ): void {
-    this.#mailboxes.push({ channel, listen: () => handler && channel.onMessage(handler) });
+    this.#mailboxes.add(channel, handler);
   }
 
   /** @internal */
@@ -297,12 +259,12 @@ export abstract class RemoteProcessor extends Driver {
         owned.push(dma.allocate(size, { align }));
         return owned.at(-1)!;
       });
-      if (plan.rpmsg && this.#mailboxes.length === 0) {
+      if (plan.rpmsg && this.#mailboxes.isEmpty) {
         throw this.node.error(`has no mailbox for the rpmsg device of ${name}`);
       }
       chooseExecution(this.machine, this.name, execute && { image, name });
       this.powerMemories();
-      this.#copy(plan);
+      copyImage(this.bus, plan);
       this.#powerUp(firmware.entry, plan);
       const { memory, traces, table: { physical: table } } = plan;
       this.#state.loaded = {
@@ -338,24 +300,14 @@ export abstract class RemoteProcessor extends Driver {
       !within(physical, size, 0, 2 ** 32) || !this.bus.isRam(physical, size)
     );
     if (missing) throw this.node.error(`its memory ${missing.name} is not all RAM below 4 GiB`);
-    const busy = this.#mailboxes.find(({ channel }) => channel.owner !== null)?.channel;
-    if (busy) throw new SocError(`${busy.owner} has ${busy.name} open`, { hint: "close it first" });
+    this.#mailboxes.checkFree();
     this.checkFree();
   }
 
-  #copy({ carveouts, segments, table }: Plan): void {
-    for (const { physical, size } of carveouts) this.#clear(physical, size);
-    for (const { physical, size, data } of segments) {
-      this.bus.writeBytes(physical, data);
-      this.#clear(physical + data.length, size - data.length);
-    }
-    if (table.physical !== null) this.bus.writeBytes(table.physical, table.bytes);
-  }
-
   #powerUp(entry: number, plan: Plan): void {
-    let undo = (): void => this.#closeMailboxes();
+    let undo = (): void => this.#mailboxes.close();
     try {
-      this.#openMailboxes();
+      this.#mailboxes.open();
       undo = () => this.#powerDown();
       this.powerUp(entry, plan);
     } catch (error) {
@@ -365,33 +317,8 @@ export abstract class RemoteProcessor extends Driver {
   }
 
   #powerDown(): void {
-    this.#closeMailboxes();
+    this.#mailboxes.close();
     this.powerDown();
-  }
-
-  #openMailboxes(): void {
-    for (const { channel } of this.#mailboxes) channel.open(this.name, { knowsTxDone: true });
-    this.#listen();
-  }
-
-  #closeMailboxes(): void {
-    for (const { channel } of this.#mailboxes) if (channel.owner === this.name) channel.close();
-    this.#listen();
-  }
-
-  /** While the core is offline its channels are anybody's. */
-  #listen(): void {
-    for (const mailbox of this.#mailboxes) {
-      mailbox.stop?.();
-      mailbox.stop = mailbox.channel.owner === this.name ? mailbox.listen() : undefined;
-    }
-  }
-
-  #clear(physical: number, size: number): void {
-    const zeros = new Uint8Array(Math.min(size, MIB));
-    for (let done = 0; done < size; done += MIB) {
-      this.bus.writeBytes(physical + done, zeros.subarray(0, size - done));
-    }
   }
 
   get #loaded(): Loaded {

@@ -2,11 +2,9 @@
 import { SocError } from "../../../../engine/support/errors.ts";
 import { hex } from "../../../../engine/support/format.ts";
 import { MILLISECOND } from "../../../../engine/support/units.ts";
+import type { Chip } from "../../../../interfaces/remoteproc/driver/chip.ts";
 import type { Plan } from "../../../../interfaces/remoteproc/driver/plan.ts";
-import type {
-  Chip,
-  RemoteBootOptions,
-} from "../../../../interfaces/remoteproc/driver/processor.ts";
+import type { RemoteBootOptions } from "../../../../interfaces/remoteproc/driver/processor.ts";
 import { header } from "../../../../interfaces/remoteproc/resources.ts";
 import { regionsOf } from "../../../../interfaces/remoteproc/tree.ts";
 import type { DriverContext } from "../../../../platform/binding.ts";

@@ -3,7 +3,7 @@ import { SocError } from "../../../../engine/support/errors.ts";
 import { MIB } from "../../../../engine/support/units.ts";
 import type { DriverContext } from "../../../../platform/binding.ts";
 import type { Plan } from "../../../../interfaces/remoteproc/driver/plan.ts";
-import type { Chip } from "../../../../interfaces/remoteproc/driver/processor.ts";
+import type { Chip } from "../../../../interfaces/remoteproc/driver/chip.ts";
 import type { Resource } from "../../../../interfaces/remoteproc/resources.ts";
 import { regionsOf } from "../../../../interfaces/remoteproc/tree.ts";
 import { OmapIommuDriver } from "../iommu/driver.ts";

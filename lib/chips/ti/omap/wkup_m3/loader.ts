@@ -1,6 +1,7 @@
 // Loads and starts the Wakeup M3 as Linux's wkup_m3_rproc.c does.
 import { KIB } from "../../../../engine/support/units.ts";
-import { type Chip, RemoteProcessor } from "../../../../interfaces/remoteproc/driver/processor.ts";
+import type { Chip } from "../../../../interfaces/remoteproc/driver/chip.ts";
+import { RemoteProcessor } from "../../../../interfaces/remoteproc/driver/processor.ts";
 import { buildFirmware, SAMPLE_CODE } from "../../../../interfaces/remoteproc/image.ts";
 import type { Resource } from "../../../../interfaces/remoteproc/resources.ts";
 import { DATA_MEMORY, memoriesOf, resetRegistersOf, resets } from "./layout.ts";
