@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { cacheFolder } from "../../lib/bridge/qemu/build.ts";
+import { cacheFolder } from "../../lib/bridge/cache_folder.ts";
 import { SocError } from "../../lib/engine/support/errors.ts";
 
 const LINES_SHOWN = 25;

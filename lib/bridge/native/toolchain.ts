@@ -3,30 +3,18 @@ import { resolve } from "node:path";
 import { InputError, SocError } from "../../engine/support/errors.ts";
 import { hex } from "../../engine/support/format.ts";
 import { realPath, withTemporaryFolder } from "../../soc/files.ts";
+import { diagnosticsOf, runIfInstalled } from "../run_tool.ts";
 import { nativeCflags } from "./api.ts";
-
-const DIAGNOSTICS_SHOWN = 20;
-
-/** Gives `undefined` if the tool is not installed. */
-function run(tool: string, args: string[]): { ok: boolean; text: string } | undefined {
-  try {
-    const { success, stdout, stderr } = new Deno.Command(tool, { args }).outputSync();
-    return { ok: success, text: new TextDecoder().decode(success ? stdout : stderr).trimEnd() };
-  } catch (error) {
-    if (error instanceof Deno.errors.NotFound) return undefined;
-    throw error;
-  }
-}
 
 /** Builds a shared object. */
 export function compile(args: readonly string[], output: string): void {
-  const result = run("cc", ["-shared", "-fPIC", ...args, "-o", output]);
+  const result = runIfInstalled("cc", ["-shared", "-fPIC", ...args, "-o", output]);
   if (!result) {
     throw new SocError("native drivers need a C compiler, and there is no `cc` on the PATH", {
       hint: "install gcc or clang",
     });
   }
-  if (!result.ok) throw new InputError(result.text.split("\n", DIAGNOSTICS_SHOWN).join("\n"));
+  if (!result.ok) throw new InputError(diagnosticsOf(result));
 }
 
 /** What was compiled from each source, with the files that went into it. */
@@ -67,7 +55,7 @@ export function placesOf(name: string, image: Uint8Array, offsets: readonly numb
   const result = withTemporaryFolder((folder) => {
     Deno.writeFileSync(`${folder}/driver.so`, image);
     const addresses = offsets.map((offset) => hex(offset));
-    return run("addr2line", ["-aCfis", "-e", `${folder}/driver.so`, ...addresses]);
+    return runIfInstalled("addr2line", ["-aCfis", "-e", `${folder}/driver.so`, ...addresses]);
   });
   if (!result?.ok) return offsets.map((offset) => `${name}+${hex(offset)}`);
   // Each address is followed by two lines for each function inlined there.

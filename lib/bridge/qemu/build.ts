@@ -2,16 +2,11 @@
 import { createHash } from "node:crypto";
 import { SocError } from "../../engine/support/errors.ts";
 import { kindOf, pathOf, withTemporaryFolder } from "../../soc/files.ts";
+import { cacheFolder } from "../cache_folder.ts";
+import { runTool, type ToolResult } from "../run_tool.ts";
 
 const SOURCES = pathOf(new URL("./plugin", import.meta.url));
 const HEADERS = ["channel.h", "qemu.h"];
-
-/** The folder for what socsh can make again. It may not exist yet. */
-export function cacheFolder(): string | undefined {
-  const home = Deno.env.get("HOME");
-  const cache = Deno.env.get("XDG_CACHE_HOME") || (home && `${home}/.cache`);
-  return cache && `${cache}/socsh`;
-}
 
 /** Calls `use` with the path of a shared object, which lasts at least until `use` returns. */
 export function withSharedObject<T>(
@@ -37,15 +32,15 @@ export function withSharedObject<T>(
 function compile(name: string, flags: readonly string[], output: string): void {
   const source = `${SOURCES}/${name}.c`;
   const args = ["-O2", "-shared", "-fPIC", "-pthread", ...flags, source, "-ldl", "-o", output];
-  let result: Deno.CommandOutput;
+  let result: ToolResult;
   try {
-    result = new Deno.Command("cc", { args }).outputSync();
+    result = runTool("cc", args);
   } catch (cause) {
     const message = "socsh needs `cc` to build its plugin for QEMU: install gcc or clang";
     throw new SocError(message, { cause });
   }
-  if (result.success) return;
-  const lines = new TextDecoder().decode(result.stderr).split("\n");
+  if (result.ok) return;
+  const lines = result.text.split("\n");
   const reason = lines.find((line) => line.includes("error")) ?? lines[0];
   throw new SocError(`cc cannot build socsh's plugin for QEMU: ${reason}`);
 }

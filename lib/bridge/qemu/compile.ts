@@ -3,8 +3,8 @@ import { InputError, SocError } from "../../engine/support/errors.ts";
 import { hex } from "../../engine/support/format.ts";
 import type { HostCpu } from "../../platform/host_cpu.ts";
 import { withTemporaryFolder } from "../../soc/files.ts";
+import { diagnosticsOf, runTool, type ToolResult } from "../run_tool.ts";
 
-const DIAGNOSTICS_SHOWN = 20;
 /** With the MMU off, an access must be aligned. */
 const TOOLCHAINS = {
   aarch64: { triplet: "aarch64-linux-gnu", flags: ["-mstrict-align"] },
@@ -28,16 +28,15 @@ export function compileProgram(
     const output = `${folder}/program`;
     const source = file.startsWith("-") ? `./${file}` : file;
     const args = [...FLAGS, ...flags, `-mcpu=${cpu}`, `-Ttext=${hex(address)}`, source, "-lgcc"];
-    let result: Deno.CommandOutput;
+    let result: ToolResult;
     try {
-      result = new Deno.Command(compiler, { args: [...args, "-o", output] }).outputSync();
+      result = runTool(compiler, [...args, "-o", output]);
     } catch (cause) {
       throw new SocError(`${file}: building it needs ${compiler} (Debian: gcc-${triplet})`, {
         cause,
       });
     }
-    if (result.success) return Deno.readFileSync(output);
-    const lines = new TextDecoder().decode(result.stderr).trimEnd().split("\n", DIAGNOSTICS_SHOWN);
-    throw new InputError(lines.join("\n"));
+    if (result.ok) return Deno.readFileSync(output);
+    throw new InputError(diagnosticsOf(result));
   });
 }

@@ -3,6 +3,7 @@ import { stringBytes } from "../../formats/devicetree/bytes.ts";
 import { SocError } from "../../engine/support/errors.ts";
 import { MAX_BREAKPOINTS } from "../../interfaces/remoteproc/execution/engine.ts";
 import { pathOf, withTemporaryFolder } from "../../soc/files.ts";
+import { runIfInstalled } from "../run_tool.ts";
 
 const SONAME = "libsocsh-unicorn.so";
 const UNICORN = "libunicorn.so.2";
@@ -111,15 +112,12 @@ function build(): Library {
 }
 
 function compile(args: string[]): void {
-  let result: Deno.CommandOutput;
-  try {
-    result = new Deno.Command("cc", { args }).outputSync();
-  } catch (error) {
-    if (!(error instanceof Deno.errors.NotFound)) throw error;
+  const result = runIfInstalled("cc", args);
+  if (!result) {
     throw new SocError("to execute firmware, install a C compiler (cc): apt install gcc libc6-dev");
   }
-  if (result.success) return;
-  const [first] = new TextDecoder().decode(result.stderr).split("\n");
+  if (result.ok) return;
+  const [first] = result.text.split("\n");
   throw new SocError(`cc could not build the hooks for Unicorn: ${first}`, {
     hint: "apt install gcc libc6-dev",
   });
