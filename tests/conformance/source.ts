@@ -1,9 +1,11 @@
 // Finds Linux 6.12, and unpacks what is needed of it outside the checkout.
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { dirname, join, resolve } from "node:path";
+import { cacheFolder } from "../../lib/bridge/cache_folder.ts";
+import { hasProgram } from "../support/programs.ts";
 
 const DEBIAN = "/usr/src/linux-source-6.12.tar.xz";
 const TOOLS = { cc: "gcc", cpp: "cpp", dtc: "device-tree-compiler" };
@@ -23,7 +25,7 @@ export class Missing extends Error {}
 
 export function checkTools(): void {
   for (const [tool, debian] of Object.entries(TOOLS)) {
-    if (spawnSync(tool, ["--version"]).status === 0) continue;
+    if (hasProgram(tool)) continue;
     throw new Missing(`there is no \`${tool}\` on the PATH; Debian has it in ${debian}`);
   }
 }
@@ -58,8 +60,8 @@ function foldersOf(sources: readonly string[]): string[] {
 function unpack(archive: string, folders: readonly string[]): string {
   const selection = createHash("sha1").update(folders.join()).digest("hex").slice(0, 8);
   const { size, mtimeMs } = statSync(archive);
-  const cache = Deno.env.get("XDG_CACHE_HOME") || join(homedir(), ".cache");
-  const linux = join(cache, "socsh", `linux-${size}-${Math.floor(mtimeMs)}-${selection}`);
+  const cache = cacheFolder() || join(homedir(), ".cache", "socsh");
+  const linux = join(cache, `linux-${size}-${Math.floor(mtimeMs)}-${selection}`);
   if (existsSync(linux)) return linux;
   console.error(`unpacking ${archive} into ${linux}`);
   mkdirSync(dirname(linux), { recursive: true });

@@ -6,11 +6,10 @@ import { it } from "vitest";
 import { engines } from "../../lib/interfaces/remoteproc/execution/engine.ts";
 import { boot, RemoteCore, RemoteProcessor } from "../../mod.ts";
 import { ROOT } from "./boards.ts";
+import { hasProgram } from "./programs.ts";
 
 const GCC = "arm-none-eabi-gcc";
 export const EXAMPLE = `${ROOT}scripts/firmware`;
-
-export const hasProgram = (name) => spawnSync(name, ["--version"]).status === 0;
 
 function hasUnicorn() {
   try {

@@ -1,11 +1,10 @@
-import { spawnSync } from "node:child_process";
 import { it } from "vitest";
 import { boot, loadDriver } from "../../../mod.ts";
+import { hasProgram } from "../../support/programs.ts";
 
 /** `it`, for a test that needs C compilers. Without one of them the test reports itself skipped. */
 export function itWith(...tools) {
-  const isThere = (tool) => spawnSync(tool, ["--version"]).status === 0;
-  return Deno.build.os === "linux" && tools.every(isThere) ? it : it.skip;
+  return Deno.build.os === "linux" && tools.every(hasProgram) ? it : it.skip;
 }
 
 export const itWithCc = itWith("cc");

@@ -1,15 +1,14 @@
-import { spawnSync } from "node:child_process";
 import { it } from "vitest";
 import { boot, bootGuest, findConsole } from "socsh";
+import { hasProgram } from "../../support/programs.ts";
 import { inFolder } from "../../support/shell.ts";
 
-const has = (...tools) => tools.every((tool) => spawnSync(tool, ["--version"]).status === 0);
-const hasQemu = has("cc", "qemu-system-aarch64", "qemu-system-arm");
+const hasQemu = ["cc", "qemu-system-aarch64", "qemu-system-arm"].every(hasProgram);
 
 /** `it`, for a test that runs a guest. Without the tools it reports itself skipped. */
-export const itWithQemu = hasQemu && has("aarch64-linux-gnu-gcc") ? it : it.skip;
-export const itWithArmv7 = hasQemu && has("arm-linux-gnueabihf-gcc") ? it : it.skip;
-export const itWithGdb = has("gdb-multiarch") ? itWithQemu : it.skip;
+export const itWithQemu = hasQemu && hasProgram("aarch64-linux-gnu-gcc") ? it : it.skip;
+export const itWithArmv7 = hasQemu && hasProgram("arm-linux-gnueabihf-gcc") ? it : it.skip;
+export const itWithGdb = hasProgram("gdb-multiarch") ? itWithQemu : it.skip;
 
 /** What every test program starts with. `UART` is a byte register that takes output. */
 const PRELUDE = String.raw`

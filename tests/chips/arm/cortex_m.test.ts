@@ -1,13 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { ROOT } from "../../support/boards.ts";
-import {
-  canExecute,
-  executing,
-  hasProgram,
-  ipuImage,
-  itWithFirmware,
-} from "../../support/firmware.ts";
+import { canExecute, executing, ipuImage, itWithFirmware } from "../../support/firmware.ts";
 import { ids } from "../../support/machine.ts";
+import { hasProgram } from "../../support/programs.ts";
 import { boards, imageFor, mps2, QEMU, runHere, runInQemu } from "./mps2.ts";
 
 const EXCEPTIONS = `${ROOT}tests/chips/arm/exceptions.c`;

@@ -3,6 +3,7 @@ import { it } from "vitest";
 import { readTree } from "../../../mod.ts";
 import { dts } from "../../support/boards.ts";
 import { thrown } from "../../support/machine.ts";
+import { hasProgram } from "../../support/programs.ts";
 
 /** The tree of a DTS, given without its first line. */
 export const parse = (text) => readTree(dts(`/dts-v1/;\n${text}`), "a.dts");
@@ -17,10 +18,8 @@ export const valueOf = (value) => parse(`/ { p = ${value}; };`).root.properties.
 export const rejection = (promise) =>
   promise.then(() => Promise.reject(new Error("nothing was thrown")), (error) => error);
 
-const has = (program) => !spawnSync(program, ["--version"]).error;
-
 /** `it`, for tests that need these programs. Without them they report themselves skipped. */
-export const itWith = (...programs) => programs.every(has) ? it : it.skip;
+export const itWith = (...programs) => programs.every(hasProgram) ? it : it.skip;
 
 /** What a program prints. */
 export function output([program, ...args], input = "", cwd = undefined) {
