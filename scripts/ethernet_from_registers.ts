@@ -13,7 +13,9 @@ const I_EVENT = FEC + 0x44;
 const R_DES_ACTIVE = FEC + 0x50;
 const X_DES_ACTIVE = FEC + 0x54;
 const MII_DATA = FEC + 0x80;
-const [TXF, RXF, MII] = [0x0800_0000, 0x0200_0000, 0x0080_0000];
+const TXF = 0x0800_0000;
+const RXF = 0x0200_0000;
+const MII = 0x0080_0000;
 /** Each ring is one descriptor. */
 const RX_BD = 0x1000;
 const TX_BD = 0x1010;

@@ -155,7 +155,8 @@ function merged(
   saved: Record<string, unknown>,
 ): Record<string, unknown> {
   for (const [name, value] of Object.entries(base)) {
-    const [wanted, found] = [value, saved[name]].map((item) => item?.constructor);
+    const wanted = value?.constructor;
+    const found = saved[name]?.constructor;
     if (wanted && found && wanted !== found) throw new SocError(`${name} is of the wrong type`);
   }
   return { ...base, ...saved };

@@ -85,8 +85,12 @@ function readBeyond(path: string, limit: number): Uint8Array {
   const chunk = new Uint8Array(CHUNK);
   const source = open(path);
   try {
-    for (let size = 0, length; size <= limit && (length = source.readSync(chunk)); size += length) {
+    let size = 0;
+    while (size <= limit) {
+      const length = source.readSync(chunk);
+      if (!length) break;
       chunks.push(chunk.slice(0, length));
+      size += length;
     }
     return joinBytes(chunks);
   } finally {

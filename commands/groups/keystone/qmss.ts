@@ -198,7 +198,8 @@ export const commands = [
     options: { head },
     example: "qmss push 4010; qmss divert 4010 4011",
     run({ soc }, { from, to, head }) {
-      const [source, destination] = [from, to].map((queue) => driverOf(soc).queue(queue));
+      const source = driverOf(soc).queue(from);
+      const destination = driverOf(soc).queue(to);
       source.divert(destination, { head });
       return { from, to, count: destination.count };
     },

@@ -120,7 +120,10 @@ function packedRelocations(elf: Tables): number[] {
       next = Number(bits) + 8;
       continue;
     }
-    for (let bit = 1n; bit < 64n; bit++, next += 8) if (bits >> bit & 1n) addresses.push(next);
+    for (let bit = 1n; bit < 64n; bit++) {
+      if (bits >> bit & 1n) addresses.push(next);
+      next += 8;
+    }
   }
   return addresses;
 }

@@ -39,7 +39,8 @@ function checkNames({ name, position, properties }: DraftNode, scanner: Scanner)
   if (stated && textOf(stated.value) !== `${baseName}\0`) {
     throw scanner.error(`the property name must be "${baseName}", or absent`, stated.position);
   }
-  const [phandle, legacy] = ["phandle", "linux,phandle"].map((name) => properties.get(name));
+  const phandle = properties.get("phandle");
+  const legacy = properties.get("linux,phandle");
   const numbers = [phandle, legacy].map((property) => property && textOf(property.value));
   if (numbers[0] && numbers[1] && numbers[0] !== numbers[1]) {
     throw scanner.error("phandle and linux,phandle differ", legacy!.position);

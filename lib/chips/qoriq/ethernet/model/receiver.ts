@@ -139,7 +139,9 @@ export class Receiver extends Component {
   #store(frame: Uint8Array, flags: number, bufferSize: number, overruns: boolean): void {
     const mac = this.#mac;
     const ring = this.#ring;
-    for (let done = 0, first: number = bd.first;; first = 0) {
+    let done = 0;
+    let first: number = bd.first;
+    while (true) {
       const part = frame.subarray(done, done + bufferSize);
       if (!ring.open(part.length)) return mac.count("missed");
       ring.putAll(part);
@@ -153,6 +155,7 @@ export class Receiver extends Component {
       if (isWhole) return this.#closeFrame(first | flags, done);
       const asks = ring.release(bd.owned | enetBd.rxStatus, first, part.length);
       if (asks || !mac.traits.hasRisc) mac.signal("rxBuffer");
+      first = 0;
     }
   }
 

@@ -163,7 +163,9 @@ export abstract class TimeSlotAssigner extends Unit {
     if (this.engine.stoppedBy) return false;
     if (this.#state.tdms[tdm].input.length > 0) return true;
     for (const direction of DIRECTIONS) {
-      for (let slot = 0, seen = 0, length = this.#decode(tdm, direction); slot < length; slot++) {
+      const length = this.#decode(tdm, direction);
+      let seen = 0;
+      for (let slot = 0; slot < length; slot++) {
         const select = this.#selects[slot];
         if (!(seen & 1 << select) && this.#controllers[select]?.hasWork(direction)) return true;
         seen |= 1 << select;

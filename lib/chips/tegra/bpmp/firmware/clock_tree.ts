@@ -187,10 +187,8 @@ export class ClockTree extends Component {
     }
     if (parent === null) return this.#ratioFor(rate, parent);
     const ideal = clamp(2 * this.rate(parent) / Math.max(rate, 1), 2, MAX_HALVES);
-    const [fast, slow] = [Math.floor, Math.ceil].map((to) => ({
-      multiplier: 2,
-      divisor: to(ideal),
-    }));
+    const fast = { multiplier: 2, divisor: Math.floor(ideal) };
+    const slow = { multiplier: 2, divisor: Math.ceil(ideal) };
     return this.#scale(parent, fast) - rate < rate - this.#scale(parent, slow) ? fast : slow;
   }
 }

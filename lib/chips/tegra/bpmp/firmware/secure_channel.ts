@@ -10,7 +10,8 @@ import { RequestChannels, type RequestHooks } from "./request_channels.ts";
 import type { ServiceContext } from "./service.ts";
 
 /** The monitor's ends. */
-const [CPU, BPMP] = [0, 1] as const;
+const CPU = 0;
+const BPMP = 1;
 
 export interface SecureChannelOptions {
   readonly queues: Queues;

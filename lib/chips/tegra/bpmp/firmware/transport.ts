@@ -22,7 +22,8 @@ import type { ServiceContext } from "./service.ts";
 /** Stand-in: from a firmware thread's wish to send to the frame, in nanoseconds. */
 const SEND_LATENCY = 1_000;
 /** A monitor's ends. */
-const [CPU, BPMP] = [0, 1] as const;
+const CPU = 0;
+const BPMP = 1;
 
 type Doorbell = ReturnType<NonNullable<IvcEnd["doorbell"]>>;
 

@@ -249,7 +249,8 @@ export class QmssDriver extends Driver {
   /** The packet that a descriptor and its chain hold. */
   readPacket(descriptor: number): DmaPacket {
     const chain = this.#chainOf(descriptor);
-    const [first, third] = [words.info, words.packet].map((at) => this.bus.read32(chain[0] + at));
+    const first = this.bus.read32(chain[0] + words.info);
+    const third = this.bus.read32(chain[0] + words.packet);
     this.#reader.read(chain, chain.length, first, third);
     return makePacket(this.#reader.packet.data, this.#reader.packet);
   }

@@ -108,14 +108,17 @@ export class Clocks extends Component {
   /** The rate within the range that is nearest to its target, with the present parent. */
   bestRate(ref: ClockRef, wanted: RateRange): number {
     const { source, divider } = this.#feedOf(ref);
-    const [min, target, max] = [wanted.min, wanted.target, wanted.max].map(Number);
+    const min = Number(wanted.min);
+    const target = Number(wanted.target);
+    const max = Number(wanted.max);
     const { rate, range = { min: rate, max: rate, step: 1 } } = this.#chip.facts.sources[source];
     const step = range.step * divider;
     const low = Math.max(range.min, Math.ceil(min * divider / step) * step);
     const high = Math.min(range.max, Math.floor(max * divider / step) * step);
     const nearest = Math.round(target * divider / step) * step;
     if (low <= high) return Math.floor(Math.min(Math.max(nearest, low), high) / divider);
-    const [slowest, fastest] = [range.min, range.max].map((hz) => formatRate(hz / divider | 0));
+    const slowest = formatRate(range.min / divider | 0);
+    const fastest = formatRate(range.max / divider | 0);
     const reach = slowest === fastest
       ? `is fixed at ${slowest}`
       : `goes from ${slowest} to ${fastest} in steps of ${formatRate(range.step)}`;
