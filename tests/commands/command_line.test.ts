@@ -109,7 +109,7 @@ describe("socsh run", () => {
   it("reports a task that can never finish, and a promise that nothing settles", async () => {
     const task = await run({
       "a.ts":
-        'export default (soc) => void soc.spawn(function* idler() { yield soc.until(() => 0, { what: "ever" }); });',
+        'export default (soc) => { soc.spawn(function* idler() { yield soc.until(() => 0, { what: "ever" }); }); };',
     }, "a.ts");
     expect([task.status, task.stderr]).toEqual([
       1,

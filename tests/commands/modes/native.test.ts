@@ -125,7 +125,8 @@ describe("socsh explore", () => {
           return socsh_wait_for_irq(SOCSH_FOREVER);
         }`,
       "x.ts": `import { loadDriver } from "socsh";
-        export const [board, bare] = ["tegra186", true];
+        export const board = "tegra186";
+        export const bare = true;
         export default async (soc) => (await loadDriver(soc, "x.c")).call("socsh_main");`,
     };
     await inFolder(files, (cwd) => {

@@ -34,7 +34,8 @@ const checks: readonly Check[] = [{
     const { soc, call } = kernel;
     const peer = soc.busOf("peer");
     kernel.probe("altera-mailbox");
-    const [tx, rx] = [0, 1].map((index) => call("mailbox_open", "/client", index));
+    const tx = call("mailbox_open", "/client", 0);
+    const rx = call("mailbox_open", "/client", 1);
 
     // The second waits in Linux until the first has been taken.
     for (const command of [1, 2]) kernel.do("pair_send", tx, command, command << 12);

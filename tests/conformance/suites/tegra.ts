@@ -55,7 +55,8 @@ function idsOf({ linux }: Kernel, chip: string, kind: "clock" | "reset"): Map<st
 /** Talks through the combined UART, which has a shared mailbox each way. */
 function useSharedMailboxes(kernel: Kernel, uart: string): void {
   const { soc, call } = kernel;
-  const [rx, tx] = [0, 1].map((index) => call("mailbox_open", uart, index));
+  const rx = call("mailbox_open", uart, 0);
+  const tx = call("mailbox_open", uart, 1);
   const terminal = findConsole(soc, uart);
   // Tegra194's driver leaves the sender's EMPTY interrupt off, so the UART's driver flushes.
   for (const letter of "AB") {

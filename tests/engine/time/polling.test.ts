@@ -82,10 +82,13 @@ describe("no time passes", () => {
       for (let i = 0; i < 3_000; i++) bus.read32(4 * (i % 1_000));
     },
     "a status that is read before each word of a buffer": (bus) => {
-      for (let i = 1; i < 1_000; i++) bus.read32(0) || bus.read32(4 * i);
+      for (let i = 1; i < 1_000; i++) if (!bus.read32(0)) bus.read32(4 * i);
     },
     "a word that is written and read back": (bus) => {
-      for (let i = 0; i < 100_000; i++) bus.write32(4, 1) ?? bus.read32(4);
+      for (let i = 0; i < 100_000; i++) {
+        bus.write32(4, 1);
+        bus.read32(4);
+      }
     },
   };
   for (const [what, run] of Object.entries(programs)) {

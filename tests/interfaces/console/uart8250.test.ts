@@ -2,7 +2,13 @@ import { describe, expect, it } from "vitest";
 import { boot, consoles, findConsole, WaitError } from "socsh";
 
 // Tegra186's UARTA: its registers are four bytes apart.
-const [THR, IER, IIR, LCR, MCR, LSR, MSR] = [0, 1, 2, 3, 4, 5, 6].map((n) => 0x3100000 + 4 * n);
+const THR = 0x3100000 + 4 * 0;
+const IER = 0x3100000 + 4 * 1;
+const IIR = 0x3100000 + 4 * 2;
+const LCR = 0x3100000 + 4 * 3;
+const MCR = 0x3100000 + 4 * 4;
+const LSR = 0x3100000 + 4 * 5;
+const MSR = 0x3100000 + 4 * 6;
 
 async function tegra() {
   const soc = await boot("tegra186", { bare: true });

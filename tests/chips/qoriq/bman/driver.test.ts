@@ -64,8 +64,11 @@ describe("the BMan driver", () => {
     const taken = model.drain(40, 2);
     soc.advance(10_000);
     expect([heard, portal.query()]).toEqual([[true], { available: [40], depleted: [40] }]);
-    model.release(40, taken), soc.advance(10_000);
-    stop(), model.drain(40), soc.advance(10_000);
+    model.release(40, taken);
+    soc.advance(10_000);
+    stop();
+    model.drain(40);
+    soc.advance(10_000);
     expect([heard, soc.nextEvent]).toEqual([[true, false], undefined]);
   });
 
@@ -78,9 +81,11 @@ describe("the BMan driver", () => {
     portal.onDepletion(2, (it) => heard.push(it));
     soc.restore(before);
     soc.faults.starve("bman", 2);
-    portal.release(2, [10]), soc.advance(10_000);
+    portal.release(2, [10]);
+    soc.advance(10_000);
     expect([portal.acquire(2), heard]).toEqual([[], [true]]);
-    soc.faults.clear(), soc.advance(10_000);
+    soc.faults.clear();
+    soc.advance(10_000);
     expect([bman.count(2), heard]).toEqual([11, [true, false]]);
   });
 

@@ -118,7 +118,8 @@ describe("BMan", () => {
     cpu.soc.advance(1000);
     portal.out("isr", 2);
     expect(portal.line.raised).toBe(true);
-    portal.out("itr", 0), portal.out("isr", 2);
+    portal.out("itr", 0);
+    portal.out("isr", 2);
     expect(portal.line.raised).toBe(false);
   });
 
@@ -198,7 +199,8 @@ describe("a mistake with BMan", () => {
   ) {
     it(`memory that is ${name} is named`, async () => {
       const { bus, soc } = await bare();
-      bus.write32(0xf_fe31_ac04, bar), bus.write32(0xf_fe31_ac10, ar);
+      bus.write32(0xf_fe31_ac04, bar);
+      bus.write32(0xf_fe31_ac10, ar);
       expect(verdict(soc)).toEqual(["dpaa/bad-private-memory"]);
       expect(soc.model(Bman).inspect().memory).toMatchObject({ size, freeRecords: size / 64 });
     });

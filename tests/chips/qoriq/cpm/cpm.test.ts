@@ -6,8 +6,15 @@ import { ids, thrown } from "../../../support/machine.ts";
 import { bare, causes, CPCR, cpmCommand, DPRAM, drain, IMMR, line } from "../quicc/support.ts";
 import { SMC1, SMC1_PRAM, smcUart, text, transmit } from "../quicc/support.ts";
 
-const [CIVR, CICR, CIPR, CIMR, CISR] = [0x930, 0x940, 0x944, 0x948, 0x94c].map((it) => IMMR + it);
-const [SIPEND, SIMASK, SIEL, SIVEC] = [0x10, 0x14, 0x18, 0x1c].map((it) => IMMR + it);
+const CIVR = IMMR + 0x930;
+const CICR = IMMR + 0x940;
+const CIPR = IMMR + 0x944;
+const CIMR = IMMR + 0x948;
+const CISR = IMMR + 0x94c;
+const SIPEND = IMMR + 0x10;
+const SIMASK = IMMR + 0x14;
+const SIEL = IMMR + 0x18;
+const SIVEC = IMMR + 0x1c;
 
 describe("the CPM's command register", () => {
   it("keeps FLG set until the command has run", async () => {
@@ -97,7 +104,10 @@ describe("the CPM's interrupt controller", () => {
     drain(soc);
     return soc;
   }
-  const acknowledge = ({ bus }) => (bus.write16(CIVR, 1), bus.read16(CIVR) >> 11);
+  const acknowledge = ({ bus }) => {
+    bus.write16(CIVR, 1);
+    return bus.read16(CIVR) >> 11;
+  };
 
   it("passes a source through the SIU, and holds it in service until CISR is written", async () => {
     const soc = await asking();
@@ -160,7 +170,9 @@ describe("the SIU's interrupt controller", () => {
 });
 
 describe("the CPM's ports", () => {
-  const [PADIR, PAODR, PADAT] = [0x950, 0x954, 0x956].map((it) => IMMR + it);
+  const PADIR = IMMR + 0x950;
+  const PAODR = IMMR + 0x954;
+  const PADAT = IMMR + 0x956;
 
   it("read their pins and not their latch, with pin 0 on top", async () => {
     const soc = await bare("mpc885");

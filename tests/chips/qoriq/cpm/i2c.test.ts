@@ -4,7 +4,11 @@ import { bytes, expectToResume, ids, thrown } from "../../../support/machine.ts"
 import { bare, bdAt, cpmCommand, drain, line, RX_BDS, RX_DATA, setBd } from "../quicc/support.ts";
 import { setUpRings, TX_BDS, TX_DATA } from "../quicc/support.ts";
 
-const [I2MOD, I2BRG, I2COM, I2CER, I2CMR] = [0, 8, 0xc, 0x10, 0x14].map((it) => 0xff000860 + it);
+const I2MOD = 0xff000860 + 0;
+const I2BRG = 0xff000860 + 8;
+const I2COM = 0xff000860 + 0xc;
+const I2CER = 0xff000860 + 0x10;
+const I2CMR = 0xff000860 + 0x14;
 
 /** Starts a transfer as Linux's i2c-cpm does. Each buffer is a status and its bytes. */
 async function started(buffers, { i2mod = 0x01, i2com = 0x81 } = {}) {
@@ -64,7 +68,10 @@ describe("the CPM's I2C controller", () => {
   it("resumes in mid-transfer from a snapshot", async () => {
     const soc = await started(READ);
     soc.advance(300_000);
-    expectToResume(soc, await bare("mpc885"), (it) => (drain(it), it.bus.readBytes(RX_DATA, 3)));
+    expectToResume(soc, await bare("mpc885"), (it) => {
+      drain(it);
+      return it.bus.readBytes(RX_DATA, 3);
+    });
   });
 });
 

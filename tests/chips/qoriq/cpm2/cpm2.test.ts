@@ -8,8 +8,12 @@ import { bare, bdAt, causes, cpm2Command, drain, problemIds } from "../quicc/sup
 import { setUpRings, text, transmit } from "../quicc/support.ts";
 
 const IMMR = 0xf0000000;
-const [SIVEC, SIPNR_H, SIPNR_L, SIMR_H, SIMR_L, SIEXR] = [4, 8, 0xc, 0x1c, 0x20, 0x24]
-  .map((offset) => IMMR + 0x10c00 + offset);
+const SIVEC = IMMR + 0x10c00 + 4;
+const SIPNR_H = IMMR + 0x10c00 + 8;
+const SIPNR_L = IMMR + 0x10c00 + 0xc;
+const SIMR_H = IMMR + 0x10c00 + 0x1c;
+const SIMR_L = IMMR + 0x10c00 + 0x20;
+const SIEXR = IMMR + 0x10c00 + 0x24;
 const SMC1 = IMMR + 0x11a80;
 
 const core = (soc) => soc.interrupts.find(({ name }) => name === "core").raised;
@@ -117,7 +121,8 @@ describe("the host's drivers on a CPM2", () => {
   });
 
   it("go on from a snapshot", async () => {
-    const [soc, twin] = [await boot("mpc8272"), await boot("mpc8272")];
+    const soc = await boot("mpc8272");
+    const twin = await boot("mpc8272");
     soc.model(SerialController, "scc1").inject("snapshot");
     soc.advance(300_000);
     expectToResume(soc, twin, (it) => {

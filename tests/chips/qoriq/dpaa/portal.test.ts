@@ -5,7 +5,10 @@ import { bare, cpuOf, inBothLayouts, line, range, verdict } from "./raw.ts";
 
 async function ready(mode = 2) {
   const cpu = (await bare()).probeBman();
-  const count = () => (cpu.soc.advance(1000), cpu.soc.model(Bman).buffers(0));
+  const count = () => {
+    cpu.soc.advance(1000);
+    return cpu.soc.model(Bman).buffers(0);
+  };
   return { cpu, soc: cpu.soc, bus: cpu.bus, portal: cpu.bportal(0, mode), count };
 }
 
@@ -75,7 +78,8 @@ describe("a portal's command ring", () => {
 
   it("refuses an index that laps the consumer", async () => {
     const { soc, portal } = await ready(0);
-    portal.out("pi", 7), portal.out("pi", 0);
+    portal.out("pi", 7);
+    portal.out("pi", 0);
     expect(portal.in("pi")).toBe(15);
     expect(soc.findings.map(({ id }) => id)).toEqual(["dpaa/command-overrun"]);
   });
@@ -149,9 +153,11 @@ describe("a manager", () => {
 describe("a portal's interrupt", () => {
   inBothLayouts("is kept out of the status by ISDR, and off the line by IIR", (cpu) => {
     const portal = cpu.probeBman().bportal();
-    portal.out("isdr", 2), portal.out("itr", 1);
+    portal.out("isdr", 2);
+    portal.out("itr", 1);
     expect(portal.in("isr")).toBe(0);
-    portal.out("iir", 1), portal.out("isdr", 0);
+    portal.out("iir", 1);
+    portal.out("isdr", 0);
     expect([portal.in("isr"), portal.line.raised]).toEqual([2, false]);
     expect(verdict(cpu.soc)).toEqual(["dpaa/interrupt-inhibited"]);
     portal.out("iir", 0);
@@ -164,9 +170,9 @@ describe("wild writes", () => {
     const cpu = cpuOf(await boot("ls1046a", { bare: true, seed: 1 })).probeBman().probeQman(14);
     const b = cpu.bportal();
     const q = cpu.qportal();
-    q.init(1, { control: 0x702 }),
-      q.init(2, { parked: true, control: 0x100 }),
-      q.init(3, { channel: 0x401 });
+    q.init(1, { control: 0x702 });
+    q.init(2, { parked: true, control: 0x100 });
+    q.init(3, { channel: 0x401 });
     const start = cpu.soc.snapshot();
     const word = fc.oneof(fc.nat(4), fc.nat(0xffff), fc.integer().map((it) => it >>> 0));
     const words = fc.array(word, { minLength: 8, maxLength: 8 });
@@ -198,8 +204,14 @@ describe("wild writes", () => {
         q.vbit = 0;
         b.vbit = 0x80;
         cpu.soc.restore(start);
-        for (const step of steps) step(), cpu.soc.advance(500);
-        cpu.soc.why(), cpu.soc.rings(), cpu.soc.model(Qman).inspect(), cpu.soc.trace.entries();
+        for (const step of steps) {
+          step();
+          cpu.soc.advance(500);
+        }
+        cpu.soc.why();
+        cpu.soc.rings();
+        cpu.soc.model(Qman).inspect();
+        cpu.soc.trace.entries();
         cpu.soc.advance(5_000_000);
         expect(cpu.soc.nextEvent).toBeUndefined();
       }),

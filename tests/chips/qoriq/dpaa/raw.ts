@@ -109,8 +109,12 @@ class Cpu {
     const write = (offset, value) => this.bus.write32(this.chip.bman + offset, value);
     this.bus.read32(this.chip.bman + 0xbf8);
     this.bus.read32(this.chip.bman + 0xc04);
-    write(0xc00, 0), write(0xc04, this.chip.ram), write(0xc10, exponent);
-    write(0xe08, 1), write(0xe00, 0xffff_ffff), write(0xe04, 0xffff_ffff);
+    write(0xc00, 0);
+    write(0xc04, this.chip.ram);
+    write(0xc10, exponent);
+    write(0xe08, 1);
+    write(0xe00, 0xffff_ffff);
+    write(0xe04, 0xffff_ffff);
     return this;
   }
 
@@ -118,15 +122,26 @@ class Cpu {
   probeQman(pfdrExponent = 24) {
     const { qman, ram } = this.chip;
     const write = (offset, value) => this.bus.write32(qman + offset, value);
-    write(0xc00, 0), write(0xc04, ram + 0x100_0000), write(0xc10, 0x8000_0015);
-    write(0xc20, 0), write(0xc24, ram + 0x200_0000), write(0xc30, 0x8000_0000 + pfdrExponent);
-    write(0xb04, 8), write(0xb08, 2 ** (pfdrExponent + 1) / 64 - 16), write(0xb00, 0x0100_0000);
+    write(0xc00, 0);
+    write(0xc04, ram + 0x100_0000);
+    write(0xc10, 0x8000_0015);
+    write(0xc20, 0);
+    write(0xc24, ram + 0x200_0000);
+    write(0xc30, 0x8000_0000 + pfdrExponent);
+    write(0xb04, 8);
+    write(0xb08, 2 ** (pfdrExponent + 1) / 64 - 16);
+    write(0xb00, 0x0100_0000);
     while (this.bus.read32(qman + 0xb00) >>> 24 < 0xf0) this.soc.advance(500);
-    write(0x410, 512), write(0x414, 64), write(0x500, 128), write(0xe00, 0x80_0000);
-    write(0xd00, 0x8400_0322), write(0xbf0, 0);
+    write(0x410, 512);
+    write(0x414, 64);
+    write(0x500, 128);
+    write(0xe00, 0x80_0000);
+    write(0xd00, 0x8400_0322);
+    write(0xbf0, 0);
     for (let i = 0; i < 6; i++) write(0x600 + 4 * i, 0);
     for (const dcp of [0x300, 0x310]) write(dcp, this.chip === arm ? 0x1000 : 0x100);
-    write(0xe00, 0xffff_ffff), write(0xe04, 0xffff_ffff);
+    write(0xe00, 0xffff_ffff);
+    write(0xe04, 0xffff_ffff);
     return this;
   }
 
@@ -188,8 +203,14 @@ class BPortal extends Portal {
     const { bportal, b, bIrq } = cpu.chip;
     super(cpu, bportal(n), { ...b, ...bIrq }, { ring: 0x1000, ci: 0x3100, cr: 0, rr: 0x100 });
     this.out("cfg", this.in("cfg") & 0xffff_ffe0 | mode);
-    this.out("scn0", 0), this.out("scn1", 0), this.out("isdr", 0xffff_ffff), this.out("ier", 0);
-    this.out("isr", 0xffff_ffff), this.out("isdr", 0), this.out("iir", 0), this.out("ier", 2);
+    this.out("scn0", 0);
+    this.out("scn1", 0);
+    this.out("isdr", 0xffff_ffff);
+    this.out("ier", 0);
+    this.out("isr", 0xffff_ffff);
+    this.out("isdr", 0);
+    this.out("iir", 0);
+    this.out("ier", 2);
     this.line = cpu.irq(cpu.chip.irq.bportal + 2 * n);
   }
 
@@ -218,9 +239,15 @@ class QPortal extends Portal {
     for (const name of ["sdqcr", "vdqcr", "pdqcr"]) this.out(name, 0);
     this.cursors = { dqrr: this.in("dqPi"), mr: this.in("mrPi") };
     this.out("cfg", cfg);
-    this.out("dqItr", 12), this.out("mrItr", 4), this.out("itpr", 100);
-    this.out("isdr", 0xffff_ffff), this.out("ier", 0), this.out("iir", 1);
-    this.out("isr", 0xffff_ffff), this.out("isdr", 0), this.out("iir", 0);
+    this.out("dqItr", 12);
+    this.out("mrItr", 4);
+    this.out("itpr", 100);
+    this.out("isdr", 0xffff_ffff);
+    this.out("ier", 0);
+    this.out("iir", 1);
+    this.out("isr", 0xffff_ffff);
+    this.out("isdr", 0);
+    this.out("iir", 0);
     if (!(cfg & 0x4_0000)) this.out("sdqcr", 0x31ab_8000);
     this.out("ier", 0x1f_0000);
     this.line = cpu.irq(cpu.chip.irq.qportal + 2 * n);
@@ -288,10 +315,18 @@ class QPortal extends Portal {
     return this.#next("dqrr", 0x1000, 16);
   }
 
+  /** What `next` gives at once, or else a microsecond later. */
+  #nowOrSoon(next) {
+    const entry = next();
+    if (entry) return entry;
+    this.soc.advance(1000);
+    return next();
+  }
+
   /** All dequeue responses that come, each consumed by DCAP. */
   drain() {
     const all = [];
-    for (let entry; (entry = this.next() ?? (this.soc.advance(1000), this.next()));) {
+    for (let entry; (entry = this.#nowOrSoon(() => this.next()));) {
       all.push(entry);
       this.out("dcap", entry.slot);
     }
@@ -302,7 +337,7 @@ class QPortal extends Portal {
   messages(consume = (ci) => this.out("mrCi", ci)) {
     const all = [];
     const next = () => this.#next("mr", 0x2000, 8);
-    for (let entry; (entry = next() ?? (this.soc.advance(1000), next()));) {
+    for (let entry; (entry = this.#nowOrSoon(next));) {
       all.push(entry);
       consume((entry.slot + 1) & 7);
     }
@@ -313,4 +348,7 @@ class QPortal extends Portal {
 export const range = (length, first = 0) => Array.from({ length }, (_, i) => first + i);
 export const idsOf = (entries) => entries.map(({ id }) => id);
 /** The ids of the findings, those of `why` included. */
-export const verdict = (soc) => (soc.why(), soc.findings.map(({ id }) => id));
+export const verdict = (soc) => {
+  soc.why();
+  return soc.findings.map(({ id }) => id);
+};

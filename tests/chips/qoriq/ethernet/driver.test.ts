@@ -37,9 +37,8 @@ for (const [board, name] of INTERFACES) {
     it("joins groups, and drops what is spoilt", async () => {
       const soc = await boot(board);
       const [eth, mac] = endsOf(soc, name);
-      const [wanted, other] = ["01:00:5e:00:00:fb", "01:00:5e:00:00:01"].map((to) =>
-        frameOf(60, to)
-      );
+      const wanted = frameOf(60, "01:00:5e:00:00:fb");
+      const other = frameOf(60, "01:00:5e:00:00:01");
       eth.up({ groups: ["01:00:5e:00:00:fb"] });
       mac.inject(other);
       for (const fault of ["crc", "overrun", undefined]) mac.inject(wanted, { fault });
@@ -48,7 +47,8 @@ for (const [board, name] of INTERFACES) {
     });
 
     it("goes on from a snapshot that was taken in the middle of a frame", async () => {
-      const [soc, twin] = [await boot(board), await boot(board)];
+      const soc = await boot(board);
+      const twin = await boot(board);
       const [eth, mac] = endsOf(soc, name);
       eth.up({ address: STATION, bufferSize: 256 });
       mac.tap.start();

@@ -6,8 +6,10 @@ import { bare, boardWith, causes, drain, problemIds } from "../quicc/support.ts"
 import { frameOf } from "./support.ts";
 
 describe("MDIO on two pins", () => {
-  const [DIR, DAT] = [0xf0010d40, 0xf0010d50];
-  const [MDIO, MDC] = [1 << 31 - 18, 1 << 31 - 19];
+  const DIR = 0xf0010d40;
+  const DAT = 0xf0010d50;
+  const MDIO = 1 << 31 - 18;
+  const MDC = 1 << 31 - 19;
 
   /** Linux's mdio-bitbang.c: sends `bits`, lets go of the line, and reads 17 bits. */
   function exchange({ bus }, bits) {
@@ -42,7 +44,9 @@ describe("MDIO on two pins", () => {
 });
 
 describe("MDIO by registers", () => {
-  const [IEVENT, MII_DATA, MII_SPEED] = [0xff000e44, 0xff000e80, 0xff000e84];
+  const IEVENT = 0xff000e44;
+  const MII_DATA = 0xff000e80;
+  const MII_SPEED = 0xff000e84;
 
   it("of an FEC waits for MII_SPEED, and then flags its event", async () => {
     const soc = await bare("mpc885");

@@ -36,9 +36,10 @@ describe("an SCC", () => {
 
 describe("an FEC", () => {
   const FEC = 0xff000e00;
-  const [ECNTRL, IEVENT, R_DES_ACTIVE, X_DES_ACTIVE] = [0x40, 0x44, 0x50, 0x54].map((it) =>
-    FEC + it
-  );
+  const ECNTRL = FEC + 0x40;
+  const IEVENT = FEC + 0x44;
+  const R_DES_ACTIVE = FEC + 0x50;
+  const X_DES_ACTIVE = FEC + 0x54;
 
   async function fec(ivec = 1 << 29) {
     const soc = await bare("mpc885");

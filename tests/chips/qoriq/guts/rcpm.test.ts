@@ -119,7 +119,10 @@ describe("the RCPM", () => {
   it("resumes in mid-sleep from a snapshot", async () => {
     const { soc } = await asleep();
     soc.advance(SECOND / 4);
-    expectToResume(soc, await bare("ls1021a"), (it) => (drain(it), it.model(Rcpm).inspect()));
+    expectToResume(soc, await bare("ls1021a"), (it) => {
+      drain(it);
+      return it.model(Rcpm).inspect();
+    });
   });
 
   itWithRealBoards("of the LS1046ARDB wakes by its FlexTimer", async () => {

@@ -29,7 +29,8 @@ async function ready(...entry) {
   ];
   bus.read32(PAMU + 0xc08);
   tables.forEach((word, i) => bus.write32(PAMU + 4 * i, word));
-  bus.write32(PAMU + 0xc1c, 4), bus.write32(PAMU + 0xc10, 0x4000_1011);
+  bus.write32(PAMU + 0xc1c, 4);
+  bus.write32(PAMU + 0xc10, 0x4000_1011);
   bus.write32(0xf_fe0e_0604, 0x07ff_ffff);
   bus.writeBytes(PAACT + 196 * 64, line(...entry));
   return {
@@ -72,7 +73,8 @@ describe("a PAMU", () => {
     );
 
     // As Linux's handler ends.
-    bus.write32(PAMU + 0x50, 0x81), bus.write32(PAMU + 0xc1c, 0xc);
+    bus.write32(PAMU + 0x50, 0x81);
+    bus.write32(PAMU + 0xc1c, 0xc);
     expect([bus.read32(PAMU + 0xc1c), irq.raised]).toEqual([4, false]);
     dma.read32(4);
     expect(logged()).toEqual([0x00c4_0081, 0, 0, 4]);
@@ -80,7 +82,8 @@ describe("a PAMU", () => {
 
   it("drops a write to a window that is only for reading", async () => {
     const { bus, dma, logged } = await ready(0, 0x8c9);
-    bus.write32(0x1000, 5), dma.write32(0x1000, 7);
+    bus.write32(0x1000, 5);
+    dma.write32(0x1000, 7);
     expect([dma.read32(0x1000), logged()[0] & 0x78]).toEqual([5, 8]);
   });
 
@@ -93,7 +96,8 @@ describe("a PAMU", () => {
       ]]
     ) {
       const { bus, dma, logged } = await ready(0, 0x8d8);
-      bus.write32(PAMU + offset, value), dma.read32(0);
+      bus.write32(PAMU + offset, value);
+      dma.read32(0);
       expect(logged()[0]).toBe(0x00c4_0001 + field);
     }
   });
@@ -118,7 +122,9 @@ describe("a PAMU", () => {
 
   it("raises its other interrupt for a table that is not in RAM", async () => {
     const { soc, bus, dma } = await ready();
-    bus.write32(PAMU, 2), bus.write32(PAMU + 8, 2), bus.write32(PAMU + 0xc1c, 5);
+    bus.write32(PAMU, 2);
+    bus.write32(PAMU + 8, 2);
+    bus.write32(PAMU + 0xc1c, 5);
     dma.read32(0);
     expect([0x40, 0x48, 0x4c, 0xc1c].map((it) => bus.read32(PAMU + it))).toEqual([
       1,
@@ -175,10 +181,14 @@ describe("the PAMU driver", () => {
       subwindows: [null, part(0x5000), null, part(0x6000)],
     });
     pamu.map(197, { address: 0x8000_0000, size: 0x2000, subwindows: [part(0x7000), part(0x8000)] });
-    soc.busOf("dma0").write32(0x3004, 1), soc.busOf("dma0").write32(0x1004, 2);
+    soc.busOf("dma0").write32(0x3004, 1);
+    soc.busOf("dma0").write32(0x1004, 2);
     soc.busOf("dma1").write32(0x8000_1004, 3);
     expect([0x6004, 0x5004, 0x8004].map((it) => soc.bus.read32(it))).toEqual([1, 2, 3]);
-    for (const address of [0, 0x2000]) soc.busOf("dma0").read32(address), soc.advance(5000);
+    for (const address of [0, 0x2000]) {
+      soc.busOf("dma0").read32(address);
+      soc.advance(5000);
+    }
     expect(seen).toMatchObject([{ unit: 0, liodn: 196, address: 0 }, { address: 0x2000 }]);
   });
 

@@ -12,8 +12,12 @@ const TX_RING = MURAM + 0x1220;
 const IADD = QE;
 const IDATA = QE + 4;
 const IREADY = QE + 0xc;
-const [CIVEC, CIPNR, CIPYCC, CIMR, CICNR, CHIVEC] = [4, 0xc, 0x14, 0x20, 0x28, 0x60]
-  .map((it) => QE + 0x80 + it);
+const CIVEC = QE + 0x80 + 4;
+const CIPNR = QE + 0x80 + 0xc;
+const CIPYCC = QE + 0x80 + 0x14;
+const CIMR = QE + 0x80 + 0x20;
+const CICNR = QE + 0x80 + 0x28;
+const CHIVEC = QE + 0x80 + 0x60;
 
 /** UCC7 on BRG6 in loop-back, in the order of Linux's ucc_uart. */
 function startUart(soc, { assign = true, gumrL = 0x28074 } = {}) {

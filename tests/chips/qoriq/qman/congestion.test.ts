@@ -38,7 +38,10 @@ describe("a congestion group", () => {
       target.out("isr", 0x10_0000);
       return [...heard, portal.command(0x5900_0000)[9]];
     };
-    const take = (count) => () => (portal.out("vdqcr", 0x4000_0005 | count << 24), portal.drain());
+    const take = (count) => () => {
+      portal.out("vdqcr", 0x4000_0005 | count << 24);
+      return portal.drain();
+    };
     expect(after(() => portal.fill(5, range(16)))).toEqual([0, 0, 0]);
     expect(after(() => portal.fill(5, [16]))).toEqual([0, 1, 0x4000_0000]);
     expect(after(take(3))).toEqual([0, 0, 0x4000_0000]);
@@ -49,15 +52,18 @@ describe("a congestion group", () => {
   it("rejects frames for all its queues while congested, if it drops tails", async () => {
     const portal = (await bare()).probeQman().qportal();
     group(portal, 0x50, 0x7, { tail: 1, threshold: 2 << 5, frames: 1 });
-    portal.init(5, member), portal.init(6, member);
-    portal.fill(5, range(3)), portal.fill(6, [9]);
+    portal.init(5, member);
+    portal.init(6, member);
+    portal.fill(5, range(3));
+    portal.fill(6, [9]);
     expect(portal.messages()).toMatchObject([{ verb: 1, code: 0, fqid: 6, id: 9 }]);
     expect([countOf(portal), verdict(portal.soc)]).toEqual([3, []]);
   });
 
   it("counts each frame's overhead too, and follows a queue to another group", async () => {
     const portal = (await bare()).probeQman().qportal();
-    portal.init(5, member), portal.command(0x4000_0100, 5, 0, 0, 0x4018);
+    portal.init(5, member);
+    portal.command(0x4000_0100, 5, 0, 0, 0x4018);
     portal.fill(5, range(2));
     expect(countOf(portal)).toBe(248);
     portal.init(5, { ...member, group: 34 });
@@ -99,7 +105,10 @@ describe("a congestion group", () => {
       const create = () =>
         group(portal, 0x50, 0xf, { targets: targetOf(cpu, true), tail: 1, frames: 1 });
       const remove = () => group(portal, 0x51, 0x8, { targets: targetOf(cpu, false) });
-      create(), portal.init(5, member), portal.init(6, member), remove();
+      create();
+      portal.init(5, member);
+      portal.init(6, member);
+      remove();
       expect(cpu.soc.findings).toMatchObject([
         {
           id: "qman/group-deleted-with-queues",
@@ -107,20 +116,29 @@ describe("a congestion group", () => {
         },
       ]);
       // The next user's first frame is lost to what the old queues hold.
-      create(), portal.fill(5, [1]), portal.init(7, member), portal.fill(7, [2]);
+      create();
+      portal.fill(5, [1]);
+      portal.init(7, member);
+      portal.fill(7, [2]);
       expect(portal.messages()).toMatchObject([{ fqid: 7, code: 0 }]);
 
       cpu.soc.clearFindings();
-      portal.out("vdqcr", 5), portal.drain();
-      for (const id of [5, 6, 7]) portal.alter(0x4a, id), portal.alter(0x4b, id);
-      remove(), portal.messages();
+      portal.out("vdqcr", 5);
+      portal.drain();
+      for (const id of [5, 6, 7]) {
+        portal.alter(0x4a, id);
+        portal.alter(0x4b, id);
+      }
+      remove();
+      portal.messages();
       expect(verdict(cpu.soc)).toEqual([]);
     },
   );
 
   it("loses its count if initialized with frames, silently only in Linux's wipe", async () => {
     const portal = (await bare()).probeQman().qportal();
-    portal.init(5, member), portal.fill(5, [1]);
+    portal.init(5, member);
+    portal.fill(5, [1]);
     group(portal, 0x50, 0, {});
     expect([countOf(portal), verdict(portal.soc)]).toEqual([0, []]);
     portal.fill(5, [2]);

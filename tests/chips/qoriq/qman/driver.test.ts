@@ -70,8 +70,10 @@ describe("the QMan driver", () => {
 
   it("keeps scheduled frames for later when a volatile dequeue has to pass them", async () => {
     const { qman, portal } = await start();
-    qman.queues.initialize(5), qman.queues.initialize(6, { parked: true });
-    send(portal, 5, range(20)), send(portal, 6, [99]);
+    qman.queues.initialize(5);
+    qman.queues.initialize(6, { parked: true });
+    send(portal, 5, range(20));
+    send(portal, 6, [99]);
     expect(addresses(portal.dequeue(6))).toEqual([99]);
     expect(range(20).map(() => portal.receive().frame.address)).toEqual(range(20));
   });
@@ -79,7 +81,8 @@ describe("the QMan driver", () => {
   it("keeps the frames of an abandoned volatile dequeue out of the next", async () => {
     const { soc, qman, portal } = await start();
     for (const fqid of [5, 6]) qman.queues.initialize(fqid, { parked: true });
-    send(portal, 5, range(5)), send(portal, 6, [99]);
+    send(portal, 5, range(5));
+    send(portal, 6, [99]);
     portal.start.dequeue(5);
     soc.restore(soc.snapshot());
     expect(addresses(portal.dequeue(6))).toEqual([99]);
@@ -88,11 +91,13 @@ describe("the QMan driver", () => {
 
   it("lets a handler forward a frame and consume it in one command", async () => {
     const { soc, qman, portal, model } = await start("p4080", 9);
-    qman.queues.initialize(5, { holdActive: true }), qman.queues.initialize(6, { parked: true });
+    qman.queues.initialize(5, { holdActive: true });
+    qman.queues.initialize(6, { parked: true });
     portal.onFrame((it) => {
       portal.tryEnqueue(6, it.frame, { consume: it });
     });
-    send(qman.portal(1), 5, range(20)), soc.advance(100_000);
+    send(qman.portal(1), 5, range(20));
+    soc.advance(100_000);
     expect([addresses(model.frames(6)), verdict(soc)]).toEqual([range(20), []]);
   });
 
@@ -116,7 +121,10 @@ describe("the QMan driver", () => {
     const { soc, qman, portal } = await start();
     const kept = [];
     qman.queues.initialize(5, { holdActive: true });
-    portal.onFrame((delivery) => (kept.push(delivery), "keep"));
+    portal.onFrame((delivery) => {
+      kept.push(delivery);
+      return "keep";
+    });
     send(portal, 5, [1, 2]);
     soc.advance(50_000);
     expect([addresses(kept), soc.nextEvent]).toEqual([[1], undefined]);
@@ -128,14 +136,17 @@ describe("the QMan driver", () => {
   it("serves handlers that were attached after the snapshot that is restored", async () => {
     const { soc, qman, portal, model } = await start();
     const seen = [];
-    qman.queues.initialize(5), qman.queues.initialize(6, { channel: "caam" });
-    send(portal, 5, [1]), send(portal, 6, [2]);
+    qman.queues.initialize(5);
+    qman.queues.initialize(6, { channel: "caam" });
+    send(portal, 5, [1]);
+    send(portal, 6, [2]);
     const before = soc.snapshot();
     portal.onFrame((it) => {
       seen.push(it);
     });
     model.directPortal("caam").serve((it) => seen.push(it));
-    soc.restore(before), soc.advance(10_000);
+    soc.restore(before);
+    soc.advance(10_000);
     expect(addresses(seen)).toEqual([2, 1]);
   });
 
@@ -161,8 +172,10 @@ describe("the QMan driver", () => {
     portal.onFrame(() => {
       times.push(Math.floor(soc.now / 10_000));
     });
-    send(portal, 5, range(4)), soc.advance(10_000);
-    send(portal, 5, [4]), soc.advance(100_000);
+    send(portal, 5, range(4));
+    soc.advance(10_000);
+    send(portal, 5, [4]);
+    soc.advance(100_000);
     expect(times).toEqual([0, 0, 0, 0, 6]);
   });
 
@@ -175,7 +188,8 @@ describe("the QMan driver", () => {
       for (const n of [1, 2]) qman.portal(n).onCongestion(200, (it) => heard.push([n, it]));
       soc.advance(10_000);
       qman.queues.initialize(5, { parked: true, group: 200 });
-      send(portal, 5, range(4)), soc.advance(10_000);
+      send(portal, 5, range(4));
+      soc.advance(10_000);
       expect(qman.groups.query(200)).toMatchObject({ congested: true, count: 3, threshold: 2 });
       expect(qman.groups.congested()).toEqual([200]);
       expect(model.directPortal("fman0").isCongested(200)).toBe(true);
@@ -183,7 +197,8 @@ describe("the QMan driver", () => {
         reason: "group-tail-drop",
         frame: { address: 3 },
       }]);
-      qman.queues.shutDown(5), soc.advance(10_000);
+      qman.queues.shutDown(5);
+      soc.advance(10_000);
       qman.groups.delete(200);
       expect([heard, model.inspect().groups, verdict(soc)]).toEqual([
         [[2, true], [2, false]],
@@ -198,7 +213,8 @@ describe("the QMan driver", () => {
     const wred = { yellow: { min: 10, max: 30, chance: 0.5 } };
     qman.groups.configure(0, { threshold: 100, unit: "frames", wred });
     qman.queues.initialize(5, { channel: "caam", group: 0 });
-    const [fman, caam] = ["fman0", "caam"].map((name) => model.directPortal(name));
+    const fman = model.directPortal("fman0");
+    const caam = model.directPortal("caam");
     for (const i of range(20)) fman.enqueue(5, frame(i));
     const dropped = range(1000)
       .filter((i) => fman.enqueue(5, frame(i), { colour: "yellow" }) ?? !caam.dequeue());
@@ -221,7 +237,8 @@ describe("the QMan driver", () => {
     const { soc, qman, portal } = await start();
     const errors = [];
     qman.onError((names) => errors.push(names));
-    send(portal, 5, [1]), soc.advance(5000);
+    send(portal, 5, [1]);
+    soc.advance(5000);
     expect([errors, soc.nextEvent]).toEqual([[["enqueueState"]], undefined]);
   });
 

@@ -100,7 +100,8 @@ describe("QMan", () => {
     expect(idsOf(portal.drain())).toEqual([0]);
     expect(portal.messages()).toMatchObject([{ verb: 0x21, stat: 1, fqid: 5 }]);
     for (const last of [0x13, 0x93]) {
-      portal.out("vdqcr", 0x0300_0005), portal.out("vdqcr", 0x0300_0005);
+      portal.out("vdqcr", 0x0300_0005);
+      portal.out("vdqcr", 0x0300_0005);
       expect(portal.drain().at(-1).stat).toBe(last);
     }
     expect([portal.alter(0x4b, 5), verdict(cpu.soc)]).toEqual([0xf0, []]);
@@ -124,8 +125,10 @@ describe("QMan", () => {
   for (const [bit, order] of [[0, [5, 6]], [0x8000_0000, [6, 5]]]) {
     it(`serves ${bit ? "SDQCR" : "VDQCR"} first, as VDQCR's top bit says`, async () => {
       const { portal } = await ready();
-      portal.init(5, { parked: true }), portal.init(6);
-      portal.enqueue(5, 1), portal.enqueue(6, 1);
+      portal.init(5, { parked: true });
+      portal.init(6);
+      portal.enqueue(5, 1);
+      portal.enqueue(6, 1);
       portal.out("vdqcr", bit + 5);
       expect(portal.drain().map(({ fqid }) => fqid)).toEqual(order);
     });
@@ -171,17 +174,23 @@ describe("QMan", () => {
     const { portal } = await ready();
     portal.init(5);
     portal.fill(5, range(4));
-    const after = (word) => (portal.out("dcap", word), portal.in("dqCi"));
+    const after = (word) => {
+      portal.out("dcap", word);
+      return portal.in("dqCi");
+    };
     expect([after(2), after(0), after(0xffff_0100)]).toEqual([0, 1, 4]);
   });
 
   inBothLayouts("dequeues once for each write to PDQCR in pull mode", (cpu) => {
     const portal = cpu.probeQman().qportal(0, 0x02f6_0000);
-    portal.init(5), portal.init(6, { parked: true });
-    portal.fill(5, range(4)), portal.fill(6, [9]);
-    const pull = (
-      word,
-    ) => (portal.out("pdqcr", word), portal.drain().map((it) => [it.id, it.stat]));
+    portal.init(5);
+    portal.init(6, { parked: true });
+    portal.fill(5, range(4));
+    portal.fill(6, [9]);
+    const pull = (word) => {
+      portal.out("pdqcr", word);
+      return portal.drain().map((it) => [it.id, it.stat]);
+    };
     expect(portal.drain()).toEqual([]);
     expect(pull(0x2100_8000)).toEqual([[0, 0x10], [1, 0x10], [2, 0x11]]);
     expect(pull(0x0100_8000)).toEqual([[3, 0x91]]);
@@ -197,7 +206,8 @@ describe("QMan", () => {
     expect(portal.line.raised).toBe(false);
     portal.fill(5, [12]);
     expect(portal.line.raised).toBe(true);
-    portal.drain(), portal.out("isr", 0xffff_ffff);
+    portal.drain();
+    portal.out("isr", 0xffff_ffff);
     expect(cpu.soc.nextEvent).toBeUndefined();
     portal.fill(5, [13]);
     cpu.soc.advance(98_000);
@@ -209,8 +219,13 @@ describe("QMan", () => {
 
   it("has causes for messages, a done enqueue, a low EQCR and channels with work", async () => {
     const { portal } = await ready();
-    const causes = (act) => (portal.out("isr", 0xffff_ffff), act(), portal.in("isr"));
-    portal.init(5, { parked: true, control: 0x200 }), portal.init(6, { channel: 0x23 });
+    const causes = (act) => {
+      portal.out("isr", 0xffff_ffff);
+      act();
+      return portal.in("isr");
+    };
+    portal.init(5, { parked: true, control: 0x200 });
+    portal.init(6, { channel: 0x23 });
     expect(causes(() => portal.fill(5, [0], { verb: 5 }))).toBe(0x8_0000);
     expect(causes(() => portal.fill(5, range(4)))).toBe(0);
     expect(causes(() => portal.fill(5, [0]))).toBe(0x1_0000);
@@ -247,7 +262,8 @@ describe("a mistake with QMan", () => {
     "qman/messages-unread",
     (portal, cpu) => {
       for (const id of range(9, 1)) {
-        portal.init(id), portal.alter(0x4a, id);
+        portal.init(id);
+        portal.alter(0x4a, id);
         if (id < 9) portal.messages();
       }
       // On the second lap, a driver that still waits for a 1 sees nothing.
@@ -268,10 +284,13 @@ describe("a mistake with QMan", () => {
     expect(portal.query(5).frames).toBe(5);
   });
   mistake("a maximum fill of 0", "qman/dequeue-ring-closed", (portal) => {
-    portal.init(5), portal.enqueue(5, 0);
+    portal.init(5);
+    portal.enqueue(5, 0);
   }, 0x0202_0000);
   mistake("an SDQCR without a type", "qman/channel-not-dequeued", (portal) => {
-    portal.out("sdqcr", 0x8000), portal.init(5), portal.enqueue(5, 0);
+    portal.out("sdqcr", 0x8000);
+    portal.init(5);
+    portal.enqueue(5, 0);
   });
   mistake("an enqueue before the initialization", "qman/enqueue-to-closed-queue", (_, cpu) => {
     const portal = cpu.qportal(3);
@@ -289,7 +308,8 @@ describe("a mistake with QMan", () => {
     expect(captured(cpu)).toEqual([4, 0x0300_0005]);
   });
   mistake("a little-endian queue id", "qman/no-such-queue", (portal, cpu) => {
-    portal.enqueue(0x0001_0000, 0), portal.messages();
+    portal.enqueue(0x0001_0000, 0);
+    portal.messages();
     expect(captured(cpu)).toEqual([1, 0x1_0000]);
   });
   mistake("4 GiB in one queue", "qman/queue-overflow", (portal) => {
@@ -307,7 +327,8 @@ describe("a mistake with QMan", () => {
     expect(portal.alter(0x48, 5)).toBe(0xf2);
   });
   mistake("OOS without draining", "qman/command-refused", (portal) => {
-    portal.init(5, { parked: true }), portal.fill(5, [1]);
+    portal.init(5, { parked: true });
+    portal.fill(5, [1]);
     expect(portal.command(0x4a00_0000, 5)[0] & 0xff_ff00).toBe(0xf0_0100);
     expect(portal.alter(0x4b, 5)).toBe(0xf3);
     portal.messages();
@@ -323,43 +344,57 @@ describe("a mistake with QMan", () => {
     "using the PFDR memory for something else",
     "dpaa/private-memory-overwritten",
     (portal, cpu) => {
-      portal.init(5, { parked: true }), portal.fill(5, [0x1000]);
+      portal.init(5, { parked: true });
+      portal.fill(5, [0x1000]);
       cpu.bus.writeBytes(0x1200_0200, line(0, 0x666));
       portal.out("vdqcr", 5);
       expect(idsOf(portal.drain())).toEqual([0x666]);
     },
   );
   mistake("setting the records up twice", "qman/bad-pfdr-command", (_, cpu) => {
-    cpu.bus.write32(0xf_fe31_8b00, 0x0100_0000), cpu.soc.advance(5000);
+    cpu.bus.write32(0xf_fe31_8b00, 0x0100_0000);
+    cpu.soc.advance(5000);
     expect(cpu.bus.read32(0xf_fe31_8b00)).toBe(0xff00_0000);
   });
   mistake("VDQCR for a scheduled queue", "qman/dequeue-from-scheduled-queue", (portal, cpu) => {
-    portal.init(5), portal.out("vdqcr", 5);
+    portal.init(5);
+    portal.out("vdqcr", 5);
     expect([portal.drain(), captured(cpu)]).toEqual([[], [0x400, 5]]);
   });
   mistake("a second VDQCR too soon", "qman/dequeue-in-progress", (portal) => {
-    portal.init(5, { parked: true }), portal.out("vdqcr", 5), portal.out("vdqcr", 6);
+    portal.init(5, { parked: true });
+    portal.out("vdqcr", 5);
+    portal.out("vdqcr", 6);
     expect(portal.drain()).toMatchObject([{ fqid: 5 }]);
   });
   mistake("PDQCR in push mode", "dpaa/wrong-mode", (portal) => portal.out("pdqcr", 0x0100_8000));
   mistake("the consumer index in DCA mode", "dpaa/wrong-mode", (portal) => portal.out("dqCi", 1));
   mistake("consuming twice", "qman/consumed-nothing", (portal) => {
-    portal.init(5), portal.fill(5, [1]), portal.drain(), portal.out("dcap", 0);
+    portal.init(5);
+    portal.fill(5, [1]);
+    portal.drain();
+    portal.out("dcap", 0);
   });
   mistake("an index beyond the messages", "qman/consumed-nothing", (portal) => {
     portal.out("mrCi", 1);
     expect(portal.in("mrCi")).toBe(0);
   });
   mistake("clearing a DQRR entry", "dpaa/hardware-owned", (portal, cpu) => {
-    portal.init(5), portal.fill(5, [1]), cpu.bus.write8(portal.ce + 0x1000, 0);
+    portal.init(5);
+    portal.fill(5, [1]);
+    cpu.bus.write8(portal.ce + 0x1000, 0);
     expect(idsOf(portal.drain())).toEqual([1]);
   });
   mistake("parking a queue that is not held", "qman/park-not-held", (portal) => {
-    portal.init(5), portal.fill(5, [1]), portal.out("dcap", 0x40);
+    portal.init(5);
+    portal.fill(5, [1]);
+    portal.out("dcap", 0x40);
     expect(portal.query(5).state).toBe(2);
   });
   mistake("leaving a queue XOFF", "qman/queue-stopped", (portal) => {
-    portal.init(5), portal.alter(0x4e, 5), portal.fill(5, [1]);
+    portal.init(5);
+    portal.alter(0x4e, 5);
+    portal.fill(5, [1]);
   });
 
   it("using a portal before the memories are set up names the one that is missing", async () => {
@@ -376,10 +411,11 @@ describe("a mistake with QMan", () => {
 
   it("records beyond the PFDR memory are refused", async () => {
     const { soc, bus } = await bare();
-    bus.write32(0xf_fe31_8c24, 0x1000_0000), bus.write32(0xf_fe31_8c30, 0x8000_000b);
-    bus.write32(0xf_fe31_8b04, 8),
-      bus.write32(0xf_fe31_8b08, 64),
-      bus.write32(0xf_fe31_8b00, 1 << 24);
+    bus.write32(0xf_fe31_8c24, 0x1000_0000);
+    bus.write32(0xf_fe31_8c30, 0x8000_000b);
+    bus.write32(0xf_fe31_8b04, 8);
+    bus.write32(0xf_fe31_8b08, 64);
+    bus.write32(0xf_fe31_8b00, 1 << 24);
     soc.advance(5000);
     expect([bus.read32(0xf_fe31_8b00), verdict(soc)]).toEqual([0xf800_0000, [
       "qman/bad-pfdr-command",

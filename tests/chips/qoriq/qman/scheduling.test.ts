@@ -67,8 +67,10 @@ describe("QMan's scheduler", () => {
     it(`${type === 1 ? "ends" : "finishes"} a turn for urgent work with type ${type}`, async () => {
       const portal = (await bare()).probeQman().qportal(0, 0x0212_0000);
       portal.out("sdqcr", type << 24 | 0x8000);
-      portal.init(1, { credit: 1000 }), portal.init(2, { wq: 0 });
-      portal.fill(1, range(3)), portal.fill(2, [0]);
+      portal.init(1, { credit: 1000 });
+      portal.init(2, { wq: 0 });
+      portal.fill(1, range(3));
+      portal.fill(2, [0]);
       expect(portal.drain().map(({ fqid }) => fqid)).toEqual(order);
     });
   }
@@ -76,7 +78,8 @@ describe("QMan's scheduler", () => {
   inBothLayouts("counts the queues in each work queue", (cpu) => {
     const portal = cpu.probeQman().qportal();
     for (const [id, wq] of [[1, 0], [2, 6], [3, 6]]) {
-      portal.init(id, { channel: cpu.chip.pool1, wq }), portal.fill(id, [0]);
+      portal.init(id, { channel: cpu.chip.pool1, wq });
+      portal.fill(id, [0]);
     }
     expect(portal.command(0x4600_0000 | cpu.chip.pool1 << 3).slice(8)).toEqual([
       1,
@@ -93,7 +96,9 @@ describe("QMan's scheduler", () => {
 
   it("stops a queue with XOFF, and starts it with XON", async () => {
     const portal = (await bare()).probeQman().qportal();
-    portal.init(5), portal.alter(0x4e, 5), portal.fill(5, [1]);
+    portal.init(5);
+    portal.alter(0x4e, 5);
+    portal.fill(5, [1]);
     expect([portal.query(5).state, portal.drain()]).toEqual([2, []]);
     portal.alter(0x4d, 5);
     expect(idsOf(portal.drain())).toEqual([1]);
@@ -119,7 +124,8 @@ describe("a queue in a pool channel", () => {
 
   it("is let go by the enqueue that consumes its entry, and not before", async () => {
     const { soc, portals: [other, holder] } = await twoPortals(2);
-    other.init(6, { parked: true }), other.fill(5, [0]);
+    other.init(6, { parked: true });
+    other.fill(5, [0]);
     holder.enqueue(6, 0, { dca: 0x80 | holder.next().slot });
     expect(soc.model(Qman).queue(5).portal).toBe(1);
     soc.advance(1000);
@@ -137,7 +143,8 @@ describe("a queue in a pool channel", () => {
 
   it("shows up held and without a frame when forced, so that it can be parked", async () => {
     const { portals: [other, holder] } = await twoPortals(0);
-    other.alter(0x49, 5), other.soc.advance(1000);
+    other.alter(0x49, 5);
+    other.soc.advance(1000);
     const { stat, slot } = holder.next();
     holder.out("dcap", 0x40 | slot);
     expect([stat, other.query(5).state]).toEqual([0xe0, 4]);
@@ -155,10 +162,10 @@ describe("a queue in a pool channel", () => {
     it(`${control ? "leaves" : "waits for"} a full portal, by AVOIDBLOCK`, async () => {
       const { portals: [other, first] } = await twoPortals(0);
       other.init(6, { parked: true, channel: 0x21, credit: 0x7fff, control });
-      other.fill(6, range(20)),
-        other.out("sdqcr", 0),
-        other.alter(0x48, 6),
-        other.soc.advance(2000);
+      other.fill(6, range(20));
+      other.out("sdqcr", 0);
+      other.alter(0x48, 6);
+      other.soc.advance(2000);
       other.out("sdqcr", 0x0100_4000);
       expect([other.drain().length, first.in("dqPi")]).toEqual([rest, 0x1f]);
     });
@@ -169,7 +176,8 @@ describe("an order restoration point", () => {
   /** Sends [number, options] pairs, with the number as the frame's address. */
   async function through(order, sends) {
     const portal = (await bare()).probeQman().qportal();
-    portal.init(9, { parked: true, control: 0x100, order }), portal.init(5);
+    portal.init(9, { parked: true, control: 0x100, order });
+    portal.init(5);
     for (const [number, { verb = 3, flags = 0 } = {}] of sends.map((it) => [it].flat())) {
       portal.enqueue(5, number, { verb, orp: 9, sequence: flags | number });
     }

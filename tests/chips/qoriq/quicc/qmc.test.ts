@@ -112,7 +112,10 @@ describe("a QMC channel", () => {
     const soc = await channel();
     send(soc, "123456789");
     soc.advance(300_000);
-    expectToResume(soc, await bare("mpc885"), (it) => (drain(it), it.bus.readBytes(RX_DATA, 11)));
+    expectToResume(soc, await bare("mpc885"), (it) => {
+      drain(it);
+      return it.bus.readBytes(RX_DATA, 11);
+    });
   });
 });
 

@@ -79,7 +79,10 @@ describe("an SMC as a UART", () => {
     const soc = await smcUart();
     transmit(soc, 0, "abcdef");
     soc.advance(200_000);
-    expectToResume(soc, await bare("mpc885"), (it) => (drain(it), received(it, 1)));
+    expectToResume(soc, await bare("mpc885"), (it) => {
+      drain(it);
+      return received(it, 1);
+    });
   });
 });
 

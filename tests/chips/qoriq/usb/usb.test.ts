@@ -9,8 +9,14 @@ import { line, setBd, text } from "../quicc/support.ts";
 const MURAM = 0xf0000000;
 const SIMR_L = 0xf0010c20;
 const USB = 0xf0011b60;
-const [USMOD, USADR, USCOM, USEP0, USBER, USBMR] = [0, 1, 2, 4, 0x10, 0x14].map((it) => USB + it);
-const [RX, TX] = [MURAM + 0x200, MURAM + 0x220];
+const USMOD = USB + 0;
+const USADR = USB + 1;
+const USCOM = USB + 2;
+const USEP0 = USB + 4;
+const USBER = USB + 0x10;
+const USBMR = USB + 0x14;
+const RX = MURAM + 0x200;
+const TX = MURAM + 0x220;
 const GET_DEVICE = [0x80, 6, 0, 1, 0, 0, 18, 0];
 const counting = (length) => Uint8Array.from({ length }, (_, i) => i);
 
@@ -142,7 +148,8 @@ for (const board of ["mpc8272", "mpc8360"]) {
   describe(`the driver for the USB of ${board}`, () => {
     it("is enumerated as a device, and moves bulk data both ways", async () => {
       const soc = await boot(board, { seed: 2 });
-      const [driver, usb] = [soc.driver(UsbDriver), soc.model(UsbController)];
+      const driver = soc.driver(UsbDriver);
+      const usb = soc.model(UsbController);
       driver.enable("device");
       driver.onRequest(({ request }) => request === 0x42 ? counting(128) : undefined);
       usb.resetBus();
@@ -162,7 +169,8 @@ for (const board of ["mpc8272", "mpc8360"]) {
     });
 
     it("talks to a device as a host, and goes on from a snapshot", async () => {
-      const [soc, twin] = [await boot(board), await boot(board)];
+      const soc = await boot(board);
+      const twin = await boot(board);
       const { host } = soc.driver(UsbDriver);
       soc.driver(UsbDriver).enable("host");
       expect(() => host.write(1, "nobody")).toThrow("got no answer");
@@ -194,7 +202,8 @@ describe("the USB of the first CPM", () => {
 describe("a script at the other end of USB", () => {
   it("is told what it got wrong", async () => {
     const soc = await boot("mpc8272");
-    const [driver, usb] = [soc.driver(UsbDriver), soc.model(UsbController)];
+    const driver = soc.driver(UsbDriver);
+    const usb = soc.model(UsbController);
     expect(() => driver.queue("x")).toThrow("usb is off");
     expect(() => usb.host.transact({ token: "ping", address: 0, endpoint: 0 })).toThrow("ping");
     expect(() => usb.host.control({ type: 0x80, request: 6, data: [1] })).toThrow("bit 7");

@@ -1,7 +1,11 @@
 import { describe, expect, it } from "vitest";
 import { connect } from "./client.ts";
 
-const [RESET, CLK, THERMAL, QUERY_ABI, PG] = [20, 22, 27, 23, 66];
+const RESET = 20;
+const CLK = 22;
+const THERMAL = 27;
+const QUERY_ABI = 23;
+const PG = 66;
 const told = (soc) => soc.why().causes.map(({ message }) => message);
 
 describe("a request that the BPMP has refused", () => {

@@ -91,7 +91,7 @@ describe("socsh run on a folder", () => {
 describe("a scenario's stray promises", () => {
   const files = {
     "stray.ts":
-      'export const board = "tegra186"; export default () => void Promise.reject(new Error("stray"));',
+      'export const board = "tegra186"; export default () => { Promise.reject(new Error("stray")); };',
     "never.ts": 'export const board = "tegra186"; export default () => new Promise(() => {});',
     "good.soc": "#options --board tegra186",
   };

@@ -176,7 +176,8 @@ describe("mistakes with the Message Manager", () => {
 describe("the Message Manager's driver", () => {
   it("pads with zeros, so that a short message follows a long one cleanly", async () => {
     const soc = await boot("k2g", { seed: 2 });
-    const [tx, rx] = ["tx56", "rx57"].map((name) => openMailbox(soc, name, "bytes"));
+    const tx = openMailbox(soc, "tx56", "bytes");
+    const rx = openMailbox(soc, "rx57", "bytes");
     for (const message of [new Uint8Array(64).fill(0xff), bytes("010203")]) {
       tx.send(message, { acknowledge: true });
       rx.peer(soc.busOf("peer")).send(tx.peer(soc.busOf("peer")).receive());

@@ -134,7 +134,10 @@ describe("SRIO tracking", () => {
     const transmit = [{ queue: 672, threshold: 2 }, { queue: 673, threshold: 3 }];
     qmss.qos().configureSrio({ base: 1024, transmit, garbage: [900, 901, 902, 903, 904, 905] });
     qmss.qos().enableSrio();
-    const counts = (...queues) => (soc.advance(50_000), queues.map((it) => qmss.queue(it).count));
+    const counts = (...queues) => {
+      soc.advance(50_000);
+      return queues.map((it) => qmss.queue(it).count);
+    };
     [1030, 1031].forEach((queue) => offer(queue, 4, 64));
     expect(counts(672, 673)).toEqual([2, 1]);
     qmss.queue(1035).push(qmss.queue(672).pop());

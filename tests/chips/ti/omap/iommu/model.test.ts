@@ -76,7 +76,10 @@ describe("the IOMMU's table walker", () => {
     for (const [address] of pairs) master.write32(address, address + 1);
     expect(pairs.map(([, physical]) => bus.read32(physical))).toEqual(pairs.map(([at]) => at + 1));
     expect(get(LOCK)).toBe(4 << 4);
-    const entries = [0, 1, 2, 3].map((i) => (set(LOCK, i << 4), [get(READ_CAM), get(READ_RAM)]));
+    const entries = [0, 1, 2, 3].map((i) => {
+      set(LOCK, i << 4);
+      return [get(READ_CAM), get(READ_RAM)];
+    });
     expect(entries).toEqual([
       [0x10000007, 0x90000000],
       [0x20100004, 0x91200000],
@@ -224,7 +227,10 @@ describe("an IOMMU fault", () => {
     ["a first-level translation fault", 2, () => {}, "L1[0x123] at 0x8000448c is 0x00000000"],
     ["a second-level one", 2, ({ fill }) => fill(L1 + 0x48c, L2 | 1), "L2[0x45] at 0x80008514"],
     ["a table walk fault", 8, ({ fill }) => fill(L1 + 0x48c, 0x70000001), "is not in memory"],
-    ["a TLB miss", 1, ({ set }) => (set(IRQENABLE, 0x17), set(CNTL, 2)), "walker is off"],
+    ["a TLB miss", 1, ({ set }) => {
+      set(IRQENABLE, 0x17);
+      set(CNTL, 2);
+    }, "walker is off"],
     ["a multi-hit", 16, ({ load }) => {
       load(3, 0x12300004, 0x90000000);
       load(7, 0x12345006, 0x90000000);

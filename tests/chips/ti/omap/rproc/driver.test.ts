@@ -193,7 +193,10 @@ describe("a crash", () => {
   it("can be recovered from in the handler that hears of it", async () => {
     const { soc, host, core } = await processor("dra7", "ipu1");
     const causes = [];
-    host.onCrash(({ cause }) => (causes.push(cause), host.recover()));
+    host.onCrash(({ cause }) => {
+      causes.push(cause);
+      host.recover();
+    });
     soc.silence("iommu/bus-error");
     host.boot();
     for (const upset of [() => core.crash(), () => soc.busOf("ipu1").read32(0x500000)]) {
@@ -209,7 +212,8 @@ describe("a crash", () => {
     const { soc, host, core } = await processor();
     let starts = 0;
     core.play((core) => {
-      starts++, core.crash("at once");
+      starts++;
+      core.crash("at once");
     });
     host.boot(undefined, { autoRecover: true });
     soc.advance(100 * MILLISECOND);
@@ -224,7 +228,10 @@ describe("a crash", () => {
     expect([core.inspect().state, host.state]).toEqual(["stalled", "crashed"]);
     host.recover();
     const mmu = soc.driver(OmapIommuDriver, "mmu0_dsp1");
-    mmu.onFault((address) => (mmu.map(address, 0x90000000, 0x1000), true));
+    mmu.onFault((address) => {
+      mmu.map(address, 0x90000000, 0x1000);
+      return true;
+    });
     soc.bus.write8(0x90000000, 42);
     expect(host.rpmsg.call("peek", "").data).toEqual(Uint8Array.of(42));
     expect([host.state, ids(soc)]).toEqual(["running", ["iommu/stalled"]]);

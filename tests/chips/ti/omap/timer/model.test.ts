@@ -186,7 +186,10 @@ describe("a dual-mode timer's counter", () => {
       write({ tcrr, tldr, tmar, tpir, tnir, towr, enable: 3 });
       write({ tclr: pt << 12 | trg << 10 | 0x41 | ar << 1 });
       for (const ticks of steps) {
-        for (let i = 0; i < ticks; i++) ref.running ? tick() : ref.pulse = false;
+        for (let i = 0; i < ticks; i++) {
+          if (ref.running) tick();
+          else ref.pulse = false;
+        }
         soc.advance(ticks * TICK);
         const raised = soc.interrupts.find(({ device }) => device === "timer2").raised;
         expect([read("tcrr"), read("raw"), read("tcvr") | 0, read("tocr"), model.output, raised])
