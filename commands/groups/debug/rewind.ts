@@ -38,7 +38,7 @@ async function undo({ past, output }: Session, count: number): Promise<Arrival> 
 export const commands = [
   command({
     words: "undo",
-    summary: "Take back the last command that changed the machine, or so many.",
+    summary: "Undo the last command that changed the machine, or COUNT of them.",
     details: "Variables, breakpoints, scripts' handlers and files stay as they are.",
     args: { count: optional(positive(word32)) },
     example: "clk enable uarta; undo",
@@ -55,7 +55,7 @@ export const commands = [
   command({
     words: "rewind",
     summary: "Go back to an earlier time.",
-    details: "If that lies within a command, the command is run again up to there.",
+    details: "If TIME falls in the middle of a command, that command is run again up to TIME.",
     args: { time: one(duration) },
     example: "mrq ping 1; rewind 1us; ring show bpmp 3",
     effect: "travel",

@@ -85,7 +85,7 @@ export const commands = [
   }),
   command({
     words: "snapshot load",
-    summary: "Become the machine in a file, whatever its board.",
+    summary: "Replace the machine, and its board, with a snapshot from a file.",
     args: { file: one(file) },
     example: "snapshot save /tmp/boot.snap; run 1ms; snapshot load /tmp/boot.snap",
     effect: "jump",

@@ -11,12 +11,14 @@ export const rules = {
     id: "guest/unhandled-exception",
     rule: "A program sets its own vectors before it causes an exception or unmasks interrupts.",
     message: ({ what, where }) => `the guest took ${what} at ${where}, with no vectors of its own`,
-    fix: "correct the instruction there, or point VBAR at a table that handles the exception",
+    fix: "correct the instruction at that address, " +
+      "or point VBAR at a vector table that handles the exception",
   }),
   noCode: rule<{ where: string }>({
     id: "guest/no-code",
     rule: "The CPU fetches its instructions, and its exception vectors, from memory.",
     message: ({ where }) => `the guest cannot fetch an instruction at ${where}`,
-    fix: "check the last branch, VBAR and the page tables; --gdb can step up to it",
+    fix: "check the last branch, VBAR and the page tables; " +
+      "with --gdb you can step up to the failing fetch",
   }),
 };

@@ -18,7 +18,7 @@ export const rules = {
   }),
   lockup: rule<FaultDetails>({
     id: "cortex-m/lockup",
-    rule: "A fault does not happen where not even the HardFault handler can be entered.",
+    rule: "Firmware takes no fault at a point where the core cannot enter the HardFault handler.",
     message: ({ core, cause }) => `${core} locks up, as it cannot take a HardFault: ${cause}`,
     fix: ({ fix }) => `${fix}; only a reset ends a lockup`,
   }),
@@ -32,7 +32,8 @@ export const rules = {
   missedKey: rule<{ core: string; value: number }>({
     id: "cortex-m/aircr-key",
     rule: "A write to AIRCR carries 0x05fa in its upper half.",
-    message: ({ core, value }) => `${core} wrote ${hex(value, 8)} to AIRCR, which ignores it`,
+    message: ({ core, value }) =>
+      `${core} wrote ${hex(value, 8)} to AIRCR without the key (VECTKEY), so the write is ignored`,
     fix: "put 0x05fa in bits 31:16; the register reads back 0xfa05 there",
   }),
   fpuOff: rule<{ core: string; exists: boolean }>({
@@ -47,7 +48,7 @@ export const rules = {
   }),
   notEnabled: rule<{ core: string; source: string; irq: number }>({
     id: "cortex-m/interrupt-not-enabled",
-    rule: "A core that sleeps until an interrupt has enabled it in its NVIC.",
+    rule: "A core that sleeps until an interrupt has enabled that interrupt in its NVIC.",
     message: ({ core, source, irq }) =>
       `${source} is raised, but ${core} sleeps with its IRQ ${irq} disabled`,
     fix: ({ irq }) => `set bit ${irq % 32} of the NVIC's ISER${irq >> 5}`,

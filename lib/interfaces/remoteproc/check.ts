@@ -16,15 +16,15 @@ export const rules = {
   claimedTwice: rule<{ property: string; other: string }>({
     id: "rproc/claimed-twice",
     rule: "A reset line, a boot register or a timer belongs to one remote processor.",
-    message: ({ property, other }) => `${property} names what ${other} has too`,
-    fix: "give each processor its own",
+    message: ({ property, other }) => `${property} names a resource that ${other} uses too`,
+    fix: "give each processor its own reset lines, boot register and timers",
   }),
   region: rule<{ region: string; problem: string }>({
     id: "rproc/bad-memory-region",
     rule:
       "A remote processor's memory is reserved RAM below 4 GiB, which no other region overlaps.",
-    message: ({ region, problem }) => `its memory region ${region} ${problem}`,
-    fix: "give it a node of its own under /reserved-memory, inside the board's memory",
+    message: ({ region, problem }) => `the memory region ${region} ${problem}`,
+    fix: "give the region a node of its own under /reserved-memory, inside the board's memory",
   }),
 };
 

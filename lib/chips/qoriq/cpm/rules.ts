@@ -12,8 +12,8 @@ export const rules = {
   vectorWithoutAcknowledge: rule({
     id: "cpm/vector-without-acknowledge",
     rule: "CIVR is read after IACK has been written to it.",
-    message: () => "CIVR was read without an acknowledge, and shows the vector before",
-    fix: "write 1 to CIVR first; the vector is then in its top five bits",
+    message: () => "CIVR was read without an acknowledge, and still shows the previous vector",
+    fix: "write 1 (IACK) to CIVR first; the vector is then in the register's top five bits",
   }),
   wrongLevel: rule<{ level: number; expected: number }>({
     id: "cpm/wrong-level",
@@ -21,7 +21,8 @@ export const rules = {
     message: ({ level, expected }) =>
       `CICR sends the CPM's interrupts to source ${2 * level + 1} of the SIU, ` +
       `but the tree says ${expected}`,
-    fix: ({ expected }) => `set IRL to ${expected >> 1}, half the number in the tree`,
+    fix: ({ expected }) =>
+      `set IRL in CICR to ${expected >> 1}, half the interrupt number in the tree`,
   }),
   i2cStart: rule<{ reason: string }>({
     id: "cpm/i2c-start",

@@ -13,12 +13,13 @@ const frames = {
   badFrame: rule<{ channel: string; reason: string; remedy: string }>({
     id: "ethernet/bad-frame",
     rule: "A frame leaves with at least 64 bytes, the last four being its CRC.",
-    message: ({ channel, reason }) => `${channel} sent a frame that nobody takes: ${reason}`,
+    message: ({ channel, reason }) =>
+      `${channel} sent a frame that no receiver will accept: ${reason}`,
     fix: ({ remedy }) => remedy,
   }),
   receiverStuck: rule<{ channel: string; reason: string; remedy: string }>({
     id: "ethernet/receiver-stuck",
-    rule: "A receiver that is enabled and has an EMPTY descriptor is free to use it.",
+    rule: "Nothing else blocks a receiver that is enabled and has an EMPTY descriptor.",
     message: ({ channel, reason }) => `${channel} lost a frame, since ${reason}`,
     fix: ({ remedy }) => remedy,
   }),
@@ -42,7 +43,8 @@ const frames = {
     rule: "A UCC is given its parameters before it is enabled.",
     message: ({ channel }) =>
       `${channel} was enabled before INIT RX AND TX PARAMETERS, and stays idle`,
-    fix: "issue that command to its fast sub-block, with the offset of the initial block in CECDR",
+    fix: "issue INIT RX AND TX PARAMETERS to the UCC's fast sub-block, " +
+      "with the offset of the init parameter block in CECDR",
   }),
   wrongLevel: rule<{ channel: string; level: number; expected: number }>({
     id: "ethernet/wrong-level",
@@ -65,13 +67,14 @@ const management = {
   mdioBusy: rule({
     id: "mdio/busy",
     rule: "A management frame is started only after the one before has ended.",
-    message: () => "a management frame was started while another was under way, which is lost",
+    message: () =>
+      "a management frame was started while another was under way; the earlier frame is lost",
     fix: "wait for the FEC's MII event, or until BUSY in MIIMIND is clear",
   }),
   mdioUnreachable: rule<{ reason: string; remedy: string }>({
     id: "mdio/no-clock",
     rule: "The management interface has its clock and its pins.",
-    message: ({ reason }) => `no PHY hears the management interface: ${reason}`,
+    message: ({ reason }) => `management frames reach no PHY: ${reason}`,
     fix: ({ remedy }) => remedy,
   }),
 };

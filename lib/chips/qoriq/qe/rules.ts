@@ -6,7 +6,7 @@ export const rules = {
     id: "qe/bad-page",
     rule: "A page of parameters lies in MURAM, at a multiple of 64, and has one owner.",
     message: ({ owner, page, reason }) => `the page ${hex(page)} for ${owner} ${reason}`,
-    fix: "put the offset of 256 bytes from the MURAM allocator in CECDR before the command",
+    fix: "allocate 256 bytes of MURAM, and write their offset to CECDR before the command",
   }),
   noPage: rule<{ channel: string }>({
     id: "qe/no-parameter-page",
@@ -19,13 +19,13 @@ export const rules = {
     id: "qe/unknown-snum",
     rule: "A thread's serial number is one that the tree lists.",
     message: ({ snum }) => `no thread has the SNUM ${hex(snum, 2)}; the command does nothing`,
-    fix: "take it from `fsl,qe-snums`, or from the table that `fsl,qe-num-snums` selects",
+    fix: "take the SNUM from `fsl,qe-snums`, or from the table that `fsl,qe-num-snums` selects",
   }),
   reservedBit: rule<{ channel: string }>({
     id: "qe/guemr-reserved-bit",
     rule: "The reserved bit 0x10 of GUEMR is written as 1.",
     message: ({ channel }) => `GUEMR of ${channel} was written with its bit 0x10 clear`,
-    fix: "write 0x10 for a slow protocol, and 0x13 for a fast one",
+    fix: "write 0x10 to GUEMR for a slow protocol, and 0x13 for a fast one",
   }),
   qmcNotScheduled: rule<{ channel: string; direction: string }>({
     id: "qe/qmc-not-scheduled",
@@ -37,14 +37,18 @@ export const rules = {
   iramAddress: rule<{ address: number }>({
     id: "qe/iram-address",
     rule: "IADD holds a word's address in I-RAM, which starts at 0x80000.",
-    message: ({ address }) => `IDATA was written for ${hex(address)}, no word of I-RAM; it is lost`,
-    fix: "write the offset with 0x80080000 to IADD: auto-increment, and I-RAM's base",
+    message: ({ address }) =>
+      `IDATA was written for ${hex(address)}, which is not a word of I-RAM; the data is lost`,
+    fix: "write the offset ORed with 0x80080000 to IADD: 0x80000000 is auto-increment (AIE), " +
+      "and 0x80000 is the base of I-RAM",
     subject: () => "",
   }),
   iramNoIncrement: rule<{ address: number }>({
     id: "qe/iram-no-increment",
     rule: "Without auto-increment, IADD is written before each word of microcode.",
-    message: ({ address }) => `one word of microcode after another lands at ${hex(address)}`,
+    message: ({ address }) =>
+      "IADD does not advance, " +
+      `so each word of microcode overwrites the previous one at ${hex(address)}`,
     fix: "set AIE (0x80000000) in IADD",
   }),
   microcodeNotReady: rule<{ words: number }>({

@@ -51,13 +51,15 @@ export const rules = {
     rule: "A channel's masks count only the slots that are routed to its controller.",
     message: ({ direction, slot, routed }) =>
       `fsl,${direction}-ts-mask has bit ${slot}, but the controller gets only ${routed} slots`,
-    fix: "bit 0 is the first slot routed to the controller, not the first of the frame",
+    fix: "renumber the mask: bit 0 is the first slot routed to the controller, " +
+      "not the first slot of the frame",
   }),
   slotCounts: rule<{ tx: number; rx: number }>({
     id: "quicc/too-many-slots",
-    rule: "A multichannel controller has up to 32 slots each way, or up to 64 that are the same.",
+    rule: "A QMC has up to 32 slots in each direction, " +
+      "or up to 64 if both directions use the same slots.",
     message: ({ tx, rx }) => `${tx} slots out and ${rx} in do not fit the controller's tables`,
-    fix: "route at most 32; beyond that, use the same routes and masks both ways",
+    fix: "route at most 32 slots each way, or use the same routes and masks in both directions",
   }),
 };
 

@@ -13,7 +13,7 @@ const ring = (side: Side): string => `the ${letter(side)}xBD ring of ${side.chan
 const owned = ({ direction }: Side): string => direction === "tx" ? "READY" : "EMPTY";
 
 export const CLOCK_REMEDY =
-  "let its clock run again, or wait for the last descriptor before stopping it";
+  "turn the clock back on, or wait for the last descriptor before stopping the clock";
 
 const commands = {
   commandWhileBusy: rule<{ lost: number }>({
@@ -26,7 +26,7 @@ const commands = {
     id: "quicc/command-without-flag",
     rule: "A command is written with FLG set.",
     message: ({ command }) => `the command ${hex(command)} lacks FLG, and is never run`,
-    fix: ({ flag }) => `set ${hex(flag)} in the same write`,
+    fix: ({ flag }) => `set FLG (${hex(flag)}) in the same write as the command`,
   }),
   badCommand: rule<{ command: number; reason: string }>({
     id: "quicc/bad-command",
@@ -54,14 +54,15 @@ const commands = {
     rule: "An event is cleared by writing 1 to its bit.",
     message: ({ channel, register, events }) =>
       `${register} of ${channel} was read and then written with 0, which leaves ${hex(events)} set`,
-    fix: "write the event's own bit, and never use &= ~",
+    fix: "clear an event by writing 1 to its bit, and never use &= ~",
     subject: ({ channel }) => channel,
   }),
   interruptMasked: rule<{ source: string; reason: string }>({
     id: "quicc/interrupt-masked",
-    rule: "An interrupt that a channel enables is unmasked in every controller on its way.",
+    rule: "An interrupt that a channel enables is also unmasked in every interrupt controller on " +
+      "the way to the CPU.",
     message: ({ source, reason }) => `${source} asks for an interrupt, but ${reason}`,
-    fix: "unmask it there, or clear the channel's mask register and poll",
+    fix: "unmask the interrupt in that controller, or clear the channel's mask register and poll",
   }),
 };
 
@@ -70,7 +71,8 @@ const descriptors = {
     id: "quicc/bad-ring",
     rule: "A ring of descriptors starts at a multiple of 8, lies in memory, and ends with WRAP.",
     message: (it) => `${ring(it)} at ${it.isExternal ? "" : "offset "}${hex(it.base)} ${it.reason}`,
-    fix: (it) => `before enabling the channel, set ${letter(it)}BASE, and WRAP in the last BD`,
+    fix: (it) =>
+      `before enabling the channel, set ${letter(it)}BASE, and set WRAP in the last descriptor`,
   }),
   ringsOverlap: rule<Side & { other: string }>({
     id: "quicc/rings-overlap",
@@ -91,18 +93,20 @@ const descriptors = {
     message: (it) =>
       `descriptor ${it.waiting} in ${ring(it)} is ${owned(it)}, ` +
       `but the processor waits at descriptor ${it.current}`,
-    fix: "go on from the last descriptor used, and back to the first only after the one with WRAP",
+    fix: "use the descriptors in ring order, and return to the first only after the one with WRAP",
   }),
   notOwned: rule<Side & { index: number }>({
     id: "quicc/descriptor-not-owned",
     rule: "A descriptor is not written while READY or EMPTY gives it to the processor.",
     message: (it) => `descriptor ${it.index} in ${ring(it)} was written while ${owned(it)}`,
-    fix: (it) => `wait until ${owned(it)} is clear, fill in the length and the buffer, set it last`,
+    fix: (it) =>
+      `wait until ${owned(it)} is clear, fill in the length and the buffer, ` +
+      `and set ${owned(it)} last`,
     subject: ring,
   }),
   badBuffer: rule<Side & { buffer: number; length: number }>({
     id: "quicc/bad-buffer",
-    rule: "A descriptor's buffer is memory.",
+    rule: "A descriptor's buffer lies in memory.",
     message: (it) =>
       `${ring(it)} points at ${hex(it.buffer)}, where there are no ${it.length} bytes of memory: ` +
       "the serial DMA flags a bus error, and the descriptor stays as it is",
@@ -125,7 +129,8 @@ const descriptors = {
     rule: "All descriptors of a frame are READY by the time they are needed.",
     message: ({ channel }) =>
       `${channel} broke off a frame: a TxBD lacked LAST, and the next one was not READY`,
-    fix: "set LAST (0x0800) in a frame's final descriptor, and READY in its first one last",
+    fix: "set LAST (0x0800) in a frame's final descriptor, " +
+      "and set READY in the frame's first descriptor only after the others are READY",
   }),
   initInMidBuffer: rule<Side>({
     id: "quicc/init-in-mid-buffer",
@@ -148,7 +153,7 @@ const protocols = {
     message: ({ channel, sent, expected }) =>
       `${channel} receives at ${Math.round(expected)} baud what is sent at ${Math.round(sent)}: ` +
       (expected ? "framing errors" : "it has no clock"),
-    fix: "check the receiver's clock route, its generator, and RDCR against TDCR",
+    fix: "check the receiver's clock route and baud rate generator, and that RDCR matches TDCR",
   }),
   bufferNeverCloses: rule<{ channel: string; count: number }>({
     id: "quicc/buffer-never-closes",
@@ -175,11 +180,12 @@ const protocols = {
     id: "quicc/interrupt-table",
     rule: "The QMC's interrupt table lies in memory, and the host empties it.",
     message: ({ channel, reason }) => `${channel} lost an interrupt: ${reason}`,
-    fix: "set INTBASE and INTPTR, set WRAP in the last entry, and clear V in each that you handle",
+    fix: "set INTBASE and INTPTR, set WRAP in the last entry, " +
+      "and clear V in each entry that you handle",
   }),
   crcMask: rule<{ channel: string; name: string; expected: number }>({
     id: "quicc/crc-mask",
-    rule: "C_MASK16 and C_MASK32 hold what the CRC of a good frame leaves.",
+    rule: "C_MASK16 and C_MASK32 hold the CRC residue of a good frame.",
     message: ({ channel, name }) => `${channel} flags a good frame's CRC as bad: ${name} is wrong`,
     fix: ({ name, expected }) => `set ${name} to ${hex(expected)}`,
   }),

@@ -56,7 +56,7 @@ export class BitBangedMdio extends MdioBus {
     else if (rises && ++state.vainEdges === MII_PREAMBLE) {
       this.report(rules.mdioUnreachable, {
         reason: `MDC, pin ${this.#pins.mdc} of ${this.#port.label}, is no output`,
-        remedy: "set its bit in PDIR and clear it in PPAR, as a board's start-up code does",
+        remedy: "set the pin's bit in PDIR and clear it in PPAR, as a board's start-up code does",
       });
     }
   }

@@ -68,7 +68,7 @@ export class UccMdio extends MdioBus {
     if (isInside || miiMaster === this.#ucc.index) return true;
     this.report(rules.mdioUnreachable, {
       reason: `CMXGCR gives the pins to UCC${miiMaster + 1}, and not to UCC${this.#ucc.index + 1}`,
-      remedy: `put ${this.#ucc.index} in its bits 0x7000`,
+      remedy: `put ${this.#ucc.index} in the bits 0x7000 of CMXGCR`,
     });
     return false;
   }

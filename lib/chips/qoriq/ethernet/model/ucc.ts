@@ -103,7 +103,7 @@ export class UccEthernet extends RiscEthernet {
       reason: `its ${direction} clock is ${clockName(routed)}, and the tree says ${
         clockName(wired)
       }`,
-      remedy: "route that clock to it in CMXUCR",
+      remedy: "route the tree's clock to the UCC in CMXUCR",
     };
   }
 

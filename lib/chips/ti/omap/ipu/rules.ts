@@ -7,6 +7,7 @@ export const rules = {
     rule: "On DRA7, the crossbar routes an interrupt to the IPU that waits for it.",
     message: ({ core, source }) => `${source} is raised, but no crossbar slot routes it to ${core}`,
     fix: ({ input, first }) =>
-      `write ${input} to a slot: each has 16 bits, from ${hex(first)} for exception 23 on`,
+      `write ${input} to one of the IPU's crossbar slots; each slot has 16 bits, ` +
+      `and the first, at ${hex(first)}, is for exception 23`,
   }),
 };

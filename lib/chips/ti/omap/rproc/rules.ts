@@ -23,7 +23,8 @@ export const rules = {
     id: "rproc/mmu-off-under-core",
     rule: "A core is put in reset before its MMU is disabled.",
     message: ({ core }) =>
-      `the MMU of ${core} was disabled while it ran; with its memory gone, it crashes`,
+      `the MMU of ${core} was disabled while the core was running; ` +
+      "the core loses its memory and crashes",
     fix: "assert the core's reset first, then unmap and disable the MMU",
   }),
   releasedBeforeMmu: rule<InReset>({
