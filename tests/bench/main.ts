@@ -30,6 +30,8 @@ const parts = {
   memory,
 };
 
+const IS_PART = "SOCSH_BENCH_PART";
+
 const chosen = Deno.args.filter((word) => word in parts);
 const tree = Deno.args.find((word) => !(word in parts)) ?? realBoard("tegra186-p2771-0000");
 
@@ -45,9 +47,18 @@ if (!existsSync(tree)) {
 }
 
 const print = (cells) => console.log(`| ${cells.join(" | ")} |`);
+if (Deno.env.has(IS_PART)) {
+  const rows = await inFolder({}, (folder) => parts[chosen[0]](folder, tree));
+  rows.forEach(print);
+  Deno.exit();
+}
+
 print(HEADINGS);
 print(HEADINGS.map(() => "---"));
+// Each part has a process of its own, so that none pays for the garbage of another.
 for (const name of chosen.length > 0 ? chosen : Object.keys(parts)) {
-  const rows = await inFolder({}, (folder) => parts[name](folder, tree));
-  rows.forEach(print);
+  const args = ["run", "-A", "--v8-flags=--expose-gc", import.meta.filename, name, tree];
+  const part = new Deno.Command(Deno.execPath(), { args, env: { [IS_PART]: "1" } });
+  const { success } = await part.spawn().status;
+  if (!success) Deno.exitCode = 1;
 }
