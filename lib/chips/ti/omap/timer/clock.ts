@@ -5,7 +5,7 @@ import type { ClockSource } from "../prcm/layout.ts";
 import { type ModuleClock, moduleClockOf } from "../prcm/model.ts";
 import { sourcesOf } from "./layout.ts";
 
-/** @internal A timer's clock on a chip where no PRCM gives it. */
+/** A timer's clock on a chip where no PRCM gives it. */
 export interface TimerFeed {
   /** Called after each change. */
   readonly listeners: Listeners<[]>;
