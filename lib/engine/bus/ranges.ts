@@ -3,6 +3,7 @@ import type { Internals } from "../internals.ts";
 import { SocError } from "../support/errors.ts";
 import { hex } from "../support/format.ts";
 import type { Initiator, Purpose } from "./initiator.ts";
+import { reportMissing } from "./missing.ts";
 import { PAGE_SIZE } from "./page.ts";
 import type { PageCache } from "./page_cache.ts";
 import { Ram } from "./ram.ts";
@@ -139,15 +140,10 @@ export class Ranges {
   }
 
   #reportGap(access: Access): void {
+    if (reportMissing(this.#internals, access, this.#initiator)) return;
     const { addressMap, findings, holeListeners } = this.#internals;
     const place = addressMap.describeGap(access.address);
     const { name } = this.#initiator;
-    const unit = addressMap.missingUnitAt(access.address);
-    if (unit) return findings.report(rules.noSuchUnit, { ...access, ...unit }, unit.device, name);
-    const missing = addressMap.missingRegisters.get(access.address);
-    if (missing) {
-      return findings.report(rules.noSuchRegister, { ...access, ...missing }, missing.device, name);
-    }
     if (place) return findings.report(rules.notModelled, { ...access, place }, "bus", name);
     findings.report(rules.unmapped, access, "bus", name);
     holeListeners.call(access, this.#initiator);

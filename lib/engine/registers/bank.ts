@@ -15,6 +15,7 @@ import {
   type RegisterSpec,
   type RegisterSpecs,
 } from "./layout.ts";
+import { reportMissing } from "../bus/missing.ts";
 import { type Access, rules } from "../bus/rules.ts";
 import { unknownName } from "../support/suggest.ts";
 
@@ -236,16 +237,13 @@ export class RegisterBank implements Target {
   }
 
   #refuse(access: Access, register: Register | undefined, size: number, from: Initiator): void {
+    const hitsRegister = register !== undefined;
+    if (reportMissing(this.#internals, access, from, { hitsRegister })) return;
     const offset = access.address - this.#base;
     const place = register
       ? this.#title(register, register.elementAt(offset))
       : `${this.name}+${hex(offset)}`;
-    const { addressMap } = this.#internals;
-    const unit = register ? undefined : addressMap.missingUnitAt(access.address);
-    const missing = addressMap.missingRegisters.get(access.address);
-    if (unit) this.#report(rules.noSuchUnit, { ...access, ...unit }, from);
-    else if (missing) this.#report(rules.noSuchRegister, { ...access, ...missing }, from);
-    else if (register && register.access !== "not-modelled") {
+    if (register && register.access !== "not-modelled") {
       const legal = this.#sizes ?? [register.size];
       this.#report(rules.badSize, { ...access, register: place, size, legal }, from);
     } else this.#report(rules.notModelled, { ...access, place }, from);
