@@ -1,6 +1,6 @@
 import { windowsOf } from "../formats/devicetree/addresses.ts";
+import { unlessMalformed } from "../formats/devicetree/clients.ts";
 import type { DeviceTree, TreeNode } from "../formats/devicetree/node.ts";
-import { InputError } from "../engine/support/errors.ts";
 
 /** What a line of a kernel's log means. */
 export interface Explanation {
@@ -26,10 +26,5 @@ export function moduleName({ labels, name }: TreeNode): string {
 
 /** Where a node's registers are. A malformed node, which `check` would report, has none. */
 export function registersOf(node: TreeNode): { address: number; size: number }[] {
-  try {
-    return windowsOf(node);
-  } catch (error) {
-    if (error instanceof InputError) return [];
-    throw error;
-  }
+  return unlessMalformed(() => windowsOf(node)) ?? [];
 }

@@ -1,4 +1,5 @@
 import type { Dump } from "../../formats/dump/dump.ts";
+import { isElf } from "../../formats/elf_file.ts";
 import { InputError, SocError } from "../../engine/support/errors.ts";
 import { hex } from "../../engine/support/format.ts";
 import { planFor, type Platform } from "../../interfaces/remoteproc/driver/plan.ts";
@@ -13,8 +14,6 @@ import { within } from "../../interfaces/remoteproc/tree.ts";
 import { decoder, type Job } from "../../platform/decoder.ts";
 import { Soc } from "../soc.ts";
 
-/** `\x7fELF`, as a little-endian word. */
-const ELF = 0x464c_457f;
 const RPMSG_RINGS = 2;
 const ADDRESS_SPACE = 2 ** 32;
 /** A table that comes without its image does not say where it is linked, so it lies out of the way. */
@@ -49,9 +48,8 @@ export const resources = decoder({
 });
 
 function firmwareIn(dump: Dump): Firmware {
-  const { address, bytes } = dump.whole("a resource table's header", table.header.size);
-  const isImage = dump.sorted().word(address) === ELF;
-  return isImage ? readFirmware(bytes, dump.file) : tableAlone(bytes, dump.file);
+  const { bytes } = dump.whole("a resource table's header", table.header.size);
+  return isElf(bytes) ? readFirmware(bytes, dump.file) : tableAlone(bytes, dump.file);
 }
 
 function tableAlone(bytes: Uint8Array, file: string): Firmware {
