@@ -1,4 +1,4 @@
-// The one place where this layer names a chip.
+// The one place where this layer imports a chip.
 import { altera } from "../chips/altera/family.ts";
 import { mediatek } from "../chips/mediatek/family.ts";
 import { qoriq } from "../chips/qoriq/family.ts";
