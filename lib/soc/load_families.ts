@@ -1,5 +1,6 @@
 // Loads the families' code when it is needed. Loading is most of the time that a start takes.
 import type { DeviceTree } from "../formats/devicetree/node.ts";
+import type { HostCpu } from "../platform/host_cpu.ts";
 import { families } from "./families.ts";
 
 const allBlocks = families.flatMap(({ blocks }) => blocks);
@@ -20,4 +21,10 @@ export async function loadFamiliesFor(
   const needed = allBlocks.filter(({ compatible }) => ids.some((id) => compatible.test(id)));
   const older = allOlderBindings.filter((bindings) => bindings.areIn(tree));
   await Promise.all([...needed, ...older].map((code) => code.load()));
+}
+
+/** Loads the CPUs of all chips that can run a real binary. */
+export async function loadHostCpus(): Promise<HostCpu[]> {
+  const lists = await Promise.all(families.map((family) => family.hostCpus?.()));
+  return lists.flatMap((list) => list?.hostCpus ?? []);
 }

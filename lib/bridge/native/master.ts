@@ -3,7 +3,7 @@ import type { Bus } from "../../engine/bus/bus.ts";
 import type { Machine } from "../../engine/machine.ts";
 import { InputError, SocError } from "../../engine/support/errors.ts";
 import { RemoteCore } from "../../interfaces/remoteproc/model/core.ts";
-import { families } from "../../soc/families.ts";
+import { loadHostCpus } from "../../soc/load_families.ts";
 import { Soc } from "../../soc/soc.ts";
 
 export interface Master {
@@ -40,8 +40,8 @@ function busOf(soc: Soc, name: string): Bus {
 
 /** A chip whose processor is not known counts as 32-bit, which is refused less. */
 async function hasWideHost({ tree }: Soc): Promise<boolean> {
-  const lists = await Promise.all(families.map((family) => family.hostCpus?.()));
-  return lists.flatMap((list) => list?.hostCpus ?? []).some(({ architecture, compatible }) =>
+  const hosts = await loadHostCpus();
+  return hosts.some(({ architecture, compatible }) =>
     architecture === "aarch64" && compatible.some((id) => tree.root.compatible.includes(id))
   );
 }

@@ -5,8 +5,8 @@ import { checkRange, InputError, SocError } from "../../engine/support/errors.ts
 import { GIB } from "../../engine/support/units.ts";
 import type { DeviceTree } from "../../formats/devicetree/node.ts";
 import type { HostCpu } from "../../platform/host_cpu.ts";
-import { families } from "../../soc/families.ts";
 import { kindOf, pathOf, readFileNow } from "../../soc/files.ts";
+import { loadHostCpus } from "../../soc/load_families.ts";
 import type { Soc } from "../../soc/soc.ts";
 import { type Guest, type GuestFile, type GuestOptions, guests } from "./api.ts";
 import { BOOT_ENTRY } from "./boot_code.ts";
@@ -62,8 +62,7 @@ export async function boot(soc: Soc, source: GuestFile, options: GuestOptions): 
 
 /** Throws for a board whose CPU socsh cannot run. */
 export async function hostCpuOf(tree: DeviceTree, board: string): Promise<HostCpu> {
-  const lists = await Promise.all(families.map((family) => family.hostCpus?.()));
-  const all = lists.flatMap((list) => list?.hostCpus ?? []);
+  const all = await loadHostCpus();
   for (const id of tree.root.compatible) {
     const host = all.find(({ compatible }) => compatible.includes(id));
     if (host) return host;
