@@ -1,11 +1,10 @@
 // The accumulator firmware, after TI's qmss_acc.h and qmss_acc.c and Linux's knav_qmss_acc.c.
-import { epibOffset, info } from "../pktdma/layout.ts";
-import { addressIn, holding, NOT_EMPTY } from "../qmss/layout.ts";
+import { NOT_EMPTY } from "../qmss/layout.ts";
+import { type Channel, closePage, fillPage } from "./channel.ts";
 import { Firmware, type Processor } from "./firmware.ts";
 import {
   type AccumulatorListFormat,
   type AccumulatorPacing,
-  BARRIER_DESTINATIONS,
   channelsOf,
   COMMAND_WORDS,
   commands,
@@ -24,27 +23,10 @@ import {
   tickOf,
 } from "./layout.ts";
 import { rules } from "./rules.ts";
+import { serveBarriers, serveDiversions, serveReclamation } from "./special_queues.ts";
 
 /** Stand-in: from a push until the firmware's loop comes by, in nanoseconds. */
 const POLL = 500;
-
-interface Channel extends AccumulatorListFormat {
-  readonly channel: number;
-  readonly interrupt: number;
-  readonly queues: number[];
-  readonly list: number;
-  readonly entries: number;
-  readonly pacing: AccumulatorPacing;
-  readonly ticks: number;
-  /** The page being filled, 0 for ping and 1 for pong, and the descriptors in it. */
-  page: number;
-  held: number[];
-  /** When the pacing delay began. */
-  since: number;
-  /** Which of the queues is looked at first. */
-  turn: number;
-  lists: number;
-}
 
 /** An active channel, as inspection shows it. */
 export interface AccumulatorChannelInfo extends AccumulatorListFormat {
@@ -294,8 +276,9 @@ export class Accumulator extends Firmware {
     }
     state.polling = false;
     if (!this.active) return;
-    this.#serveSpecialQueues();
-    this.#serveBarriers();
+    serveReclamation(this.pdsp, state.reclaimQueue);
+    serveDiversions(this.pdsp, state.diversionQueue, state.diversionCompletionQueue);
+    serveBarriers(this.pdsp, state.barriers);
     if (deadline === state.deadline) return;
     if (state.deadline >= 0) this.#timer.cancel();
     state.deadline = deadline === Infinity ? -1 : deadline;
@@ -305,7 +288,7 @@ export class Accumulator extends Firmware {
   /** Fills a channel's pages as far as the host allows. Returns when it must be looked at again. */
   #gather(channel: Channel): number {
     for (;;) {
-      this.#fill(channel);
+      fillPage(this.pdsp, channel);
       const deadline = this.#deadlineOf(channel);
       if (deadline > this.machine.now) return deadline;
       if (this.pdsp.intd.count(channel.interrupt) > 0) return Infinity;
@@ -323,83 +306,15 @@ export class Accumulator extends Firmware {
     return held.length === 0 || pacing === "none" ? Infinity : since + this.#delayOf(channel);
   }
 
-  /** One entry of a page is always kept for the count or the terminator. */
-  #fill(channel: Channel): void {
-    const { queues } = this.pdsp;
-    const { held, entries, pacing, queues: watched } = channel;
-    for (let idle = 0; idle < watched.length && held.length < entries - 1; idle++) {
-      const queue = watched[channel.turn];
-      channel.turn = (channel.turn + 1) % watched.length;
-      if (queues.count(queue) === 0 || !queues.thresholdMet(queue)) continue;
-      if (pacing === "last-packet" || (pacing === "first-packet" && held.length === 0)) {
-        channel.since = this.machine.now;
-      }
-      this.#append(channel, queue);
-      idle = -1;
-    }
-  }
-
-  #append(channel: Channel, queue: number): void {
-    const { queues, bus, by } = this.pdsp;
-    const { held, entrySize, counted, multiQueue } = channel;
-    const end = this.#entryOf(channel, held.length + Number(counted) + 1);
-    const count = queues.count(queue);
-    const bytes = queues.bytes(queue);
-    const size = queues.frontSize(queue);
-    const entry = queues.pop(queue, by.name);
-    held.push(addressIn(entry));
-    if (entrySize === 16) {
-      bus.write32(end - 16, count);
-      bus.write32(end - 12, bytes >>> 0);
-    }
-    if (entrySize >= 8) bus.write32(end - 8, multiQueue ? queue << 16 | size & 0xffff : size);
-    bus.write32(end - 4, entry);
-  }
-
-  #entryOf({ list, page, entries, entrySize }: Channel, index: number): number {
-    return list + (page * entries + index) * entrySize;
-  }
-
   #handOver(channel: Channel): void {
-    const { queues, bus, intd, by } = this.pdsp;
-    const { held, counted, entrySize } = channel;
-    const mark = this.#entryOf(channel, counted ? 0 : held.length);
-    for (let at = 0; at < entrySize; at += 4) bus.write32(mark + at, 0);
-    if (counted) bus.write32(mark, held.length);
-    for (const descriptor of held) queues.handOver(descriptor, "host");
+    const { intd, by } = this.pdsp;
+    const { held } = channel;
+    closePage(this.pdsp, channel);
     this.#traceList(by, channel.channel, held.length);
     held.length = 0;
     channel.page ^= 1;
     channel.since = this.machine.now;
     channel.lists++;
     intd.trigger(channel.interrupt);
-  }
-
-  /** No write is ever in flight here, so a barrier only passes its descriptors on. */
-  #serveBarriers(): void {
-    const { queues, bus, by } = this.pdsp;
-    const { barriers } = this.#state;
-    for (let i = 0; i < barriers.length; i++) {
-      const queue = barriers[i];
-      if (queue === 0) continue;
-      queues.drain(queue, () => {
-        const word = bus.read32(addressIn(queues.front(queue)) + BARRIER_DESTINATIONS[i % 2]);
-        queues.move(queue, word & 0xffff, by);
-      });
-    }
-  }
-
-  #serveSpecialQueues(): void {
-    const { queues, chains, bus, by } = this.pdsp;
-    const { reclaimQueue: reclaim, diversionQueue: requests } = this.#state;
-    if (reclaim) queues.drain(reclaim, () => chains.discard(reclaim));
-    if (!requests) return;
-    queues.drain(requests, () => {
-      const entry = queues.pop(requests, by.name);
-      const descriptor = addressIn(entry);
-      const timeStamp = descriptor + epibOffset(info.type.get(bus.read32(descriptor)));
-      queues.divert(holding(queues.managers, requests)!, bus.read32(timeStamp), by);
-      queues.push(this.#state.diversionCompletionQueue, entry, 0, false, by);
-    });
   }
 }
