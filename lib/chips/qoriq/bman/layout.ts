@@ -175,6 +175,10 @@ export function isRelease(word: number): boolean {
   return known && count >= 1 && count <= BUFFERS_PER_COMMAND;
 }
 
+export function checkPool(pool: number, { pools }: Variant): number {
+  return checkRange("a pool", pool, 0, pools - 1, `this BMan has ${pools} pools`);
+}
+
 export function checkBuffers(addresses: readonly number[], { addressBits }: Variant): void {
   for (const address of addresses) {
     checkRange(

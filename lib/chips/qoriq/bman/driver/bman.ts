@@ -2,7 +2,7 @@ import { checkRange, SocError } from "../../../../engine/support/errors.ts";
 import { ManagerDriver } from "../../dpaa/driver/manager.ts";
 import { common } from "../../dpaa/layout.ts";
 import { configuration, errors, fbpr, MAX_THRESHOLD, thresholdWord } from "../layout.ts";
-import { type Variant, variants } from "../layout.ts";
+import { checkPool, type Variant, variants } from "../layout.ts";
 import type { BmanPortalDriver } from "./portal.ts";
 
 /** When a pool counts as depleted. Values above 255 are rounded outwards to 8 significant bits. */
@@ -61,7 +61,6 @@ export class BmanDriver extends ManagerDriver<BmanPortalDriver> {
 
   /** @internal */
   checkPool(pool: number): number {
-    const { pools } = this.variant;
-    return checkRange("a pool", pool, 0, pools - 1, `this BMan has ${pools} pools`);
+    return checkPool(pool, this.variant);
   }
 }

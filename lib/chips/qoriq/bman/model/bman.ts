@@ -251,8 +251,7 @@ export class Bman extends Manager<BmanPortal> {
   }
 
   #checkPool(pool: number): number {
-    const { pools } = this.#variant;
-    return checkRange("a pool", pool, 0, pools - 1, `this BMan has ${pools} pools`);
+    return layout.checkPool(pool, this.#variant);
   }
 
   #recordsFor(entry: Line): number {
