@@ -2,6 +2,7 @@
 import { SocError } from "../../engine/support/errors.ts";
 import { nameOf } from "../../engine/support/format.ts";
 import { lookUp } from "../../engine/support/suggest.ts";
+import { joined } from "../../engine/support/joined.ts";
 import * as elf from "../../formats/elf.ts";
 import { elf32, type FirmwareSegment } from "../../formats/elf.ts";
 import * as table from "./resources.ts";
@@ -132,10 +133,4 @@ function encodeTable(resources: readonly Resource[]): Uint8Array {
 
 function offsetsOf(parts: readonly Uint8Array[], start: number): number[] {
   return parts.map(({ length }) => (start += length) - length);
-}
-
-function joined(parts: readonly Uint8Array[]): Uint8Array {
-  const all = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));
-  offsetsOf(parts, 0).forEach((offset, i) => all.set(parts[i], offset));
-  return all;
 }

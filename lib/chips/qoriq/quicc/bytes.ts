@@ -15,13 +15,3 @@ function copyOf(data: ArrayLike<number> | string): Uint8Array {
   if (data instanceof Uint8Array) return new Uint8Array(data);
   return Uint8Array.from(data, (byte) => checkRange("a byte", byte, 0, 0xff));
 }
-
-export function joined(parts: readonly Uint8Array[]): Uint8Array {
-  const whole = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));
-  let at = 0;
-  for (const part of parts) {
-    whole.set(part, at);
-    at += part.length;
-  }
-  return whole;
-}

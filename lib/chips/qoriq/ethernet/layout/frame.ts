@@ -1,7 +1,8 @@
 // Ethernet frames and their descriptors. From Linux's soc/fsl/cpm.h and fs_enet's mac-fec.c.
 import { checkRange, SocError } from "../../../../engine/support/errors.ts";
 import { hexBytes } from "../../../../engine/support/format.ts";
-import { joined, toBytes } from "../../quicc/bytes.ts";
+import { joined } from "../../../../engine/support/joined.ts";
+import { toBytes } from "../../quicc/bytes.ts";
 import { CRC32, crcStep } from "../../quicc/layout/engine.ts";
 
 export const ADDRESS_SIZE = 6;

@@ -1,9 +1,9 @@
 // Frames out of a ring of descriptors, as the MPC8260's manual describes it.
 import { Component } from "../../../../engine/component.ts";
 import type { Machine } from "../../../../engine/machine.ts";
+import { joined } from "../../../../engine/support/joined.ts";
 import type { PcapPacket } from "../../../../formats/pcap.ts";
 import { PacketTap } from "../../../../interfaces/packets/tap.ts";
-import { joined } from "../../quicc/bytes.ts";
 import { bd } from "../../quicc/layout/descriptor.ts";
 import { type DescriptorRing, marks } from "../../quicc/model/ring.ts";
 import { rules as shared } from "../../quicc/rules.ts";

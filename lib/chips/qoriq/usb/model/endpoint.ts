@@ -4,7 +4,7 @@ import type { Machine } from "../../../../engine/machine.ts";
 import type { Initiator } from "../../../../engine/bus/initiator.ts";
 import { sameBytes } from "../../../../engine/state/snapshot.ts";
 import { hex } from "../../../../engine/support/format.ts";
-import { joined } from "../../quicc/bytes.ts";
+import { joined } from "../../../../engine/support/joined.ts";
 import { bd, descriptor } from "../../quicc/layout/descriptor.ts";
 import { type Direction, DIRECTIONS } from "../../quicc/layout/engine.ts";
 import { placeInMemory, type Word } from "../../quicc/model/place.ts";
