@@ -1,7 +1,6 @@
 import type { Reference, TreeNode } from "../../formats/devicetree/node.ts";
-import { InputError } from "../../engine/support/errors.ts";
 import { hex } from "../../engine/support/format.ts";
-import { referenceIn } from "../../formats/devicetree/clients.ts";
+import { referenceIn, unlessMalformed } from "../../formats/devicetree/clients.ts";
 import type { DriverContext } from "../../platform/binding.ts";
 import { Driver } from "../../platform/driver.ts";
 import { MailboxChannel } from "./channel.ts";
@@ -66,21 +65,9 @@ export interface MailboxUse {
 export function usesOf(controller: TreeNode): MailboxUse[] {
   return controller.tree.nodes().filter((client) => client.has("mboxes")).flatMap((client) => {
     const names = client.strings("mbox-names");
-    return orNothing(() => client.sparseReferences("mboxes", "#mbox-cells")).flatMap((
-      entry,
-      index,
-    ) =>
+    const entries = unlessMalformed(() => client.sparseReferences("mboxes", "#mbox-cells")) ?? [];
+    return entries.flatMap((entry, index) =>
       entry?.node === controller ? { client, index, name: names[index], cells: entry.cells } : []
     );
   });
-}
-
-/** A list from the tree, or none if it is malformed: for a reader whose concern that is not. */
-export function orNothing<T>(read: () => T[]): T[] {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof InputError) return [];
-    throw error;
-  }
 }

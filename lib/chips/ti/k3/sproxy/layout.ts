@@ -4,7 +4,7 @@ import type { RegisterSpecs } from "../../../../engine/registers/layout.ts";
 import { registers } from "../../../../engine/registers/layout.ts";
 import { type Window, windowsOf } from "../../../../formats/devicetree/addresses.ts";
 import type { Reference, TreeNode } from "../../../../formats/devicetree/node.ts";
-import { orNothing } from "../../../../interfaces/mailbox/controller.ts";
+import { unlessMalformed } from "../../../../formats/devicetree/clients.ts";
 
 export const COMPATIBLE = "ti,am654-secure-proxy";
 /** As many as Linux allows for. */
@@ -82,7 +82,7 @@ export function regionsOf(proxy: TreeNode): Regions | undefined {
 }
 
 function mailboxesOf(controller: TreeNode): Reference[] {
-  return orNothing(() => controller.references("mboxes", "#mbox-cells"));
+  return unlessMalformed(() => controller.references("mboxes", "#mbox-cells")) ?? [];
 }
 
 /** The secure proxy that a system controller is behind. */

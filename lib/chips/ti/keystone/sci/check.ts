@@ -1,7 +1,7 @@
 // What Linux's binding ti,sci.yaml and K2G's firmware ask of a system controller and its clients.
 import { rule } from "../../../../engine/diagnostics/findings.ts";
 import { hex } from "../../../../engine/support/format.ts";
-import { orNothing } from "../../../../interfaces/mailbox/controller.ts";
+import { unlessMalformed } from "../../../../formats/devicetree/clients.ts";
 import type { TreeCheck } from "../../../../platform/binding.ts";
 import { COMPATIBLE as MESSAGE_MANAGER } from "../msgmgr/layout.ts";
 import type { SciChip } from "./layout/chip.ts";
@@ -42,7 +42,7 @@ const children: Readonly<Record<string, readonly [string, number]>> = {
 };
 
 export const checkSci: TreeCheck = (node, report) => {
-  const entries = orNothing(() => node.sparseReferences("mboxes", "#mbox-cells"));
+  const entries = unlessMalformed(() => node.sparseReferences("mboxes", "#mbox-cells")) ?? [];
   for (const [name, queue] of [["rx", REPLY_QUEUE], ["tx", REQUEST_QUEUE]] as const) {
     const entry = entries[node.strings("mbox-names").indexOf(name)];
     const isRight = entry?.node.compatible.includes(MESSAGE_MANAGER) && entry.cells[0] === queue;

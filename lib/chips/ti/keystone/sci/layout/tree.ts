@@ -2,7 +2,7 @@
 import { type Window, windowsOf } from "../../../../../formats/devicetree/addresses.ts";
 import type { TreeNode } from "../../../../../formats/devicetree/node.ts";
 import { KIB } from "../../../../../engine/support/units.ts";
-import { orNothing } from "../../../../../interfaces/mailbox/controller.ts";
+import { unlessMalformed } from "../../../../../formats/devicetree/clients.ts";
 import { DEFAULT_HOST } from "./messages.ts";
 
 /** The firmware's queues. They are fixed in it, whatever a tree says. */
@@ -23,7 +23,7 @@ export function logOf(node: TreeNode): Window | undefined {
 
 /** K3 chips use K2G's `compatible` for another firmware, which is behind a secure proxy. */
 export function isK2gController(node: TreeNode): boolean {
-  const [mailbox] = orNothing(() => node.references("mboxes", "#mbox-cells"));
+  const [mailbox] = unlessMalformed(() => node.references("mboxes", "#mbox-cells")) ?? [];
   return !mailbox?.node.compatible.includes("ti,am654-secure-proxy");
 }
 
@@ -48,7 +48,7 @@ export const useProperties = Object.keys(providers) as UseProperty[];
 /** The entries of a property, anywhere in the tree, that refer to a child of the controller. */
 export function deviceUses(controller: TreeNode, property: UseProperty): DeviceUse[] {
   return controller.tree.nodes().filter((node) => node.has(property)).flatMap((node) =>
-    orNothing(() => node.references(property, providers[property]))
+    (unlessMalformed(() => node.references(property, providers[property])) ?? [])
       .filter((entry) => entry.node.parent === controller)
       .map(({ cells }) => ({ node, cells }))
   );
