@@ -7,7 +7,7 @@ import type { Session } from "./session.ts";
 
 /** `-c`: it stops at the first failure. */
 export async function runCommands(session: Session, commands: readonly string[]): Promise<number> {
-  session.past.isKept = commands.some((text) => /undo|rewind|source/.test(text));
+  session.past.keepOnlyFor(commands.flatMap((text) => text.split("\n")));
   try {
     for (const text of commands) {
       for (const [, line] of wholeLines(text.split("\n"))) await session.runLine(line);
