@@ -2,6 +2,7 @@
 // declares whichever of these is natural to it, and the others are derived here.
 import { SocError, suggest } from "../library.ts";
 import { type Command, optional } from "./command.ts";
+import { hasFields } from "./variables.ts";
 
 export const firstWordOf = ({ words }: Command): string => words.split(" ")[0];
 
@@ -58,12 +59,8 @@ function takingName(command: Command): Command {
   };
 }
 
-type Thing = Readonly<Record<string, unknown>>;
-
-const isThing = (value: unknown): value is Thing => typeof value === "object" && value !== null;
-
 /** A thing goes by its name, its id, its index, its device, and whatever its first field holds. */
-function answersTo(thing: Thing, typed: string): boolean {
+function answersTo(thing: Record<string, unknown>, typed: string): boolean {
   return [thing.name, thing.id, thing.index, thing.device, Object.values(thing)[0]].some((key) =>
     typeof key === "string"
       ? key.toLowerCase() === typed.toLowerCase()
@@ -73,10 +70,10 @@ function answersTo(thing: Thing, typed: string): boolean {
 
 /** A result whose lists keep only what is called `name`, or `undefined` if nothing in it is. */
 function narrowed(result: unknown, name: string): unknown {
-  if (!isThing(result)) return undefined;
+  if (!hasFields(result)) return undefined;
   if (Array.isArray(result)) {
     const own = result.filter((item) =>
-      isThing(item) ? answersTo(item, name) : answersTo({ item }, name)
+      hasFields(item) ? answersTo(item, name) : answersTo({ item }, name)
     );
     const kept = own.length > 0 ? own : result.flatMap((item) => narrowed(item, name) ?? []);
     return kept.length > 0 ? kept : undefined;
@@ -88,7 +85,7 @@ function narrowed(result: unknown, name: string): unknown {
 }
 
 function namesIn(result: unknown): string[] {
-  if (!isThing(result)) return [];
+  if (!hasFields(result)) return [];
   const inner = Object.values(result).flatMap(namesIn);
   return typeof result.name === "string" ? [result.name, ...inner] : inner;
 }
