@@ -78,3 +78,11 @@ export function table(
 ): string[] {
   return columns([headings.map(style.dim), ...rows], right);
 }
+
+/** Cuts a list into rows of `length` items. The last row may be shorter. */
+export function inRows<T>(items: readonly T[], length: number): T[][] {
+  return Array.from(
+    { length: Math.ceil(items.length / length) },
+    (_, row) => items.slice(row * length, (row + 1) * length),
+  );
+}

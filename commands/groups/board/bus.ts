@@ -1,6 +1,6 @@
 import { type Bus, hex, hexBytes, type RegisterInfo, type Soc, SocError } from "../../library.ts";
 import { command, many, one, option, optional, type Type } from "../../shell/command.ts";
-import { columns, type Style } from "../../shell/style.ts";
+import { columns, inRows, type Style } from "../../shell/style.ts";
 import { address, initiator, positive, upTo, wide } from "../../shell/types.ts";
 
 const ROW = 16;
@@ -117,10 +117,7 @@ function showReadings(all: readonly Reading[], style: Style): string[] {
     return columns(all.map((it) => [place(it), ...cells(it)]));
   }
   const perRow = Math.min(8, ROW / all[0].size);
-  return Array.from({ length: Math.ceil(all.length / perRow) }, (_, i) => {
-    const row = all.slice(i * perRow, (i + 1) * perRow);
-    return [place(row[0]), ...row.map(({ hex }) => hex)].join(" ");
-  });
+  return inRows(all, perRow).map((row) => [place(row[0]), ...row.map(({ hex }) => hex)].join(" "));
 }
 
 export const commands = [

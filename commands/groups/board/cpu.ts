@@ -3,7 +3,7 @@ import { writeFile } from "../../../lib/bridge/write_file.ts";
 import { formatTime, hex, type Soc, SocError, unknownName } from "../../library.ts";
 import { command, one, option, optional } from "../../shell/command.ts";
 import type { Session } from "../../shell/session.ts";
-import { columns } from "../../shell/style.ts";
+import { columns, inRows } from "../../shell/style.ts";
 import { address, duration, file, named, newFile, text } from "../../shell/types.ts";
 
 const REGISTERS_IN_A_ROW = 3;
@@ -33,9 +33,7 @@ async function onBareMachine<T>({ target }: Session, action: (soc: Soc) => Promi
 function registerLines(registers: Readonly<Record<string, bigint>>): string[] {
   const digits = "x0" in registers ? 16 : 8;
   const cells = Object.entries(registers).map(([name, value]) => [name, hex(value, digits)]);
-  const rows = [];
-  while (cells.length > 0) rows.push(cells.splice(0, REGISTERS_IN_A_ROW).flat());
-  return columns(rows);
+  return columns(inRows(cells, REGISTERS_IN_A_ROW).map((row) => row.flat()));
 }
 
 export const commands = [

@@ -4,7 +4,7 @@ import { loadExecution } from "../../../lib/bridge/unicorn/load.ts";
 import type { CpuInfo, StackFrame } from "../../../lib/interfaces/remoteproc/mod.ts";
 import { hex, readFile } from "../../library.ts";
 import { command, option, optional } from "../../shell/command.ts";
-import { columns, type Style } from "../../shell/style.ts";
+import { columns, inRows, type Style } from "../../shell/style.ts";
 import { file, upTo } from "../../shell/types.ts";
 import { coreOf, processor } from "./select_core.ts";
 
@@ -26,10 +26,7 @@ export function describeCpu({ activity, where, mode, polls }: CpuInfo): string {
 
 function registerRows(registers: Readonly<Record<string, number>>, style: Style): string[][] {
   const cells = Object.entries(registers).map(([name, value]) => [style.dim(name), hex(value, 8)]);
-  return Array.from(
-    { length: Math.ceil(cells.length / REGISTERS_IN_A_ROW) },
-    (_, row) => cells.slice(row * REGISTERS_IN_A_ROW, (row + 1) * REGISTERS_IN_A_ROW).flat(),
-  );
+  return inRows(cells, REGISTERS_IN_A_ROW).map((row) => row.flat());
 }
 
 function frameLines(frame: StackFrame, index: number, style: Style): string[] {

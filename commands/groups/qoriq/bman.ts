@@ -6,7 +6,7 @@ import {
 } from "../../../lib/chips/qoriq/mod.ts";
 import { hex, type Soc, SocError } from "../../library.ts";
 import { command, flag, many, one, option, optional } from "../../shell/command.ts";
-import { counted, type Style, table } from "../../shell/style.ts";
+import { counted, inRows, type Style, table } from "../../shell/style.ts";
 import { byte, upTo, word32 } from "../../shell/types.ts";
 import { letSettle, memoryText, portalOption } from "./qman_words.ts";
 
@@ -48,11 +48,7 @@ function poolOf(soc: Soc, pool: number): PoolReport {
 function showPool(info: PoolReport, style: Style): string[] {
   return [
     ...poolTable([info], style),
-    ...Array.from(
-      { length: Math.ceil(info.next.length / PER_ROW) },
-      (_, row) =>
-        info.next.slice(PER_ROW * row, PER_ROW * (row + 1)).map((it) => hex(it)).join(" "),
-    ),
+    ...inRows(info.next, PER_ROW).map((row) => row.map((it) => hex(it)).join(" ")),
     ...info.buffers > MAX_LISTED ? [style.dim(`and ${info.buffers - MAX_LISTED} more`)] : [],
   ];
 }
