@@ -20,18 +20,15 @@ export interface Snapshot {
   };
 }
 
-/** Tells boards apart by what answers where. */
-/** A memory that is not the board's, such as a C driver's variables, is no part of a snapshot. */
+/**
+ * Tells boards apart by what answers where. A memory that is not the board's, such as a C driver's
+ * variables, is no part of a snapshot.
+ */
 function layoutOf({ addressMap, memories }: Internals): string {
   return addressMap.regions
     .filter(({ target }) => !(target instanceof Ram) || memories.get(target.name) === target)
     .map(({ start, end, target }) => `${target.name} ${start} ${end}`)
     .join();
-}
-
-export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
-  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
-  return a.length === b.length;
 }
 
 export function takeSnapshot(internals: Internals): Snapshot {

@@ -1,7 +1,7 @@
 // Frames into a ring of descriptors, as the MPC8260's manual describes it.
 import { Component } from "../../../../engine/component.ts";
 import type { Machine } from "../../../../engine/machine.ts";
-import { sameBytes } from "../../../../engine/state/snapshot.ts";
+import { sameBytes } from "../../../../engine/support/same_bytes.ts";
 import { SocError } from "../../../../engine/support/errors.ts";
 import { unknownName } from "../../../../engine/support/suggest.ts";
 import { MIB } from "../../../../engine/support/units.ts";

@@ -1,5 +1,5 @@
 // Ethernet on a UCC in fast mode, as Linux's ucc_geth.c and ucc_fast.c drive it.
-import { sameBytes } from "../../../../engine/state/snapshot.ts";
+import { sameBytes } from "../../../../engine/support/same_bytes.ts";
 import { hex } from "../../../../engine/support/format.ts";
 import type { DeviceContext } from "../../../../platform/binding.ts";
 import { extendedMode, GUEMR, guemr, snumsOf } from "../../qe/layout.ts";

@@ -2,7 +2,7 @@
 import { Component } from "../../../../engine/component.ts";
 import type { Machine } from "../../../../engine/machine.ts";
 import type { Initiator } from "../../../../engine/bus/initiator.ts";
-import { sameBytes } from "../../../../engine/state/snapshot.ts";
+import { sameBytes } from "../../../../engine/support/same_bytes.ts";
 import { hex } from "../../../../engine/support/format.ts";
 import { joined } from "../../../../engine/support/joined.ts";
 import { bd, descriptor } from "../../quicc/layout/descriptor.ts";
