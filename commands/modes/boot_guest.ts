@@ -16,7 +16,7 @@ export async function bootAndRun(context: ModeContext<BootModeOptions>): Promise
   const { operands: [image], settings, output } = context;
   const { before = [], after = [], saveTree, timeout, ...options } = context.options;
   const session = await Session.start(output, { ...settings, bare: true });
-  session.past.isKept = false;
+  session.past.keepOnlyFor(before);
   // A remote core that one of these commands starts keeps its pages, so RAM cannot move later.
   if (before.length > 0) MemoryFile.of(session.soc);
   for (const line of before) await session.runLine(line);

@@ -43,6 +43,13 @@ function whileItRuns(use) {
 }
 
 describe("socsh boot", () => {
+  itWithQemu("lets the commands of --before use undo", () => {
+    const before = "write 0x90000000 1; undo; read 0x90000000; expect $_.value == 0";
+    const { status, stdout } = socsh([...PING, "--before", before]);
+    expect(stdout).toContain("pong 0xbd5b7dde");
+    expect(status).toBe(0);
+  });
+
   itWithQemu(
     "prints the console, saves the tree, and ends with 0 at power-off",
     () =>
