@@ -1,4 +1,4 @@
-import type { Invocation } from "./arguments.ts";
+import { type Invocation, parseArguments } from "./arguments.ts";
 import { shellMode } from "./modes/shell.ts";
 import { exitStatusOf, inScript, rootCause } from "./shell/failure.ts";
 import { Output, standardStream } from "./shell/output.ts";
@@ -32,26 +32,16 @@ function fail(error: unknown): never {
   Deno.exit(exitStatusOf(error));
 }
 
-/** A plain `deno run` in a new clone finds no packages, so they are installed first. */
-async function loadParser(): Promise<typeof import("./arguments.ts")> {
-  try {
-    return await import("./arguments.ts");
-  } catch (error) {
-    if (!String(error).includes("npm:commander")) throw error;
-    const cwd = new URL("..", import.meta.url);
-    await new Deno.Command(Deno.execPath(), { args: ["install", "-q"], cwd }).output();
-    // Deno remembers that the first import failed, so the second needs another address.
-    return await import(`${import.meta.resolve("./arguments.ts")}?again`);
-  }
-}
-
 async function main(): Promise<void> {
   // Deep enough to find a script's line under the engine's frames.
   Error.stackTraceLimit = 50;
   catchStrays(fail);
-  const { parseArguments } = await loadParser();
-  const invocation = await parseArguments(Deno.args, shellMode);
-  const status = invocation ? await run(invocation) : 0;
+  const request = await parseArguments(Deno.args);
+  if (typeof request === "string") {
+    out.write(request);
+    Deno.exit(0);
+  }
+  const status = await run(request);
   // One more turn, in which a stray rejection can still be seen.
   await new Promise((resolve) => setTimeout(resolve));
   Deno.exit(status || Deno.exitCode);

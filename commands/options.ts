@@ -26,3 +26,9 @@ export const sharedOptions: readonly ModeOption[] = [
   },
   { flags: "--silence <id>", help: "record no findings with this id", repeats: true },
 ];
+
+/** The options that print something instead of running a mode. */
+export const helpOptions: readonly ModeOption[] = [
+  { flags: "-h, --help", help: "show the options" },
+  { flags: "-V, --version", help: "print the version" },
+];

@@ -2,8 +2,6 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { parseArguments } from "../commands/arguments.ts";
-import { loadModes } from "../commands/modes/index.ts";
-import { shellMode } from "../commands/modes/shell.ts";
 import { parseCommand } from "../commands/shell/parser.ts";
 import { splitCommands } from "../commands/shell/line.ts";
 import { kinds as shown } from "../commands/modes/decode_lines.ts";
@@ -148,20 +146,17 @@ describe("damaged input gives only clean errors", () => {
     );
   });
 
-  it("on the command line", async () => {
-    const modes = await loadModes();
+  it("on the command line", () => {
     const lines = [
       "--board tegra186 --seed 0x10 --json -c time -I a --overlay b",
       "decode ivc a b --at 0x1000 --frames 4 --frame-size 4KiB --counted",
       "run a.soc --strict --bare",
     ];
-    // Help would be printed, not refused.
-    const words = (bytes) =>
-      new TextDecoder().decode(bytes).split(" ").filter((it) => !/^-[hV]/.test(it));
+    const words = (bytes) => new TextDecoder().decode(bytes).split(" ");
     return survive(
       200,
       mutantsOf(...lines.map(dts)),
-      (bytes) => parseArguments(words(bytes), shellMode, modes),
+      (bytes) => parseArguments(words(bytes)),
     );
   });
 });

@@ -1,6 +1,7 @@
 // Completion scripts, made from the declarations of the modes and their options.
+import { spellingOf } from "../flags.ts";
 import { boards, suggest } from "../library.ts";
-import { sharedOptions } from "../options.ts";
+import { helpOptions, sharedOptions } from "../options.ts";
 import { UsageError } from "../shell/failure.ts";
 import { loadModes } from "./index.ts";
 import { mode, type ModeOption } from "./mode.ts";
@@ -19,8 +20,8 @@ interface Context {
   readonly flags: readonly Flag[];
 }
 
-function flagOf({ flags, help }: ModeOption): Flag {
-  const [, short, long, value] = /^(?:-(\w), )?--([\w-]+)(?: <(.*)>)?$/.exec(flags)!;
+function flagOf(option: ModeOption): Flag {
+  const { short, long, value } = spellingOf(option);
   const takes = !value
     ? "nothing"
     : long === "board"
@@ -28,7 +29,7 @@ function flagOf({ flags, help }: ModeOption): Flag {
     : /file|folder|path/.test(value)
     ? "file"
     : "word";
-  return { long, short, help, takes };
+  return { long, short, help: option.help, takes };
 }
 
 const quoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
@@ -142,11 +143,7 @@ export default mode({
       summary,
       flags: options.map(flagOf),
     }));
-    const builtIn = [{ flags: "-h, --help", help: "show the options" }, {
-      flags: "-V, --version",
-      help: "print the version",
-    }];
-    stdout.write(write([...shell.flags, ...[...sharedOptions, ...builtIn].map(flagOf)], modes));
+    stdout.write(write([...shell.flags, ...[...sharedOptions, ...helpOptions].map(flagOf)], modes));
     return 0;
   },
 });

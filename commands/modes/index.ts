@@ -20,9 +20,3 @@ export const modeNames: readonly string[] = Object.keys(loaders);
 export function loadModes(names: readonly string[] = modeNames): Promise<Mode[]> {
   return Promise.all(names.map(async (name) => (await loaders[name]()).default));
 }
-
-/** Loads the modes that a command line can mean: those that it names, or all for help. */
-export function loadModesFor(args: readonly string[]): Promise<Mode[]> {
-  const wantsHelp = args.includes("--help") || args.includes("-h");
-  return loadModes(modeNames.filter((name) => wantsHelp || args.includes(name)));
-}

@@ -23,7 +23,7 @@ export function startAgain(stdio: StdioOptions, more: readonly string[] = []): C
 /** How modules are found: as the task has it in a clone, and as bin/socsh has it when built. */
 function importFlags(): string[] {
   if (!import.meta.url.endsWith(".js")) {
-    const hasPackages = kindOf(pathOf(new URL("../../node_modules/commander", import.meta.url)));
+    const hasPackages = kindOf(pathOf(new URL("../../node_modules", import.meta.url)));
     return hasPackages ? [] : ["--node-modules-dir=none"];
   }
   const map = new URL("./imports.json", import.meta.url).href;

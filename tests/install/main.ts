@@ -150,7 +150,7 @@ const clone = `${top}/clone`;
 const tarball = () => `${clone}/${readdirSync(clone).find((name) => name.endsWith(".tgz"))}`;
 
 const checks = {
-  "the first command in a new clone is quiet, and fetches none of the tests' packages"() {
+  "the first command in a new clone is quiet, and fetches no package"() {
     const cwd = `${top}/new-clone`;
     const cache = folder("empty-cache");
     run(top, ["git", "clone", "-q", ROOT, cwd]);
@@ -161,9 +161,7 @@ const checks = {
     });
     assert.equal(stdout, "reply 0x00000002\n");
     assert.match(stderr, /^Task socsh .{0,60}\n$/);
-    const fetched = readdirSync(`${cache}/npm`)
-      .flatMap((registry) => readdirSync(`${cache}/npm/${registry}`));
-    assert.ok(fetched.includes("commander") && !fetched.includes("vitest"), String(fetched));
+    assert.deepEqual(readdirSync(cache).filter((name) => name === "npm"), []);
   },
   "npm pack, then npm install -g of the file"() {
     run(top, ["git", "clone", "-q", ROOT, clone]);
