@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { parseArguments } from "../commands/arguments.ts";
+import { loadGroups } from "../commands/shell/command_table.ts";
 import { parseCommand } from "../commands/shell/parser.ts";
 import { splitCommands } from "../commands/shell/line.ts";
 import { kinds as shown } from "../commands/modes/decode_lines.ts";
@@ -135,7 +136,9 @@ describe("damaged input gives only clean errors", () => {
 
   it("in a line for the shell", async () => {
     const { session } = await shell();
-    const examples = session.commands.map(({ example }) => dts(example));
+    const examples = (await loadGroups()).flatMap(({ commands }) => commands).map(({ example }) =>
+      dts(example)
+    );
     await survive(
       300,
       mutantsOf(...examples),

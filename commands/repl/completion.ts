@@ -1,13 +1,16 @@
 import type { Command, Type } from "../shell/command.ts";
-import { firstWords } from "../shell/command_table.ts";
+import { firstWords, loadCommands } from "../shell/command_table.ts";
 import { escapeWord, innermost, splitCommands, splitWords, withoutPrompt } from "../shell/line.ts";
 import { familyOf, matchCommand } from "../shell/parser.ts";
 import type { Session } from "../shell/session.ts";
 import { file } from "../shell/types.ts";
 import { members, references } from "./members.ts";
 
-/** For Tab: the words that the end of `line` could become, and the text that they would replace. */
-export function complete(session: Session, line: string): [string[], string] {
+/** The words that the end of a line could become, and the text that they would replace. */
+export type Offers = [string[], string];
+
+/** For Tab. It loads only the commands that the line may mean. */
+export async function complete(session: Session, line: string): Promise<Offers> {
   // The mark keeps the last command, and its last word, even if they are still empty.
   const command = splitCommands(`${withoutPrompt(line)}\0`).at(-1) ?? "";
   try {
@@ -16,14 +19,14 @@ export function complete(session: Session, line: string): [string[], string] {
     if (/^js\s/.test(inner)) return completeCode(session, inner.slice(0, -1));
     const [reference] = /\$[\w.]*(?=\0$)/.exec(inner) ?? [];
     if (reference) return [references(session, reference).sort(), reference];
-    return completeWord(session, inner);
+    return await completeWord(session, inner);
   } catch {
     // An open quote, a folder that is not there, a board without the device: nothing to offer.
     return [[], ""];
   }
 }
 
-function completeCode(session: Session, code: string): [string[], string] {
+function completeCode(session: Session, code: string): Offers {
   // Tab indents a line that has nothing on it yet.
   if (/\n\s*$/.test(code)) return [["  "], ""];
   const [chain] = /(?<![\w$.)\]"'`])(?:[A-Za-z_$][\w$]*\.)*[\w$]*$/.exec(code) ?? [];
@@ -32,11 +35,11 @@ function completeCode(session: Session, code: string): [string[], string] {
   return [[...offers].sort(), chain];
 }
 
-function completeWord(session: Session, command: string): [string[], string] {
+async function completeWord(session: Session, command: string): Promise<Offers> {
   const typed = /(?:\\.|\S)*$/.exec(command)![0].slice(0, -1);
   const words = splitWords(command);
   const prefix = words.pop()!.slice(0, -1);
-  const matches = [...new Set(candidates(session, words, prefix))]
+  const matches = [...new Set(await candidates(session, words, prefix))]
     .filter((word) => word.toLowerCase().startsWith(prefix.toLowerCase()))
     .sort();
   // Among several, the letters typed keep their case, or the editor would take them away.
@@ -51,15 +54,19 @@ function written(word: string): string {
   return escapeWord(word).replace(/\\\[(\d*)(?:\\(\])|$)/g, "[$1$2");
 }
 
-function candidates(session: Session, words: readonly string[], prefix: string): readonly string[] {
-  const { commands } = session;
+async function candidates(
+  session: Session,
+  words: readonly string[],
+  prefix: string,
+): Promise<readonly string[]> {
   if (words.length === 0) return firstWords;
-  if (/^>>?$/.test(words.at(-1)!)) return file.complete!(session, prefix);
+  if (/^>>?$/.test(words.at(-1)!)) return await file.complete!(session, prefix);
   if (words.includes("|")) return [];
   if (words[0] === "help") {
-    return words.length === 1 ? ["all", ...firstWords] : secondWords(session, words[1]);
+    return words.length === 1 ? ["all", ...firstWords] : await secondWords(words[1]);
   }
-  const seconds = words.length === 1 ? secondWords(session, words[0]) : [];
+  const commands = await loadCommands(words[0]);
+  const seconds = words.length === 1 ? await secondWords(words[0]) : [];
   const match = matchCommand(commands, words);
   if (!match) return seconds;
   if (prefix.startsWith("-")) {
@@ -70,15 +77,15 @@ function candidates(session: Session, words: readonly string[], prefix: string):
   const own = words.length === 1 ? commands.find((it) => it.words === words[0])! : match.command;
   return [
     ...seconds,
-    ...nextType(own, words.slice(match.length))?.complete?.(session, prefix) ?? [],
+    ...await nextType(own, words.slice(match.length))?.complete?.(session, prefix) ?? [],
   ];
 }
 
 /** For a command of one word, such as `regs`, `list` and `show` would only be in the way. */
-function secondWords({ commands }: Session, first: string): string[] {
-  return familyOf(commands, first).filter(({ sameAs }) => sameAs !== first).map(({ words }) =>
-    words.split(" ")[1]
-  );
+async function secondWords(first: string): Promise<string[]> {
+  return familyOf(await loadCommands(first), first).filter(({ sameAs }) => sameAs !== first).map((
+    { words },
+  ) => words.split(" ")[1]);
 }
 
 /** The type of the word that would follow `words`. */

@@ -1,6 +1,7 @@
 // The line editor: `node:readline`, by its public interface alone, with a search of the history.
 import { createInterface, type Interface, type Key } from "node:readline";
 import { PassThrough } from "node:stream";
+import type { Offers } from "./completion.ts";
 import { HISTORY_SIZE } from "./history.ts";
 
 /** A line, or how the user got out of it: by Ctrl-C, or by Ctrl-D. */
@@ -10,7 +11,8 @@ export type Entered = { readonly line: string } | "cancelled" | "end";
 export interface Editor {
   /** Shows the prompt, and begins a line. */
   prompt(text: string): void;
-  press(text: string | undefined, key: Key): void;
+  /** Tab may have to load commands, so the next key must wait for this. */
+  press(text: string | undefined, key: Key): Promise<void>;
   /** Draws the line again, after something else has used the screen. */
   redraw(): void;
 }
@@ -19,7 +21,7 @@ export interface EditorOptions {
   readonly screen: NodeJS.WritableStream;
   /** The newest first. */
   readonly history: readonly string[];
-  readonly complete: (line: string) => [string[], string];
+  readonly complete: (line: string) => Promise<Offers>;
   readonly onEntered: (entered: Entered) => void;
 }
 
@@ -43,6 +45,7 @@ export class LineEditor implements Editor {
   #prompt = "";
   #search: Search | undefined;
   #isCancelling = false;
+  #completing: Promise<void> | undefined;
 
   constructor({ screen, history, complete, onEntered }: EditorOptions) {
     this.#screen = screen;
@@ -54,7 +57,9 @@ export class LineEditor implements Editor {
       terminal: true,
       history: [...history],
       historySize: HISTORY_SIZE,
-      completer: complete,
+      completer: (line: string, done: (error: null, offers: Offers) => void) => {
+        this.#completing = complete(line).then((offers) => done(null, offers));
+      },
     });
     this.#readline.on("history", (lines: string[]) => {
       if (this.#isCancelling) lines.splice(0, Infinity, ...this.#history);
@@ -74,11 +79,12 @@ export class LineEditor implements Editor {
     this.#readline.prompt(true);
   }
 
-  press(text: string | undefined, key: Key): void {
+  async press(text: string | undefined, key: Key): Promise<void> {
     if (this.#search && this.#searchBy(this.#search, text, key)) return;
     if (isControl(key, "r")) this.#find({ query: "", at: -1, ownLine: this.#readline.line }, 0);
     else if (isControl(key, "c")) this.#cancel();
     else this.#readline.write(text, key);
+    await this.#completing;
   }
 
   /** Ends the line as Return would, but keeps it out of the history. */

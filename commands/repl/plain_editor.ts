@@ -24,14 +24,14 @@ export class PlainEditor implements Editor {
     this.#options.screen.write(this.#prompt + this.#line);
   }
 
-  press(text: string | undefined, key: Key): void {
+  async press(text: string | undefined, key: Key): Promise<void> {
     if (key.name === "return") this.#end("\n", { line: this.#line });
     else if (isControl(key, "c")) this.#end("^C\n", "cancelled");
     else if (isControl(key, "d") && this.#line === "") this.#end("", "end");
     else if (key.name === "backspace") this.#erase(/.$/u);
     else if (isControl(key, "w")) this.#erase(/\S*\s*$/);
     else if (isControl(key, "u")) this.#erase(/.*/);
-    else if (key.name === "tab") this.#complete();
+    else if (key.name === "tab") await this.#complete();
     else if (isPrintable(text)) this.#add(text);
   }
 
@@ -46,8 +46,8 @@ export class PlainEditor implements Editor {
     this.#options.screen.write("\b \b".repeat([...erased].length));
   }
 
-  #complete(): void {
-    const [offers, typed] = this.#options.complete(this.#line);
+  async #complete(): Promise<void> {
+    const [offers, typed] = await this.#options.complete(this.#line);
     if (offers.length === 1) this.#add(offers[0].slice(typed.length));
     if (offers.length <= 1) return;
     this.#options.screen.write(`\n${offers.join("  ")}\n`);

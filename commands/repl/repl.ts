@@ -16,7 +16,6 @@ const MORE = "... ";
 const interrupted = (): Interrupted => new Interrupted("interrupted");
 
 export async function runRepl(session: Session): Promise<void> {
-  await session.loadAllCommands();
   const keyboard = await Keyboard.open();
   const repl = new Repl(session, keyboard);
   session.checkpoint = () => {
@@ -53,6 +52,8 @@ class Repl {
   /** The lines so far of a command that has several. */
   #begun: string[] = [];
   #onEntered: (entered: Entered) => void = () => {};
+  /** Settles when the editor has dealt with every key so far. */
+  #typing: Promise<void> = Promise.resolve();
 
   constructor(session: Session, keyboard: Keyboard) {
     this.#session = session;
@@ -65,8 +66,11 @@ class Repl {
       onEntered: (entered) => this.#onEntered(entered),
     });
     emitKeypressEvents(keyboard.stream);
-    keyboard.stream.on("keypress", (text, key) => this.#editor.press(text, key));
-    keyboard.stream.on("end", () => this.#onEntered("end"));
+    keyboard.stream.on(
+      "keypress",
+      (text, key) => this.#inTurn(() => this.#editor.press(text, key)),
+    );
+    keyboard.stream.on("end", () => this.#inTurn(() => this.#onEntered("end")));
     keyboard.onRedraw = () => this.#editor.redraw();
   }
 
@@ -87,6 +91,11 @@ class Repl {
         await this.#execute(this.#begun.splice(0).join("\n"));
       }
     }
+  }
+
+  /** Keeps what is typed after Tab from overtaking it. */
+  #inTurn(step: () => void | Promise<void>): void {
+    this.#typing = this.#typing.then(step).catch((error) => this.#session.output.error(error));
   }
 
   #read(): Promise<Entered> {

@@ -5,7 +5,7 @@ import type { Style } from "./style.ts";
 export interface Type<T> {
   parse(word: string, session: Session): T;
   /** The words to offer for Tab. They need not begin with `prefix`. */
-  complete?(session: Session, prefix: string): readonly string[];
+  complete?(session: Session, prefix: string): readonly string[] | Promise<readonly string[]>;
 }
 
 /** A positional argument. */
@@ -71,7 +71,7 @@ export interface Command<
   readonly isDefault?: boolean;
   /** For a `list` or `show` without arguments: what Tab offers for the NAME that `show` is given. */
   readonly names?: Type<unknown>["complete"];
-  /** The kinds of device that it needs one of, if they differ from its file's. */
+  /** The kinds of device that it needs one of, if these are fewer than its file's. */
   readonly needs?: readonly string[];
   /** What its group is about. It comes from its file's entry. */
   readonly about?: string;

@@ -1,5 +1,5 @@
 import { lazyGroups } from "../groups/index.ts";
-import { loadEveryFamily, type Soc } from "../library.ts";
+import type { Soc } from "../library.ts";
 import type { Command, CommandModule, Group } from "./command.ts";
 import { firstWordOf, withGrammar } from "./grammar.ts";
 
@@ -26,12 +26,18 @@ export function loadCommands(first: string): Promise<Command[]> {
   return byFirstWord.get(first)!;
 }
 
-/** Every command, for help and for Tab. Tab also offers findings' ids, so all families load too. */
-export async function loadGroups(): Promise<Group[]> {
-  await loadEveryFamily();
-  return await Promise.all(
-    lazyGroups.map(async ({ title, files }) => ({ title, commands: await commandsOf(files) })),
-  );
+/** The commands under their titles: all, or those of the files that have one of some first words. */
+export function loadGroups(words: readonly string[] = firstWords): Promise<Group[]> {
+  const isWanted = (file: CommandModule): boolean => file.words.some((it) => words.includes(it));
+  return Promise.all(lazyGroups.map(async ({ title, files }) => (
+    { title, commands: await commandsOf(files.filter(isWanted)) }
+  )));
+}
+
+/** The first words of the commands that act on one of some kinds of device, or need none. */
+export function firstWordsFor(kinds: readonly (string | null)[]): string[] {
+  return modules.filter(({ needs }) => needs?.some((kind) => kinds.includes(kind)) ?? true)
+    .flatMap(({ words }) => words);
 }
 
 /** A test of whether a command has anything to act on, on this machine. */

@@ -1,8 +1,6 @@
 import { formatTime, type Soc } from "../library.ts";
 import type { KeyLender } from "../terminal/keys.ts";
 import { Breakpoints } from "./breakpoints.ts";
-import type { Command } from "./command.ts";
-import { loadGroups } from "./command_table.ts";
 import { FileStack } from "./file_stack.ts";
 import { Interpreter } from "./interpreter.ts";
 import type { Output } from "./output.ts";
@@ -24,8 +22,6 @@ export class Session {
   readonly transcript: Transcript;
   readonly verdict: Verdict;
   variables: Variables = new Variables();
-  /** For Tab, which cannot wait for commands to load. `loadAllCommands` fills it. */
-  commands: readonly Command[] = [];
   /** Set by `exit`. */
   ended = false;
   /** Called during long runs. It throws to stop them. */
@@ -63,10 +59,6 @@ export class Session {
 
   get soc(): Soc {
     return this.target.current.soc;
-  }
-
-  async loadAllCommands(): Promise<void> {
-    this.commands = (await loadGroups()).flatMap(({ commands }) => commands);
   }
 
   /** Runs the commands of a line, up to the first that fails. */

@@ -22,7 +22,6 @@ export async function shell({ columns, ...settings } = {}) {
   });
   const output = new Output(stream("out"), stream("err"), false);
   const session = await Session.start(output, settings);
-  await session.loadAllCommands();
   const run = async (line, json = false) => {
     Object.assign(output, { json });
     written.out = written.err = written.both = "";

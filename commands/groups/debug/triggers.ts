@@ -22,7 +22,10 @@ export const ruleId: Type<Promise<string>> = {
     await loadEveryFamily();
     return checkRulePattern(word);
   },
-  complete: rulePatterns,
+  async complete() {
+    await loadEveryFamily();
+    return rulePatterns();
+  },
 };
 
 /** A register or a field stays a name; all else is an address. */
@@ -103,5 +106,8 @@ export const condition: Type<Promise<Trigger>> = {
       value: value === undefined ? undefined : word32.parse(value, session),
     });
   },
-  complete: (session, prefix) => ["irq", "mrq", "finding", ...address.complete!(session, prefix)],
+  complete: async (
+    session,
+    prefix,
+  ) => ["irq", "mrq", "finding", ...await address.complete!(session, prefix)],
 };

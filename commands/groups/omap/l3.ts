@@ -35,6 +35,7 @@ function setClock(soc: Soc, word: string, on: boolean): ModuleClockInfo {
 export const commands = [
   command({
     words: "l3 show",
+    needs: ["l3"],
     summary:
       "Show the interconnect's errors: those the driver has handled, and those still logged.",
     example: "l3 gate timer3; read timer3.TCRR; run; l3 show",

@@ -1,5 +1,6 @@
+import type { Soc } from "../../library.ts";
 import { type Command, command, many, optionUsage, usageOf } from "../../shell/command.ts";
-import { appliesTo, firstWords, loadGroups } from "../../shell/command_table.ts";
+import { appliesTo, firstWords, firstWordsFor, loadGroups } from "../../shell/command_table.ts";
 import { firstWordOf } from "../../shell/grammar.ts";
 import { unknownCommand } from "../../shell/parser.ts";
 import type { Style } from "../../shell/style.ts";
@@ -43,6 +44,12 @@ function mentions(listed: Listed, terms: readonly string[]): boolean {
   const text = [words, summary, details, about, ...Object.keys(options)].join(" ").toLowerCase();
   const stems = terms.map((term) => RegExp.escape(term.replace(/(?<=...[^s])s$/, "")));
   return stems.every((stem) => new RegExp(`(?<!\\w)${stem}`).test(text));
+}
+
+/** The overview and a group's own help can do without most files of commands. */
+function wordsToLoad(soc: Soc, topic: string): readonly string[] {
+  if (topic === "") return firstWordsFor(soc.devices().map(({ kind }) => kind));
+  return firstWords.includes(topic) ? [topic] : firstWords;
 }
 
 /** What a topic means: the first of these readings that has any commands. */
@@ -99,11 +106,11 @@ export const commands = [
     example: "help ring show",
     async run({ soc }, { command: words }): Promise<Help> {
       const applies = appliesTo(soc);
-      const all = (await loadGroups())
+      const topic = words.join(" ").toLowerCase();
+      const all = (await loadGroups(wordsToLoad(soc, topic)))
         .flatMap(({ title, commands }) =>
           commands.map((it) => ({ ...it, title, applies: applies(it) }))
         );
-      const topic = words.join(" ").toLowerCase();
       const reading = readings(all, topic).find(([, some]) => some.length > 0);
       if (!reading) throw await unknownCommand(all, words);
       const [kind, chosen] = reading;

@@ -63,6 +63,17 @@ describe("the REPL, in a pseudo-terminal", () => {
   );
 
   (hasScript ? it : it.skip)(
+    "keeps the order of keys that come while Tab loads commands",
+    () =>
+      inFolder({}, async (folder) => {
+        for (const TERM of ["xterm", "dumb"]) {
+          const use = (type) => type("mrq thr\t0x21\r", /reply 0x00000042[^]*lab> /);
+          await inTerminal(`${folder}/history`, use, { TERM });
+        }
+      }),
+  );
+
+  (hasScript ? it : it.skip)(
     "searches the history, takes JavaScript on several lines, and shows a run's progress",
     () =>
       inFolder(

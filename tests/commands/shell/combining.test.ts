@@ -87,13 +87,13 @@ describe("a variable", () => {
   it("completes with Tab, as do the commands within let and repeat, and members in js", async () => {
     const { session, run } = await tegra();
     await run("let ping = mrq ping");
-    const offers = (line) => complete(session, line)[0];
-    expect(offers("read $pi")).toEqual(["$ping."]);
-    expect(offers("expect $ping.re")).toEqual(["$ping.reply"]);
-    expect(offers("let x = repeat 2 doorb")).toEqual(["doorbell "]);
-    expect(offers("js 1 + soc.bpmp.clocks.setR")).toEqual(["soc.bpmp.clocks.setRate"]);
-    expect(offers("js ping.cha")).toEqual(["ping.challenge"]);
-    expect(offers("js soc.bpmp.ping(1).to")).toEqual([]);
+    const offers = async (line) => (await complete(session, line))[0];
+    expect(await offers("read $pi")).toEqual(["$ping."]);
+    expect(await offers("expect $ping.re")).toEqual(["$ping.reply"]);
+    expect(await offers("let x = repeat 2 doorb")).toEqual(["doorbell "]);
+    expect(await offers("js 1 + soc.bpmp.clocks.setR")).toEqual(["soc.bpmp.clocks.setRate"]);
+    expect(await offers("js ping.cha")).toEqual(["ping.challenge"]);
+    expect(await offers("js soc.bpmp.ping(1).to")).toEqual([]);
   });
 });
 

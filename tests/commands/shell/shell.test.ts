@@ -132,14 +132,14 @@ describe("the machine's commands", () => {
 describe("Tab", () => {
   it("completes commands, devices, registers, names, options and files", async () => {
     const { session } = await tegra();
-    const offers = (line) => complete(session, line)[0].map((word) => word.trim());
-    expect(offers("door")).toEqual(["doorbell"]);
-    expect(offers("time; mrq thr")).toEqual(["threaded-ping"]);
-    expect(offers("regs hs")).toEqual(["hsp"]);
-    expect(offers("read hsp.db.bpmp.TR")).toEqual(["hsp.db.bpmp.TRIGGER"]);
-    expect(offers("clk enable uart")).toContain("uarta");
-    expect(offers("read 0 --s")).toEqual(["--size"]);
-    expect(offers("source scripts/bpmp_cl")).toEqual(["scripts/bpmp_clocks.ts"]);
+    const offers = async (line) => (await complete(session, line))[0].map((word) => word.trim());
+    expect(await offers("door")).toEqual(["doorbell"]);
+    expect(await offers("time; mrq thr")).toEqual(["threaded-ping"]);
+    expect(await offers("regs hs")).toEqual(["hsp"]);
+    expect(await offers("read hsp.db.bpmp.TR")).toEqual(["hsp.db.bpmp.TRIGGER"]);
+    expect(await offers("clk enable uart")).toContain("uarta");
+    expect(await offers("read 0 --s")).toEqual(["--size"]);
+    expect(await offers("source scripts/bpmp_cl")).toEqual(["scripts/bpmp_clocks.ts"]);
   });
 });
 

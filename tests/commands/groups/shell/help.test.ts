@@ -21,6 +21,14 @@ describe("help", () => {
     expect(await run("help all")).toMatch(/doorbell[^]*qmss[^]*timer[^]*pmic/);
   });
 
+  it("leaves out of the overview no command that the board has a device for", async () => {
+    for (const board of boards) {
+      const { json } = await shell({ board });
+      const applying = (await json("help all")).commands.filter(({ applies }) => applies);
+      expect((await json("help")).commands, board).toEqual(applying);
+    }
+  });
+
   it("explains a group, a command and a title, and searches for anything else", async () => {
     const { run, transcribe } = await shell({ board: "tegra186" });
     expect(await run("help qmss")).toMatch(/qmss pop QUEUE +Pop a descriptor/);
