@@ -82,6 +82,11 @@ export abstract class Component {
     return this.machine.internals.store.keep(`${this.#key}/${name}`, state);
   }
 
+  /** @internal `keep`, for state that `fill` fills only when the function returned is first called. */
+  protected keepUnfilled<T extends object>(state: T, fill: () => void): () => T {
+    return this.machine.internals.store.keepUnfilled(`${this.#key}/state`, state, fill);
+  }
+
   /** Declares something that happens later. Scheduled occurrences are part of snapshots. */
   protected event(name: string, run: (argument: number) => void): DeviceEvent {
     return new DeviceEvent(this.machine.internals.scheduler, `${this.#key}/${name}`, run);

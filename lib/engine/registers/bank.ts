@@ -5,14 +5,14 @@ import type { Rule } from "../diagnostics/findings.ts";
 import { datasheetName, hex } from "../support/format.ts";
 import type { Initiator } from "../bus/initiator.ts";
 import { Register } from "./register.ts";
-import { valuesOf } from "./live_values.ts";
+import { storageOf, valuesOf } from "./live_values.ts";
 import {
+  endOf,
   type Layout,
   type MapOptions,
   optionsOf,
   type RegisterAccessInfo,
   type RegisterInfo,
-  type RegisterSpec,
   type RegisterSpecs,
 } from "./layout.ts";
 import { reportMissing } from "../bus/missing.ts";
@@ -39,7 +39,8 @@ export class RegisterBank implements Target {
   readonly values: object;
   readonly #internals: Internals;
   readonly #base: number;
-  readonly #registers: Register[] = [];
+  readonly #makeRegisters: () => Register[];
+  #madeRegisters: Register[] | undefined;
   readonly #littleEndian: boolean;
   readonly #sizes: readonly number[] | undefined;
   readonly #onChange: (() => void) | undefined;
@@ -66,24 +67,22 @@ export class RegisterBank implements Target {
     const stray = Object.keys(hooks).find((key) => !Object.hasOwn(layout, key));
     if (stray) throw unknownName(`register of ${this.name}`, stray, Object.keys(layout));
 
-    const stored: Record<string, Uint32Array> = {};
-    const wordsOf = (spec: RegisterSpec): number => spec.stored === false ? 0 : spec.count ?? 1;
-    const all = new Uint32Array(
-      Object.values(layout).reduce((sum, spec) => sum + wordsOf(spec), 0),
-    );
-    let used = 0;
-    for (const [key, spec] of Object.entries(layout)) {
-      stored[key] = all.subarray(used, used += wordsOf(spec));
-      const fullName = `${name ? `${name}.` : ""}${datasheetName(key)}`;
-      const register = new Register(device, fullName, spec, stored[key], hooks[key]);
-      this.#registers.push(register);
-    }
+    const stored = storageOf(layout);
     this.values = valuesOf(layout, Object.values(stored));
-    this.#registers.sort((a, b) => a.offset - b.offset);
-    this.size = Math.max(...this.#registers.map(({ end }) => end));
+    this.size = Math.max(...Object.values(layout).map(endOf));
+    this.#makeRegisters = () =>
+      Object.entries(layout).map(([key, spec]) => {
+        const fullName = `${name ? `${name}.` : ""}${datasheetName(key)}`;
+        return new Register(device, fullName, spec, stored[key], hooks[key]);
+      }).sort((a, b) => a.offset - b.offset);
     const key = `${device}/registers/${name ?? ""}`;
     internals.store.keepFromBoot(key, stored);
     this.#unflushed = internals.store.keep(`${key}/history`, { [HOST_SLOT]: -1 });
+  }
+
+  /** In order of offset. Most of a board's banks are never touched, so these are made on first use. */
+  get #registers(): Register[] {
+    return this.#madeRegisters ??= this.#makeRegisters();
   }
 
   read(offset: number, size: number, littleEndian: boolean, from: Initiator): number {

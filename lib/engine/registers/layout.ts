@@ -64,19 +64,26 @@ export function registers<const S extends RegisterSpecs>(
   specs: S,
   options: LayoutOptions = {},
 ): Layout<S> {
+  // Every register is aligned to its size, so a clash shows in steps of the smallest one.
+  const step = Math.min(...Object.values(specs).map(({ size = 4 }) => size));
   const taken = new Map<number, string>();
   for (const [name, { offset, size = 4, count = 1, stride = size }] of Object.entries(specs)) {
     if (!(offset >= 0) || offset % size !== 0 || stride % size !== 0) {
       throw new SocError(`the register ${name} is not aligned to its size`);
     }
     // The first elements are enough to show a clash, and arrays can be huge.
-    for (let i = 0; i < Math.min(count, 64) * size; i++) {
+    for (let i = 0; i < Math.min(count, 64) * size; i += step) {
       const at = offset + Math.floor(i / size) * stride + i % size;
       if (taken.has(at)) throw new SocError(`the registers ${taken.get(at)} and ${name} overlap`);
       taken.set(at, name);
     }
   }
   return { ...specs, [OPTIONS]: options };
+}
+
+/** The offset after a register, or after the last one of an array. */
+export function endOf({ offset, size = 4, count = 1, stride = size }: RegisterSpec): number {
+  return offset + (count - 1) * stride + size;
 }
 
 export function optionsOf(layout: Layout<RegisterSpecs>): LayoutOptions {

@@ -1,4 +1,4 @@
-import type { RegisterSpecs } from "./layout.ts";
+import type { RegisterSpec, RegisterSpecs } from "./layout.ts";
 
 const WORDS = Symbol("words");
 
@@ -20,7 +20,22 @@ function scalarAt(place: number): PropertyDescriptor {
   };
 }
 
-/** A bank's stored words, one array for each register of `layout`, as plain properties. */
+const wordsOf = ({ stored, count = 1 }: RegisterSpec): number => stored === false ? 0 : count;
+
+/** A bank's stored words: an array for each register of `layout`, which holds its reset value. */
+export function storageOf(layout: RegisterSpecs): Record<string, Uint32Array> {
+  const all = new Uint32Array(Object.values(layout).reduce((sum, spec) => sum + wordsOf(spec), 0));
+  const stored: Record<string, Uint32Array> = {};
+  let used = 0;
+  for (const key in layout) {
+    const spec = layout[key];
+    stored[key] = all.subarray(used, used += wordsOf(spec));
+    if (spec.reset) stored[key].fill(spec.reset);
+  }
+  return stored;
+}
+
+/** A bank's stored words as plain properties. */
 export function valuesOf(layout: RegisterSpecs, words: readonly Uint32Array[]): object {
   const values: Values = { [WORDS]: words };
   Object.entries(layout).forEach(([key, { count }], place) => {

@@ -1,7 +1,7 @@
 import { describeFields, type Fields } from "./fields.ts";
 import { hex } from "../support/format.ts";
 import type { Initiator } from "../bus/initiator.ts";
-import type { RegisterAccess, RegisterHooks, RegisterSpec } from "./layout.ts";
+import { endOf, type RegisterAccess, type RegisterHooks, type RegisterSpec } from "./layout.ts";
 import type { TraceSource } from "../diagnostics/trace.ts";
 
 /** A declared register or array of registers, with its defaults filled in. */
@@ -35,11 +35,11 @@ export class Register {
     this.size = spec.size ?? 4;
     this.count = spec.count ?? 1;
     this.stride = spec.stride ?? this.size;
-    this.end = this.offset + (this.count - 1) * this.stride + this.size;
+    this.end = endOf(spec);
     this.access = spec.access ?? "read-write";
     this.writable = spec.writable ?? -1;
     this.fields = spec.fields ?? {};
-    this.stored = spec.reset ? stored.fill(spec.reset) : stored;
+    this.stored = stored;
     const source = (kind: string, sign: string): TraceSource => ({
       device,
       kind,

@@ -58,6 +58,8 @@ function notPlain(path: string): SocError {
 /** Everything that changes as a machine runs, by name, so that snapshots need no code per device. */
 export class StateStore {
   readonly #kept = new Map<string, { live: Plain; initial: Plain }>();
+  /** For each state that is still empty, the function that fills it. */
+  readonly #unfilled = new Set<() => unknown>();
 
   /** Registers `state` and returns it. It and its own typed arrays keep their identity for ever. */
   keep<T extends object>(key: string, state: T): T {
@@ -69,16 +71,35 @@ export class StateStore {
     return this.#add(key, state, state);
   }
 
+  /**
+   * `keep`, for state that takes long to fill and that many runs never use. The function that this
+   * returns gives the state, and calls `fill` the first time. A snapshot or a restore fills it too,
+   * so `fill` must depend on nothing that changes.
+   */
+  keepUnfilled<T extends object>(key: string, state: T, fill: () => void): () => T {
+    this.#add(key, state, state);
+    const filled = (): T => {
+      if (!this.#unfilled.delete(filled)) return state;
+      fill();
+      this.#kept.get(key)!.initial = clonePlain(state, key) as Plain;
+      return state;
+    };
+    this.#unfilled.add(filled);
+    return filled;
+  }
+
   has(key: string): boolean {
     return this.#kept.has(key);
   }
 
   save(): Map<string, Plain> {
+    for (const fill of this.#unfilled) fill();
     return new Map([...this.#kept].map(([key, { live }]) => [key, clonePlain(live, key)]));
   }
 
   /** What was registered after `saved` was taken goes back to its initial value. */
   load(saved: ReadonlyMap<string, Plain>): void {
+    for (const fill of this.#unfilled) fill();
     for (const [key, { live, initial }] of this.#kept) {
       const source = clonePlain(saved.get(key) ?? initial, key);
       for (const name of Object.keys(live)) if (!Object.hasOwn(source, name)) delete live[name];

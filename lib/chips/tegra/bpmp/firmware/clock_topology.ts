@@ -119,10 +119,11 @@ const RULES: readonly (readonly [RegExp, Place])[] = [
   [/./, divider(4, "pllp_out0", "pllc", "clk_m", "clk_32k")],
 ];
 
-const plans = new Map<BpmpChip, readonly ClockPlan[]>();
+const plans = new Map<BpmpChip, ReadonlyMap<number, ClockPlan>>();
 
-export function planClocks(chip: BpmpChip): readonly ClockPlan[] {
-  if (!plans.has(chip)) plans.set(chip, plan(chip));
+/** A chip's clocks, by their ids. */
+export function planClocks(chip: BpmpChip): ReadonlyMap<number, ClockPlan> {
+  if (!plans.has(chip)) plans.set(chip, new Map(plan(chip).map((it) => [it.id, it])));
   return plans.get(chip)!;
 }
 

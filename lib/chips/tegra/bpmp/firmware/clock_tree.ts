@@ -1,5 +1,7 @@
 import { Component } from "../../../../engine/component.ts";
+import type { TreeNode } from "../../../../formats/devicetree/node.ts";
 import { MAX_PARENTS } from "../layout/abi.ts";
+import type { BpmpChip } from "../layout/chips.ts";
 import type { DumpedClock } from "./clock_dump.ts";
 import { type ClockPlan, planClocks } from "./clock_topology.ts";
 import { idsUsed } from "./consumers.ts";
@@ -26,39 +28,23 @@ interface Clock extends Ratio {
 
 /** The clocks: what each is connected to, how fast it runs, and who needs it. */
 export class ClockTree extends Component {
-  readonly plans: ReadonlyMap<number, ClockPlan>;
-  readonly #state: { clocks: Map<number, Clock>; imported: boolean };
+  readonly #chip: BpmpChip;
+  readonly #state: () => { clocks: Map<number, Clock>; imported: boolean };
 
   constructor({ machine, name, chip, node }: ServiceContext) {
     super(machine, name, `${name}/clock-tree`);
-    this.plans = new Map(planClocks(chip).map((plan) => [plan.id, plan]));
-    const clocks = new Map<number, Clock>();
-    this.#state = { clocks, imported: false };
-    const build = ({ id, parents, rate, divisor = 1 }: ClockPlan): void => {
-      if (clocks.has(id)) return;
-      const parent = parents[0] ?? null;
-      if (parent !== null) build(this.plans.get(parent)!);
-      const ratio = rate ? this.#ratioFor(rate, parent) : { multiplier: 2, divisor: 2 * divisor };
-      clocks.set(id, { ...ratio, parent, parents, requests: 0, users: 0 });
-    };
-    this.plans.forEach(build);
-    // Whatever the board's tree assigns as a parent must be a possible one.
-    for (const user of node.tree.nodes().filter((user) => user.has("assigned-clock-parents"))) {
-      const parents = idsUsed(user, "assigned-clock-parents", "#clock-cells", node);
-      idsUsed(user, "assigned-clocks", "#clock-cells", node).forEach((id = -1, i) => {
-        const parent = parents[i] ?? -1;
-        if (clocks.has(id) && clocks.has(parent) && !this.#feeds(id, parent)) {
-          this.#offer(id, parent);
-        }
-      });
-    }
-    this.dropClaims();
-    this.keep(this.#state);
+    this.#chip = chip;
+    const state = { clocks: new Map<number, Clock>(), imported: false };
+    this.#state = this.keepUnfilled(state, () => this.#setUp(node));
+  }
+
+  get plans(): ReadonlyMap<number, ClockPlan> {
+    return planClocks(this.#chip);
   }
 
   /** Whether parents and rates have come from a real board. */
   get imported(): boolean {
-    return this.#state.imported;
+    return this.#state().imported;
   }
 
   clock(id: number): Readonly<Clock> {
@@ -115,7 +101,7 @@ export class ClockTree extends Component {
 
   /** Leaves only the clocks running that the firmware needs for itself. */
   dropClaims(): void {
-    for (const clock of this.#state.clocks.values()) clock.requests = clock.users = 0;
+    for (const clock of this.#state().clocks.values()) clock.requests = clock.users = 0;
     for (const { id, critical } of this.plans.values()) if (critical) this.count(id, "users", 1);
   }
 
@@ -130,11 +116,35 @@ export class ClockTree extends Component {
       this.#reparent(id, parent);
       Object.assign(clock, this.#ratioFor(rate, parent));
     }
-    this.#state.imported = true;
+    this.#state().imported = true;
+  }
+
+  /** Connects the clocks as they are at boot. */
+  #setUp(node: TreeNode): void {
+    const { clocks } = this.#state();
+    const build = ({ id, parents, rate, divisor = 1 }: ClockPlan): void => {
+      if (clocks.has(id)) return;
+      const parent = parents[0] ?? null;
+      if (parent !== null) build(this.plans.get(parent)!);
+      const ratio = rate ? this.#ratioFor(rate, parent) : { multiplier: 2, divisor: 2 * divisor };
+      clocks.set(id, { ...ratio, parent, parents, requests: 0, users: 0 });
+    };
+    this.plans.forEach(build);
+    // Whatever the board's tree assigns as a parent must be a possible one.
+    for (const user of node.tree.nodes().filter((user) => user.has("assigned-clock-parents"))) {
+      const parents = idsUsed(user, "assigned-clock-parents", "#clock-cells", node);
+      idsUsed(user, "assigned-clocks", "#clock-cells", node).forEach((id = -1, i) => {
+        const parent = parents[i] ?? -1;
+        if (clocks.has(id) && clocks.has(parent) && !this.#feeds(id, parent)) {
+          this.#offer(id, parent);
+        }
+      });
+    }
+    this.dropClaims();
   }
 
   #clock(id: number): Clock {
-    return known("clock", this.#state.clocks, id);
+    return known("clock", this.#state().clocks, id);
   }
 
   #reparent(id: number, parent: number | null): void {
