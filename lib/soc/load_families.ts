@@ -17,7 +17,7 @@ export async function loadFamiliesFor(
   { silence = [] }: { readonly silence?: readonly string[] },
 ): Promise<void> {
   if (silence.length > 0) return await loadEveryFamily();
-  const ids = tree.nodes().flatMap(({ compatible }) => compatible);
+  const ids = [...new Set(tree.nodes().flatMap(({ compatible }) => compatible))];
   const needed = allBlocks.filter(({ compatible }) => ids.some((id) => compatible.test(id)));
   const older = allOlderBindings.filter((bindings) => bindings.areIn(tree));
   await Promise.all([...needed, ...older].map((code) => code.load()));

@@ -1,19 +1,12 @@
-import { dirname, isAbsolute, join, resolve } from "node:path";
-import { NeedsPreprocessor } from "../formats/devicetree/dts_scanner.ts";
-import type { Open } from "../formats/devicetree/dts_source.ts";
+import { dirname } from "node:path";
+import { looksLikeDtb, readDtb } from "../formats/devicetree/dtb.ts";
+import { isOverlay } from "../formats/devicetree/fragments.ts";
 import { MAX_TREE_BYTES } from "../formats/devicetree/limits.ts";
 import type { DeviceTree } from "../formats/devicetree/node.ts";
-import { applyOverlay, isOverlay } from "../formats/devicetree/overlay.ts";
-import { readTreeWith } from "../formats/devicetree/read_tree.ts";
 import { InputError } from "../engine/support/errors.ts";
 import { suggest } from "../engine/support/suggest.ts";
-import { asText, decodeText } from "../engine/support/text.ts";
 import { boards, boardSource } from "./boards.ts";
-import { kindOf, pathOf, readFileNow, realPath } from "./files.ts";
-import { readTreeFolder } from "./tree_folder.ts";
-
-/** What `cpp` acts on without any directive: its own macros, and lines that are continued. */
-const ONLY_FOR_CPP = /\b__[A-Z][A-Z_]*__\b|\\\n/;
+import { kindOf, pathOf, readFileNow } from "./files.ts";
 
 /** A path, or the bytes of a DTB or a DTS. */
 export type TreeSource = string | URL | Uint8Array;
@@ -62,7 +55,10 @@ export async function loadTree(
   }
   // An overlay of the user's may include the headers of the kernel that the board is in.
   if (isPath(board) && !isBuiltIn) folders.push(dirname(pathOf(board)));
-  for (const source of overlay) applyOverlay(tree, await readSource(source, folders, "overlay"));
+  for (const source of overlay) {
+    const { applyOverlay } = await import("../formats/devicetree/overlay.ts");
+    applyOverlay(tree, await readSource(source, folders, "overlay"));
+  }
   return tree;
 }
 
@@ -80,44 +76,12 @@ export async function readSource(
     throw new InputError("a board is a name, a path, or the bytes of a tree in a Uint8Array");
   }
   const file = isPath(source) ? pathOf(source) : name;
-  if (isPath(source) && kindOf(file) === "folder") return readTreeFolder(file);
+  if (isPath(source) && kindOf(file) === "folder") {
+    const { readTreeFolder } = await import("./tree_folder.ts");
+    return readTreeFolder(file);
+  }
   const bytes = isPath(source) ? readFileNow(file, MAX_TREE_BYTES) : source;
-
-  let found: string[] | undefined;
-  const folders = (): string[] =>
-    found ??= [...include, ...kernelFolders([dirname(file), dirname(realPath(file)), ...include])];
-  const open: Open = (name, from) => {
-    const places = isAbsolute(name) ? [""] : [dirname(from), dirname(file), ...folders()];
-    const path = places.map((place) => join(place, name)).find((path) => kindOf(path) === "file");
-    if (path) return { file: path, bytes: readFileNow(path, MAX_TREE_BYTES) };
-    throw new InputError(`${name}: no such file`, {
-      hint: "name the folder that holds it with -I",
-    });
-  };
-  try {
-    return readTreeWith(open, bytes, file);
-  } catch (error) {
-    const needsCpp = error instanceof NeedsPreprocessor ||
-      (error instanceof InputError && ONLY_FOR_CPP.test(asText(bytes) ?? ""));
-    if (!needsCpp) throw error;
-  }
-  const { preprocess } = await import("./cpp.ts");
-  const text = await preprocess(decodeText(bytes, file, "a DTS"), file, folders());
-  return readTreeWith(open, new TextEncoder().encode(text), file);
-}
-
-/** The include folders of the first Linux or U-Boot tree that one of `starts` lies in. */
-function kernelFolders(starts: readonly string[]): string[] {
-  for (const start of starts) {
-    for (const top of foldersUpFrom(resolve(start))) {
-      if (kindOf(join(top, "include/dt-bindings")) !== "folder") continue;
-      return ["scripts/dtc/include-prefixes", "include"].map((folder) => join(top, folder))
-        .filter((folder) => kindOf(folder) === "folder");
-    }
-  }
-  return [];
-}
-
-function foldersUpFrom(folder: string): string[] {
-  return folder === dirname(folder) ? [folder] : [folder, ...foldersUpFrom(dirname(folder))];
+  if (looksLikeDtb(bytes)) return readDtb(bytes, file);
+  const { loadDts } = await import("./load_dts.ts");
+  return await loadDts(bytes, file, include);
 }

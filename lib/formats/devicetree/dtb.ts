@@ -30,6 +30,7 @@ export function looksLikeDtb(bytes: Uint8Array): boolean {
 
 export function readDtb(input: Uint8Array, file: string): DeviceTree {
   const fail = (message: string): InputError => new InputError(`${file}: ${message}`);
+  checkTreeSize(input.length, file);
   if (input.length < header.size) throw fail("the DTB is truncated within its header");
   const head = header.decode(input);
   checkTreeSize(head.totalSize, file);
@@ -50,6 +51,7 @@ export function readDtb(input: Uint8Array, file: string): DeviceTree {
   }
   blob.at = head.structOffset;
   readNodes(blob, tree, head.stringsOffset);
+  tree.adoptSymbols();
   return tree;
 }
 

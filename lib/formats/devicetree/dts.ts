@@ -17,7 +17,9 @@ const ROOT = /\/(?![\w-]+\/)/y;
 /** `open` finds the files of `/include/` and `/incbin/`. */
 export function readDts(text: string, file: string, open?: Open): DeviceTree {
   const scanner = new Scanner(text, file, open);
-  return linkTree(new Parser(scanner).parse(), scanner, file);
+  const tree = linkTree(new Parser(scanner).parse(), scanner, file);
+  tree.adoptSymbols();
+  return tree;
 }
 
 class Parser {

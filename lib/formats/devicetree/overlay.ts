@@ -2,18 +2,11 @@
 import { InputError } from "../../engine/support/errors.ts";
 import { suggest } from "../../engine/support/suggest.ts";
 import { cellBytes, stringBytes } from "./bytes.ts";
+import { fragmentsOf } from "./fragments.ts";
 import { MAX_DEPTH, TOO_DEEP } from "./limits.ts";
 import { type DeviceTree, TreeNode } from "./node.ts";
 
 const PHANDLES = ["phandle", "linux,phandle"];
-
-function fragmentsOf({ root }: DeviceTree): TreeNode[] {
-  return [...root.children.values()].filter(({ children }) => children.has("__overlay__"));
-}
-
-export function isOverlay(tree: DeviceTree): boolean {
-  return fragmentsOf(tree).length > 0 && !tree.root.has("#address-cells");
-}
 
 /** Merges `overlay` into `base`. Both are changed, also if it fails. */
 export function applyOverlay(base: DeviceTree, overlay: DeviceTree): void {

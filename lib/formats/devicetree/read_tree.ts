@@ -16,11 +16,8 @@ export function readTree(bytes: Uint8Array, file = "device tree"): DeviceTree {
 
 /** `readTree`, for a DTS that may name other files. */
 export function readTreeWith(open: Open | undefined, bytes: Uint8Array, file: string): DeviceTree {
+  if (looksLikeDtb(bytes)) return readDtb(bytes, file);
   checkTreeSize(bytes.length, file);
   if (bytes.length === 0) throw new InputError(`${file}: empty, not a device tree`);
-  const tree = looksLikeDtb(bytes)
-    ? readDtb(bytes, file)
-    : readDts(decodeText(bytes, file, "a device tree (DTB or DTS)"), file, open);
-  tree.adoptSymbols();
-  return tree;
+  return readDts(decodeText(bytes, file, "a device tree (DTB or DTS)"), file, open);
 }
