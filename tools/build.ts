@@ -43,6 +43,15 @@ function rewrite(
   }
 }
 
+/**
+ * The bundler calls a class `_Bus` if it refers to itself, and users would see that name. Its
+ * --keep-names would mend this at each start, which takes a twentieth longer then.
+ */
+function withOwnClassNames(code: string): string {
+  const names = [...code.matchAll(/^var (\w+) = class _\1\b/gm)].map(([, name]) => name);
+  return names.reduce((text, name) => text.replace(new RegExp(`\\b_${name}\\b`, "g"), name), code);
+}
+
 function buildCode(dist: string): void {
   const stubs = join(ROOT, "dist-entries");
   mkdirSync(stubs, { recursive: true });
@@ -56,7 +65,6 @@ function buildCode(dist: string): void {
       "-q",
       "--platform=deno",
       "--code-splitting",
-      "--keep-names",
       `--outdir=${dist}`,
       ...files,
     );
@@ -68,6 +76,7 @@ function buildCode(dist: string): void {
     ".js",
     (text) => text.replaceAll('worker.ts", import.meta.url', 'worker.js", import.meta.url'),
   );
+  rewrite(dist, ".js", withOwnClassNames);
   for (const asset of ASSETS) {
     cpSync(join(ROOT, asset), join(dist, basename(asset)), { recursive: true });
   }

@@ -12,6 +12,7 @@ import {
 } from "node:fs";
 import { tmpdir } from "node:os";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import config from "../../deno.json" with { type: "json" };
 
 const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 const top = mkdtempSync(`${tmpdir()}/socsh install-`);
@@ -24,6 +25,8 @@ const env = Object.fromEntries(
 );
 env.PATH = env.PATH.split(":").filter((folder) => !folder.includes("node_modules")).join(":");
 env.NO_COLOR = "1";
+
+const ENTRIES = Object.keys(config.imports).filter((entry) => entry.startsWith("socsh"));
 
 function run(cwd, [command, ...args], extra = {}) {
   const { status, stdout, stderr, error } = spawnSync(command, args, {
@@ -53,6 +56,13 @@ function use(command, examples, extra) {
     "mine.ts": `import type { Soc } from "socsh";
       import { BpmpFirmware } from "socsh/tegra";
       export default (soc: Soc): void => console.log(soc.model(BpmpFirmware).chip.name);`,
+    "names.ts": `export default async () => {
+        for (const entry of ${JSON.stringify(ENTRIES)}) {
+          for (const [name, value] of Object.entries(await import(entry))) {
+            if (/^[A-Z]/.test(name) && typeof value === "function") console.log(name, value.name);
+          }
+        }
+      };`,
     "devices.ts": 'import "socsh"; export const devices = [];',
   });
   const socsh = (...args) => run(cwd, [command, ...args], extra);
@@ -61,6 +71,10 @@ function use(command, examples, extra) {
   const piped = spawnSync(command, { input: "mrq ping 1\n", cwd, env: { ...env, ...extra } });
   assert.equal(String(piped.stdout), "reply 0x00000002\n");
   assert.equal(socsh("run", "mine.ts", "--board", "tegra234"), "tegra234\n");
+  // The bundler renames a class that refers to itself, or that has a namesake in its chunk.
+  const classes = socsh("run", "names.ts").trim().split("\n");
+  assert.ok(classes.includes("OmapIommu OmapIommu"));
+  assert.deepEqual(classes.filter((line) => !/^(\w+) \1$/.test(line)), []);
   assert.match(socsh("explore", "mine.ts", "--seeds", "2"), /2 seeds passed/);
   assert.ok(
     existsSync(`${JSON.parse(socsh("cflags", "--json")).flags[0].replace(/^-I/, "")}/socsh.h`),
