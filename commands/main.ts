@@ -3,7 +3,7 @@ import { shellMode } from "./modes/shell.ts";
 import { exitStatusOf, inScript, rootCause } from "./shell/failure.ts";
 import { Output, standardStream } from "./shell/output.ts";
 import { settingsOf } from "./shell/settings.ts";
-import { catchStrays, onExitByScript } from "./shell/stray.ts";
+import { catchStrays, exit, onExitByScript } from "./shell/stray.ts";
 
 const out = standardStream(Deno.stdout);
 const err = standardStream(Deno.stderr);
@@ -44,7 +44,7 @@ async function main(): Promise<void> {
   const status = await run(request);
   // One more turn, in which a stray rejection can still be seen.
   await new Promise((resolve) => setTimeout(resolve));
-  Deno.exit(status || Deno.exitCode);
+  exit(status || Deno.exitCode);
 }
 
 main().catch(fail);

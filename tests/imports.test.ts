@@ -73,6 +73,12 @@ describe("imports", () => {
     expect(eager.map(({ file }) => file)).toEqual([]);
   });
 
+  it("take only types from a family's entry to the shell, since it loads every block", () => {
+    const fromEntry = /^import (?!type )[^;]*lib\/(chips|interfaces)\/[\w/]+\/mod\.ts"/m;
+    expect('import { Hsp } from "../lib/chips/tegra/mod.ts";').toMatch(fromEntry);
+    expect(commands.filter(({ code }) => fromEntry.test(code)).map(({ file }) => file)).toEqual([]);
+  });
+
   it("never take a driver to a model", () => {
     const isBreach = (from, to) => /\/driver\b/.test(from) && /\/(model|firmware)\b/.test(to);
     expect(breaches(lib, isBreach)).toEqual([]);

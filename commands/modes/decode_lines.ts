@@ -1,6 +1,6 @@
 // Decoded dumps for people. What the shell can show live, its own commands draw.
-import { describeQmanFrame } from "../../lib/chips/qoriq/mod.ts";
-import { describeResource } from "../../lib/interfaces/remoteproc/mod.ts";
+import { describeQmanFrame } from "../../lib/chips/qoriq/qman/layout/frame.ts";
+import { describeResource } from "../../lib/interfaces/remoteproc/resources.ts";
 import type { DecodedDump, DumpKind } from "../../lib/soc/decode/decode.ts";
 import { formatSize, hex, type Ring } from "../library.ts";
 import { commands as qmssCommands } from "../groups/keystone/qmss.ts";

@@ -60,7 +60,7 @@ async function candidates(
   prefix: string,
 ): Promise<readonly string[]> {
   if (words.length === 0) return firstWords;
-  if (/^>>?$/.test(words.at(-1)!)) return await file.complete!(session, prefix);
+  if (/^>>?$/.test(words.at(-1)!)) return file.complete!(session, prefix);
   if (words.includes("|")) return [];
   if (words[0] === "help") {
     return words.length === 1 ? ["all", ...firstWords] : await secondWords(words[1]);
@@ -75,10 +75,9 @@ async function candidates(
   // A group's bare word takes no arguments, though the command that it stands for may.
   if (seconds.length > 0 && !commands.some((it) => it.words === words[0])) return seconds;
   const own = words.length === 1 ? commands.find((it) => it.words === words[0])! : match.command;
-  return [
-    ...seconds,
-    ...await nextType(own, words.slice(match.length))?.complete?.(session, prefix) ?? [],
-  ];
+  const type = nextType(own, words.slice(match.length));
+  await type?.load?.();
+  return [...seconds, ...type?.complete?.(session, prefix) ?? []];
 }
 
 /** For a command of one word, such as `regs`, `list` and `show` would only be in the way. */

@@ -5,7 +5,9 @@ import type { Style } from "./style.ts";
 export interface Type<T> {
   parse(word: string, session: Session): T;
   /** The words to offer for Tab. They need not begin with `prefix`. */
-  complete?(session: Session, prefix: string): readonly string[] | Promise<readonly string[]>;
+  complete?(session: Session, prefix: string): readonly string[];
+  /** Loads the code without which `complete` would miss some words. */
+  load?(): Promise<void>;
 }
 
 /** A positional argument. */

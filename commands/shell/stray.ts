@@ -39,14 +39,20 @@ export function exitedEarly(status: number): SocError {
 
 /** Sets who is told, as the process ends, that a script has ended it. The last one set counts. */
 export function onExitByScript(listener: (error: SocError) => void): void {
-  if (!onExit) {
-    // `Deno.exit` sends this event itself, so its caller is still on the stack.
-    addEventListener("unload", () => {
-      const error = exitedEarly(Deno.exitCode);
-      if (isCalledByScript(error)) onExit!(error);
-    });
-  }
   onExit = listener;
+  addEventListener("unload", blameExit);
+}
+
+/** `Deno.exit` sends the `unload` event itself, so its caller is still on the stack. */
+function blameExit(): void {
+  const error = exitedEarly(Deno.exitCode);
+  if (isCalledByScript(error)) onExit!(error);
+}
+
+/** Ends the process as planned, with no search for a script to blame. */
+export function exit(status: number): never {
+  removeEventListener("unload", blameExit);
+  Deno.exit(status);
 }
 
 /** Fails the `guarded` call under way. */

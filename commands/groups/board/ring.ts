@@ -1,4 +1,4 @@
-import { BpmpDriver } from "../../../lib/chips/tegra/mod.ts";
+import { BpmpDriver } from "../../../lib/chips/tegra/bpmp/driver/driver.ts";
 import {
   hex,
   MICROSECOND,

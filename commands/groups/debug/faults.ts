@@ -1,5 +1,5 @@
 import { doorbells } from "../../../lib/chips/tegra/hsp/layout.ts";
-import { bpmpErrors } from "../../../lib/chips/tegra/mod.ts";
+import { bpmpErrors } from "../../../lib/chips/tegra/bpmp/layout/frame.ts";
 import { Device, type Fault, lookUp, type Occasions, type Soc, SocError } from "../../library.ts";
 import { command, flag, one, option, optional, type Type } from "../../shell/command.ts";
 import { counted, table } from "../../shell/style.ts";

@@ -22,10 +22,8 @@ export const ruleId: Type<Promise<string>> = {
     await loadEveryFamily();
     return checkRulePattern(word);
   },
-  async complete() {
-    await loadEveryFamily();
-    return rulePatterns();
-  },
+  complete: rulePatterns,
+  load: loadEveryFamily,
 };
 
 /** A register or a field stays a name; all else is an address. */
@@ -106,8 +104,5 @@ export const condition: Type<Promise<Trigger>> = {
       value: value === undefined ? undefined : word32.parse(value, session),
     });
   },
-  complete: async (
-    session,
-    prefix,
-  ) => ["irq", "mrq", "finding", ...await address.complete!(session, prefix)],
+  complete: (session, prefix) => ["irq", "mrq", "finding", ...address.complete!(session, prefix)],
 };

@@ -1,5 +1,5 @@
 import { stripVTControlCharacters } from "node:util";
-import { consoles, findConsole } from "../../../lib/interfaces/console/mod.ts";
+import { consoles, findConsole } from "../../../lib/interfaces/console/directory.ts";
 import { formatTime, InputError, SocError } from "../../library.ts";
 import { command, flag, many, one, option, optional } from "../../shell/command.ts";
 import { counted, table } from "../../shell/style.ts";

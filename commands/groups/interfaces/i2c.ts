@@ -1,4 +1,5 @@
-import { CpmI2c, CpmI2cDriver } from "../../../lib/chips/qoriq/mod.ts";
+import { CpmI2cDriver } from "../../../lib/chips/qoriq/cpm/driver/i2c.ts";
+import { CpmI2c } from "../../../lib/chips/qoriq/cpm/model/i2c.ts";
 import { hex, hexBytes, type Soc } from "../../library.ts";
 import { command, many, one, option, optional } from "../../shell/command.ts";
 import { counted } from "../../shell/style.ts";

@@ -1,5 +1,5 @@
 import { checkRange } from "../../../lib/engine/support/errors.ts";
-import { HwlockBank } from "../../../lib/interfaces/hwlock/mod.ts";
+import { HwlockBank } from "../../../lib/interfaces/hwlock/model.ts";
 import { formatTime, only, type Soc, SocError, unknownName } from "../../library.ts";
 import { command, flag, one, option, optional } from "../../shell/command.ts";
 import { table } from "../../shell/style.ts";

@@ -1,11 +1,8 @@
-import { OmapMailbox, type OmapMailboxInfo } from "../../../lib/chips/ti/omap/mod.ts";
-import {
-  findMailbox,
-  type MailboxChannel,
-  mailboxes,
-  type MailboxFormat,
-  type MailboxPeer,
-} from "../../../lib/interfaces/mailbox/mod.ts";
+import { OmapMailbox, type OmapMailboxInfo } from "../../../lib/chips/ti/omap/mailbox/model.ts";
+import type { MailboxChannel } from "../../../lib/interfaces/mailbox/channel.ts";
+import { findMailbox, mailboxes } from "../../../lib/interfaces/mailbox/directory.ts";
+import type { MailboxPeer } from "../../../lib/interfaces/mailbox/link.ts";
+import type { MailboxFormat } from "../../../lib/interfaces/mailbox/message.ts";
 import { type Bus, hex, MILLISECOND, type Soc, SocError } from "../../library.ts";
 import { command, flag, many, one, option, optional } from "../../shell/command.ts";
 import { columns, counted, type Style, table } from "../../shell/style.ts";

@@ -1,9 +1,9 @@
+import { RemoteProcessor } from "../../../lib/interfaces/remoteproc/driver/processor.ts";
+import { RemoteCore } from "../../../lib/interfaces/remoteproc/model/core.ts";
 import {
   describeRpmsgPayload,
-  RemoteCore,
-  RemoteProcessor,
   type RpmsgMessage,
-} from "../../../lib/interfaces/remoteproc/mod.ts";
+} from "../../../lib/interfaces/remoteproc/rpmsg.ts";
 import { type Soc, SocError } from "../../library.ts";
 import { command, flag, one, option } from "../../shell/command.ts";
 import { table } from "../../shell/style.ts";

@@ -2,14 +2,14 @@ import { basename } from "node:path";
 import { loadExecution } from "../../../lib/bridge/unicorn/load.ts";
 import { writeFile } from "../../../lib/bridge/write_file.ts";
 import {
-  describeResource,
-  readFirmware,
-  RemoteCore,
-  type RemoteCoreInfo,
   RemoteProcessor,
   type RemoteProcessorInfo,
-  type RpmsgService,
-} from "../../../lib/interfaces/remoteproc/mod.ts";
+} from "../../../lib/interfaces/remoteproc/driver/processor.ts";
+import { readFirmware } from "../../../lib/interfaces/remoteproc/image.ts";
+import { RemoteCore } from "../../../lib/interfaces/remoteproc/model/core.ts";
+import type { RemoteCoreInfo } from "../../../lib/interfaces/remoteproc/model/state.ts";
+import { describeResource } from "../../../lib/interfaces/remoteproc/resources.ts";
+import type { RpmsgService } from "../../../lib/interfaces/remoteproc/rpmsg.ts";
 import { formatSize, formatTime, hex, readFile, type Soc } from "../../library.ts";
 import { command, flag, one, option, optional } from "../../shell/command.ts";
 import { columns, counted, type Style, table } from "../../shell/style.ts";

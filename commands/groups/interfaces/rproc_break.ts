@@ -1,5 +1,6 @@
 import { loadExecution } from "../../../lib/bridge/unicorn/load.ts";
-import { type CpuInfo, RemoteCore } from "../../../lib/interfaces/remoteproc/mod.ts";
+import type { CpuInfo } from "../../../lib/interfaces/remoteproc/execution/executor.ts";
+import { RemoteCore } from "../../../lib/interfaces/remoteproc/model/core.ts";
 import { hex } from "../../library.ts";
 import type { Trigger } from "../../shell/breakpoints.ts";
 import { command, flag, one, option, type Type } from "../../shell/command.ts";

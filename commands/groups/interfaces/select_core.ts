@@ -1,4 +1,5 @@
-import { RemoteCore, RemoteProcessor } from "../../../lib/interfaces/remoteproc/mod.ts";
+import { RemoteProcessor } from "../../../lib/interfaces/remoteproc/driver/processor.ts";
+import { RemoteCore } from "../../../lib/interfaces/remoteproc/model/core.ts";
 import { MILLISECOND, type Soc, SocError } from "../../library.ts";
 import { named } from "../../shell/types.ts";
 import { settle } from "../debug/time.ts";

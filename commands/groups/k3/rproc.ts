@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import { loadExecution } from "../../../lib/bridge/unicorn/load.ts";
-import { K3Core, K3RemoteProcessor } from "../../../lib/chips/ti/k3/mod.ts";
+import { K3RemoteProcessor } from "../../../lib/chips/ti/k3/rproc/driver.ts";
+import { K3Core } from "../../../lib/chips/ti/k3/rproc/model.ts";
 import { formatSize, hex, readFile, type Soc } from "../../library.ts";
 import { command, flag, one, optional } from "../../shell/command.ts";
 import { table } from "../../shell/style.ts";

@@ -1,9 +1,6 @@
-import {
-  K3SciDriver,
-  K3SciFirmware,
-  type SciProcessorInfo,
-  SecureProxy,
-} from "../../../lib/chips/ti/k3/mod.ts";
+import { K3SciDriver } from "../../../lib/chips/ti/k3/sci/driver.ts";
+import { K3SciFirmware, type SciProcessorInfo } from "../../../lib/chips/ti/k3/sci/firmware.ts";
+import { SecureProxy } from "../../../lib/chips/ti/k3/sproxy/model.ts";
 import { config, control } from "../../../lib/chips/ti/k3/sci/layout.ts";
 import { hex, type Soc } from "../../library.ts";
 import { command, flag, one, option, optional } from "../../shell/command.ts";

@@ -1,4 +1,5 @@
-import { MessageManager, MsgmgrPort } from "../../../lib/chips/ti/keystone/mod.ts";
+import { MessageManager } from "../../../lib/chips/ti/keystone/msgmgr/model.ts";
+import { MsgmgrPort } from "../../../lib/chips/ti/keystone/msgmgr/port.ts";
 import { type Bus, type Soc, SocError } from "../../library.ts";
 import { command, many, one } from "../../shell/command.ts";
 import { table } from "../../shell/style.ts";

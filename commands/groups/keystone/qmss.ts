@@ -1,11 +1,10 @@
+import type { PdspFirmware } from "../../../lib/chips/ti/keystone/accumulator/layout.ts";
+import { describeDescriptor } from "../../../lib/chips/ti/keystone/pktdma/descriptor.ts";
 import {
-  describeDescriptor,
-  type PdspFirmware,
-  type QmssManagerInfo,
-  type QmssQueueInfo,
   type QmssQueueType,
   qmssQueueTypes,
-} from "../../../lib/chips/ti/keystone/mod.ts";
+} from "../../../lib/chips/ti/keystone/qmss/driver/driver.ts";
+import type { QmssManagerInfo, QmssQueueInfo } from "../../../lib/chips/ti/keystone/qmss/model.ts";
 import { SocError } from "../../library.ts";
 import { command, flag, one, option, optional, type Type } from "../../shell/command.ts";
 import { columns, counted, type Style, table } from "../../shell/style.ts";

@@ -1,5 +1,7 @@
 // What the Navigator's commands have in common.
-import { Qmss, QmssDriver, type QmssPool } from "../../../lib/chips/ti/keystone/mod.ts";
+import { QmssDriver } from "../../../lib/chips/ti/keystone/qmss/driver/driver.ts";
+import type { QmssPool } from "../../../lib/chips/ti/keystone/qmss/driver/pool.ts";
+import { Qmss } from "../../../lib/chips/ti/keystone/qmss/model.ts";
 import { hex, type Soc } from "../../library.ts";
 import { option, type Type } from "../../shell/command.ts";
 import { upTo } from "../../shell/types.ts";

@@ -1,10 +1,10 @@
-import {
-  type SciClockStatus,
-  type SciDeviceStatus,
-  SciDriver,
-  SciFirmware,
-  type SciId,
-} from "../../../lib/chips/ti/keystone/mod.ts";
+import type {
+  SciClockStatus,
+  SciDeviceStatus,
+} from "../../../lib/chips/ti/keystone/sci/driver/calls.ts";
+import { SciDriver } from "../../../lib/chips/ti/keystone/sci/driver/driver.ts";
+import { SciFirmware } from "../../../lib/chips/ti/keystone/sci/firmware/firmware.ts";
+import type { SciId } from "../../../lib/chips/ti/keystone/sci/layout/chip.ts";
 import { formatRate, hex, printable, type Soc, unknownName } from "../../library.ts";
 import { command, flag, many, one, option, optional } from "../../shell/command.ts";
 import { type Style, table } from "../../shell/style.ts";

@@ -1,4 +1,5 @@
-import { PmicWrapper, PmicWrapperDriver } from "../../../lib/chips/mediatek/mod.ts";
+import { PmicWrapperDriver } from "../../../lib/chips/mediatek/pwrap/driver.ts";
+import { PmicWrapper } from "../../../lib/chips/mediatek/pwrap/model.ts";
 import { formatTime, hex } from "../../library.ts";
 import { command, one, option } from "../../shell/command.ts";
 import { table } from "../../shell/style.ts";

@@ -1,12 +1,11 @@
-import {
-  type IommuFault,
-  type IommuInfo,
-  type IommuMapping,
-  type IommuTlbEntry,
-  type IommuWalk,
-  OmapIommu,
-  OmapIommuDriver,
-} from "../../../lib/chips/ti/omap/mod.ts";
+import { OmapIommuDriver } from "../../../lib/chips/ti/omap/iommu/driver.ts";
+import type {
+  IommuFault,
+  IommuInfo,
+  IommuTlbEntry,
+} from "../../../lib/chips/ti/omap/iommu/info.ts";
+import { OmapIommu } from "../../../lib/chips/ti/omap/iommu/model.ts";
+import type { IommuMapping, IommuWalk } from "../../../lib/chips/ti/omap/iommu/tables.ts";
 import { formatSize, formatTime, hex, type Soc, SocError } from "../../library.ts";
 import { command, flag, one, option, optional } from "../../shell/command.ts";
 import { columns, type Style, table } from "../../shell/style.ts";

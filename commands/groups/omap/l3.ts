@@ -1,10 +1,7 @@
-import {
-  L3,
-  L3Driver,
-  type ModuleClockInfo,
-  OmapIommu,
-  Prcm,
-} from "../../../lib/chips/ti/omap/mod.ts";
+import { OmapIommu } from "../../../lib/chips/ti/omap/iommu/model.ts";
+import { L3Driver } from "../../../lib/chips/ti/omap/l3/driver.ts";
+import { L3 } from "../../../lib/chips/ti/omap/l3/model.ts";
+import { type ModuleClockInfo, Prcm } from "../../../lib/chips/ti/omap/prcm/model.ts";
 import { formatTime, hex, only, type Soc, SocError } from "../../library.ts";
 import { command, one } from "../../shell/command.ts";
 import { table } from "../../shell/style.ts";

@@ -1,10 +1,6 @@
-import {
-  type LowPowerState,
-  type WakeSource,
-  WakeupM3,
-  WakeupM3Driver,
-  type WakeupM3Info,
-} from "../../../lib/chips/ti/omap/mod.ts";
+import { type LowPowerState, WakeupM3Driver } from "../../../lib/chips/ti/omap/wkup_m3/driver.ts";
+import { WakeupM3, type WakeupM3Info } from "../../../lib/chips/ti/omap/wkup_m3/firmware.ts";
+import type { WakeSource } from "../../../lib/chips/ti/omap/wkup_m3/layout.ts";
 import { formatTime, hex } from "../../library.ts";
 import { command, one, option, optional } from "../../shell/command.ts";
 import { duration, named } from "../../shell/types.ts";

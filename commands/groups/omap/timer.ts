@@ -1,10 +1,7 @@
-import {
-  DmTimer,
-  DmTimerDriver,
-  type DmTimerInfo,
-  OmapControl,
-  type TimerSetting,
-} from "../../../lib/chips/ti/omap/mod.ts";
+import { OmapControl } from "../../../lib/chips/ti/omap/control/model.ts";
+import { DmTimerDriver, type TimerSetting } from "../../../lib/chips/ti/omap/timer/driver.ts";
+import type { DmTimerInfo } from "../../../lib/chips/ti/omap/timer/info.ts";
+import { DmTimer } from "../../../lib/chips/ti/omap/timer/model.ts";
 import { formatRate, formatTime, hex, unknownName } from "../../library.ts";
 import { command, flag, one, option, optional, type Type } from "../../shell/command.ts";
 import { columns, counted, type Style, table } from "../../shell/style.ts";

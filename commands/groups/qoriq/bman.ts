@@ -1,9 +1,9 @@
+import { BmanDriver } from "../../../lib/chips/qoriq/bman/driver/bman.ts";
 import {
   Bman,
-  BmanDriver,
   type BufferPoolInfo,
   type Depletion,
-} from "../../../lib/chips/qoriq/mod.ts";
+} from "../../../lib/chips/qoriq/bman/model/bman.ts";
 import { hex, type Soc, SocError } from "../../library.ts";
 import { command, flag, many, one, option, optional } from "../../shell/command.ts";
 import { counted, inRows, type Style, table } from "../../shell/style.ts";

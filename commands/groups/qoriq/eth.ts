@@ -1,13 +1,28 @@
-import { LONGEST_DATA } from "../../../lib/chips/qoriq/ethernet/layout/frame.ts";
-import { describeFrame, HEADER_SIZE } from "../../../lib/chips/qoriq/ethernet/layout/frame.ts";
-import { EthernetController, EthernetDriver } from "../../../lib/chips/qoriq/mod.ts";
-import { ethernetFrame, type EthernetInfo } from "../../../lib/chips/qoriq/mod.ts";
+import {
+  describeFrame,
+  ethernetFrame,
+  HEADER_SIZE,
+  LONGEST_DATA,
+} from "../../../lib/chips/qoriq/ethernet/layout/frame.ts";
+import { EthernetDriver } from "../../../lib/chips/qoriq/ethernet/driver/ethernet.ts";
+import {
+  EthernetController,
+  type EthernetInfo,
+} from "../../../lib/chips/qoriq/ethernet/model/controller.ts";
 import { formatTime, hex, type Soc, SocError } from "../../library.ts";
 import { command, flag, one, option } from "../../shell/command.ts";
 import { counted, type Style, table } from "../../shell/style.ts";
 import { duration, file, newFile, oneOf, text, upTo } from "../../shell/types.ts";
-import { gapOption, loadCapture, PACKET_DETAILS, packetOf } from "../interfaces/packets.ts";
-import { preview, replay, saveCapture, showSaved } from "../interfaces/packets.ts";
+import {
+  gapOption,
+  loadCapture,
+  PACKET_DETAILS,
+  packetOf,
+  preview,
+  replay,
+  saveCapture,
+  showSaved,
+} from "../interfaces/packets.ts";
 import { showLink } from "./mdio.ts";
 import { deviceOf, partCalled, partName, partsOf } from "./quicc_parts.ts";
 

@@ -1,4 +1,5 @@
-import { GpioDriver, GpioPort, type PinInfo } from "../../../lib/chips/qoriq/mod.ts";
+import { GpioDriver } from "../../../lib/chips/qoriq/quicc/driver/gpio.ts";
+import { GpioPort, type PinInfo } from "../../../lib/chips/qoriq/quicc/model/port.ts";
 import type { Soc } from "../../library.ts";
 import { command, one, optional } from "../../shell/command.ts";
 import { columns } from "../../shell/style.ts";

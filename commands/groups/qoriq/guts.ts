@@ -1,12 +1,12 @@
 import {
   AlarmDriver,
-  Guts,
   GutsDriver,
-  Rcpm,
   RcpmDriver,
-  Scfg,
   ScfgDriver,
-} from "../../../lib/chips/qoriq/mod.ts";
+} from "../../../lib/chips/qoriq/guts/driver.ts";
+import { Guts } from "../../../lib/chips/qoriq/guts/model/guts.ts";
+import { Rcpm } from "../../../lib/chips/qoriq/guts/model/rcpm.ts";
+import { Scfg } from "../../../lib/chips/qoriq/guts/model/scfg.ts";
 import { formatTime, hex, type Soc } from "../../library.ts";
 import { command, one } from "../../shell/command.ts";
 import { columns, table } from "../../shell/style.ts";

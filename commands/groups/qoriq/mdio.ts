@@ -1,5 +1,10 @@
-import { LAST_ADDRESS, phyRegisters } from "../../../lib/chips/qoriq/ethernet/layout/mii.ts";
-import { type EthernetLink, MdioBus, MdioDriver } from "../../../lib/chips/qoriq/mod.ts";
+import {
+  type EthernetLink,
+  LAST_ADDRESS,
+  phyRegisters,
+} from "../../../lib/chips/qoriq/ethernet/layout/mii.ts";
+import { MdioDriver } from "../../../lib/chips/qoriq/ethernet/driver/mdio.ts";
+import { MdioBus } from "../../../lib/chips/qoriq/ethernet/model/mdio.ts";
 import { hex } from "../../library.ts";
 import { command, one, option, type Type } from "../../shell/command.ts";
 import { table } from "../../shell/style.ts";

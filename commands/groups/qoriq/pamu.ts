@@ -1,4 +1,6 @@
-import { describePaace, Pamu, type PamuAccess, PamuDriver } from "../../../lib/chips/qoriq/mod.ts";
+import { PamuDriver } from "../../../lib/chips/qoriq/pamu/driver.ts";
+import { describePaace, type PamuAccess } from "../../../lib/chips/qoriq/pamu/layout.ts";
+import { Pamu } from "../../../lib/chips/qoriq/pamu/model.ts";
 import { hex, only, type Soc } from "../../library.ts";
 import { command, flag, one, option } from "../../shell/command.ts";
 import { columns, type Style, table } from "../../shell/style.ts";

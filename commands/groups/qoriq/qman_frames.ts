@@ -1,12 +1,11 @@
+import { QmanDriver } from "../../../lib/chips/qoriq/qman/driver/qman.ts";
 import {
-  describeQmanFrame,
   describeQmanMessage,
-  Qman,
   type QmanColour,
-  QmanDriver,
-  type QmanFrame,
   type QmanRejection,
-} from "../../../lib/chips/qoriq/mod.ts";
+} from "../../../lib/chips/qoriq/qman/layout/entries.ts";
+import { describeQmanFrame, type QmanFrame } from "../../../lib/chips/qoriq/qman/layout/frame.ts";
+import { Qman } from "../../../lib/chips/qoriq/qman/model/qman.ts";
 import { SocError } from "../../library.ts";
 import { command, many, one, option, optional } from "../../shell/command.ts";
 import { counted, type Style, table } from "../../shell/style.ts";

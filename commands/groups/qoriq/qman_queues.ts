@@ -1,12 +1,11 @@
-import {
-  type CongestionGroupInfo,
-  describeQmanFrame,
-  type FrameQueueInfo,
-  Qman,
-  QmanDriver,
-  type QmanFrame,
-  type WredCurve,
-} from "../../../lib/chips/qoriq/mod.ts";
+import type { WredCurve } from "../../../lib/chips/qoriq/qman/driver/groups.ts";
+import { QmanDriver } from "../../../lib/chips/qoriq/qman/driver/qman.ts";
+import { describeQmanFrame, type QmanFrame } from "../../../lib/chips/qoriq/qman/layout/frame.ts";
+import type {
+  CongestionGroupInfo,
+  FrameQueueInfo,
+} from "../../../lib/chips/qoriq/qman/model/inspection.ts";
+import { Qman } from "../../../lib/chips/qoriq/qman/model/qman.ts";
 import { type Soc, SocError } from "../../library.ts";
 import { command, flag, one, option, optional, type Type } from "../../shell/command.ts";
 import { counted, type Style, table } from "../../shell/style.ts";

@@ -1,15 +1,14 @@
 import { writeFile } from "../../../lib/bridge/write_file.ts";
+import { QeDriver } from "../../../lib/chips/qoriq/qe/driver/engine.ts";
 import {
-  BaudRateGenerators,
-  QeDriver,
   type QeFirmware,
-  type QuiccCommand,
-  QuiccDriver,
-  QuiccEngine,
-  QuiccProcessor,
   readQeFirmware,
   writeQeFirmware,
-} from "../../../lib/chips/qoriq/mod.ts";
+} from "../../../lib/chips/qoriq/qe/image.ts";
+import { QuiccEngine } from "../../../lib/chips/qoriq/qe/model/engine.ts";
+import { type QuiccCommand, QuiccDriver } from "../../../lib/chips/qoriq/quicc/driver/processor.ts";
+import { BaudRateGenerators } from "../../../lib/chips/qoriq/quicc/model/generators.ts";
+import { QuiccProcessor } from "../../../lib/chips/qoriq/quicc/model/processor.ts";
 import { formatRate, formatSize, hex, readFile, type Soc, SocError } from "../../library.ts";
 import { command, one, option } from "../../shell/command.ts";
 import { columns, counted, type Style, table } from "../../shell/style.ts";

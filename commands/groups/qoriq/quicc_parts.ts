@@ -1,5 +1,5 @@
 // What the commands for the CPM and the QUICC Engine share.
-import { QuiccProcessor } from "../../../lib/chips/qoriq/mod.ts";
+import { QuiccProcessor } from "../../../lib/chips/qoriq/quicc/model/processor.ts";
 import { hexBytes, only, type Soc, SocError } from "../../library.ts";
 import { flag, many, type Type } from "../../shell/command.ts";
 import type { Session } from "../../shell/session.ts";

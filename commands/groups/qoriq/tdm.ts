@@ -1,10 +1,7 @@
-import {
-  type QmcChannelDriver,
-  QmcDriver,
-  type SlotRoute,
-  TimeSlotAssigner,
-  TsaDriver,
-} from "../../../lib/chips/qoriq/mod.ts";
+import { QmcDriver } from "../../../lib/chips/qoriq/quicc/driver/qmc.ts";
+import type { QmcChannelDriver } from "../../../lib/chips/qoriq/quicc/driver/qmc_channel.ts";
+import { TsaDriver } from "../../../lib/chips/qoriq/quicc/driver/tsa.ts";
+import { type SlotRoute, TimeSlotAssigner } from "../../../lib/chips/qoriq/quicc/model/tsa.ts";
 import { formatRate, type Soc } from "../../library.ts";
 import { command, one, option, optional } from "../../shell/command.ts";
 import { columns, counted, table } from "../../shell/style.ts";

@@ -1,11 +1,20 @@
-import { SerialController, UartDriver } from "../../../lib/chips/qoriq/mod.ts";
+import { UartDriver } from "../../../lib/chips/qoriq/quicc/driver/uart.ts";
+import { SerialController } from "../../../lib/chips/qoriq/quicc/model/serial.ts";
 import { formatTime, type Soc, SocError } from "../../library.ts";
 import { command, one, option, optional, type Type } from "../../shell/command.ts";
 import { counted, table } from "../../shell/style.ts";
 import { oneOf, rate } from "../../shell/types.ts";
 import { settle } from "../debug/time.ts";
-import { bytesFlag, data, dataOf, partCalled, partName, partsOf } from "./quicc_parts.ts";
-import { deviceOf, showBytes } from "./quicc_parts.ts";
+import {
+  bytesFlag,
+  data,
+  dataOf,
+  deviceOf,
+  partCalled,
+  partName,
+  partsOf,
+  showBytes,
+} from "./quicc_parts.ts";
 
 const name = one(partName(SerialController));
 const PARITIES = { N: "none", O: "odd", E: "even" } as const;

@@ -1,4 +1,5 @@
-import { UsbController, UsbDriver } from "../../../lib/chips/qoriq/mod.ts";
+import { UsbDriver } from "../../../lib/chips/qoriq/usb/driver/usb.ts";
+import { UsbController } from "../../../lib/chips/qoriq/usb/model/controller.ts";
 import type { UsbHost, UsbInfo } from "../../../lib/chips/qoriq/mod.ts";
 import { type Soc, SocError } from "../../library.ts";
 import { command, flag, one, option, optional } from "../../shell/command.ts";

@@ -1,11 +1,10 @@
+import { GsbiDriver } from "../../../lib/chips/qualcomm/gsbi/driver.ts";
 import {
-  Gsbi,
-  GsbiDriver,
-  type GsbiInfo,
   type GsbiProtocol,
-  gsbiProtocols,
-  GsbiUart,
-} from "../../../lib/chips/qualcomm/mod.ts";
+  protocols as gsbiProtocols,
+} from "../../../lib/chips/qualcomm/gsbi/layout.ts";
+import { Gsbi, type GsbiInfo } from "../../../lib/chips/qualcomm/gsbi/model.ts";
+import { GsbiUart } from "../../../lib/chips/qualcomm/serial/model.ts";
 import { printable } from "../../library.ts";
 import { command, one, option, optional } from "../../shell/command.ts";
 import { type Style, table } from "../../shell/style.ts";

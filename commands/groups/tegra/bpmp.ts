@@ -1,4 +1,5 @@
-import { type BpmpDriver, BpmpFirmware } from "../../../lib/chips/tegra/mod.ts";
+import type { BpmpDriver } from "../../../lib/chips/tegra/bpmp/driver/driver.ts";
+import { BpmpFirmware } from "../../../lib/chips/tegra/bpmp/firmware/firmware.ts";
 import { hex, MILLISECOND, type Soc } from "../../library.ts";
 import { command, one, optional } from "../../shell/command.ts";
 import { word32 } from "../../shell/types.ts";

@@ -1,4 +1,6 @@
-import { type BpmpChip, BpmpFirmware, mrqCodes } from "../../../lib/chips/tegra/mod.ts";
+import { BpmpFirmware } from "../../../lib/chips/tegra/bpmp/firmware/firmware.ts";
+import type { BpmpChip } from "../../../lib/chips/tegra/bpmp/layout/chips.ts";
+import { mrqCodes } from "../../../lib/chips/tegra/bpmp/layout/frame.ts";
 import type { Type } from "../../shell/command.ts";
 import { nameOrId } from "../../shell/types.ts";
 

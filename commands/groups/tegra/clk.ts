@@ -1,4 +1,5 @@
-import { BpmpFirmware, type ClockInfo } from "../../../lib/chips/tegra/mod.ts";
+import type { ClockInfo } from "../../../lib/chips/tegra/bpmp/driver/clocks.ts";
+import { BpmpFirmware } from "../../../lib/chips/tegra/bpmp/firmware/firmware.ts";
 import { formatRate, readFile, type Soc } from "../../library.ts";
 import { command, flag, one, optional } from "../../shell/command.ts";
 import type { Session } from "../../shell/session.ts";

@@ -1,4 +1,4 @@
-import { Hsp, type HspInfo } from "../../../lib/chips/tegra/mod.ts";
+import { Hsp, type HspInfo } from "../../../lib/chips/tegra/hsp/model.ts";
 import { hex, SocError } from "../../library.ts";
 import { command, many, one } from "../../shell/command.ts";
 import { columns, type Style } from "../../shell/style.ts";

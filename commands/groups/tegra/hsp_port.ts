@@ -1,4 +1,5 @@
-import { Hsp, HspPort } from "../../../lib/chips/tegra/mod.ts";
+import { Hsp } from "../../../lib/chips/tegra/hsp/model.ts";
+import { HspPort } from "../../../lib/chips/tegra/hsp/port.ts";
 import { type Bus, only, type Soc, SocError } from "../../library.ts";
 import { option } from "../../shell/command.ts";
 import { named } from "../../shell/types.ts";

@@ -1,5 +1,5 @@
 import { errorName, mrqCode, mrqName } from "../../../lib/chips/tegra/bpmp/layout/frame.ts";
-import { BpmpFirmware } from "../../../lib/chips/tegra/mod.ts";
+import { BpmpFirmware } from "../../../lib/chips/tegra/bpmp/firmware/firmware.ts";
 import { hex, hexBytes, type Soc, SocError, withoutTrailingZeros } from "../../library.ts";
 import { command, flag, many, one, option, optional } from "../../shell/command.ts";
 import { columns } from "../../shell/style.ts";

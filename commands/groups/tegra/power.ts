@@ -1,4 +1,4 @@
-import { BpmpFirmware } from "../../../lib/chips/tegra/mod.ts";
+import { BpmpFirmware } from "../../../lib/chips/tegra/bpmp/firmware/firmware.ts";
 import { command, one, optional } from "../../shell/command.ts";
 import { type Style, table } from "../../shell/style.ts";
 import { text } from "../../shell/types.ts";

@@ -1,4 +1,4 @@
-import { BpmpFirmware } from "../../../lib/chips/tegra/mod.ts";
+import { BpmpFirmware } from "../../../lib/chips/tegra/bpmp/firmware/firmware.ts";
 import { MILLISECOND } from "../../library.ts";
 import { command, one } from "../../shell/command.ts";
 import { table } from "../../shell/style.ts";

@@ -1,5 +1,5 @@
 import { mrqCode, mrqName } from "../../../lib/chips/tegra/bpmp/layout/frame.ts";
-import { BpmpFirmware } from "../../../lib/chips/tegra/mod.ts";
+import { BpmpFirmware } from "../../../lib/chips/tegra/bpmp/firmware/firmware.ts";
 import type { Trigger } from "../../shell/breakpoints.ts";
 
 export { mrq } from "./bpmp_types.ts";
