@@ -32,11 +32,6 @@ import { checkTimer } from "./timer/check.ts";
 import { DmTimerDriver } from "./timer/driver.ts";
 import { K3_TIMER, variants as timers } from "./timer/layout.ts";
 import { DmTimer } from "./timer/model.ts";
-import { checkWakeupM3, checkWakeupM3Core } from "./wkup_m3/check.ts";
-import { WakeupM3Driver } from "./wkup_m3/driver.ts";
-import { WakeupM3 } from "./wkup_m3/firmware.ts";
-import { WakeupM3Loader } from "./wkup_m3/loader.ts";
-import { WakeupM3Core } from "./wkup_m3/model.ts";
 
 registerBindings([
   { kind: "prcm", compatible: Object.keys(managers), model: Prcm, check: checkPrcm },
@@ -63,20 +58,6 @@ registerBindings([
     driver: OmapSpinlockDriver,
     label: () => "hwspinlock",
     check: checkBank(protocol, countOf),
-  },
-  {
-    kind: "wkup_m3",
-    compatible: ["ti,am3352-wkup-m3", "ti,am4372-wkup-m3"],
-    model: WakeupM3Core,
-    driver: WakeupM3Loader,
-    check: checkWakeupM3Core,
-  },
-  {
-    kind: "wkup_m3_ipc",
-    compatible: ["ti,am3352-wkup-m3-ipc", "ti,am4372-wkup-m3-ipc"],
-    model: WakeupM3,
-    driver: WakeupM3Driver,
-    check: checkWakeupM3,
   },
   {
     kind: "mailbox",

@@ -9,10 +9,13 @@ export const omap = {
     dra7: () => import("./boards/dra7.dts", { with: { type: "text" } }),
     am335x: () => import("./boards/am335x.dts", { with: { type: "text" } }),
   },
-  blocks: [{
-    compatible: /^ti,(am[346]|irq-crossbar|dm81|dra7|omap)/,
-    load: () => import("./bindings.ts"),
-  }],
+  blocks: [
+    {
+      compatible: /^ti,(am[346]|irq-crossbar|dm81|dra7|omap)/,
+      load: () => import("./bindings.ts"),
+    },
+    { compatible: /^ti,am\d+-wkup-m3/, load: () => import("./wkup_m3/bindings.ts") },
+  ],
   hostCpus: () => import("./host_cpus.ts"),
   olderBindings: {
     areIn: (tree) =>

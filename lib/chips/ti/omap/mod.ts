@@ -5,6 +5,7 @@
  */
 
 import "./bindings.ts";
+import "./wkup_m3/bindings.ts";
 import "./older_bindings.ts";
 import "./ipu/executor.ts";
 import "./wkup_m3/executor.ts";
