@@ -83,7 +83,7 @@ export abstract class Component {
   }
 
   /** @internal `keep`, for state that `fill` fills only when the function returned is first called. */
-  protected keepUnfilled<T extends object>(state: T, fill: () => void): () => T {
+  protected keepUnfilled<T extends object>(state: T, fill: (state: T) => void): () => T {
     return this.machine.internals.store.keepUnfilled(`${this.#key}/state`, state, fill);
   }
 

@@ -151,6 +151,11 @@ export const wire = {
   },
 };
 
+interface Scratch {
+  readonly bytes: Uint8Array;
+  readonly view: DataView;
+}
+
 /** A packed struct that encodes, decodes and prints. It can be a member of another. */
 export class Struct<M extends Members> implements WireType<Decoded<M>> {
   readonly size: number;
@@ -159,8 +164,7 @@ export class Struct<M extends Members> implements WireType<Decoded<M>> {
   readonly #members: { name: string; type: WireType<unknown>; offset: number }[];
   readonly #littleEndian: boolean;
   /** Making a view costs more than copying a struct. */
-  readonly #scratch: Uint8Array;
-  readonly #view: DataView;
+  #scratch: Scratch | undefined;
 
   /** @internal */
   constructor(members: M, byteOrder: ByteOrder) {
@@ -173,8 +177,6 @@ export class Struct<M extends Members> implements WireType<Decoded<M>> {
     const offsets = this.#members.map(({ name, offset }) => [name, offset]);
     this.offsets = Object.fromEntries(offsets);
     this.#littleEndian = byteOrder === "little";
-    this.#scratch = new Uint8Array(size);
-    this.#view = new DataView(this.#scratch.buffer);
   }
 
   /** The bytes of `value`. Members left out are zero. */
@@ -186,18 +188,17 @@ export class Struct<M extends Members> implements WireType<Decoded<M>> {
 
   /** `encode` to the start of `bytes`, for hot paths: a new typed array costs a microsecond. */
   encodeInto(bytes: Uint8Array, value: Partial<Decoded<M>>): void {
-    const scratch = this.#scratch;
-    this.#checkRoom(bytes);
+    const { bytes: scratch, view } = this.#scratchFor(bytes);
     for (let i = 0; i < this.size; i++) scratch[i] = 0;
-    this.write(this.#view, 0, this.#littleEndian, value as Decoded<M>);
+    this.write(view, 0, this.#littleEndian, value as Decoded<M>);
     for (let i = 0; i < this.size; i++) bytes[i] = scratch[i];
   }
 
   /** The struct at the start of `bytes`. */
   decode(bytes: Uint8Array): Decoded<M> {
-    this.#checkRoom(bytes);
-    for (let i = 0; i < this.size; i++) this.#scratch[i] = bytes[i];
-    return this.read(this.#view, 0, this.#littleEndian);
+    const { bytes: scratch, view } = this.#scratchFor(bytes);
+    for (let i = 0; i < this.size; i++) scratch[i] = bytes[i];
+    return this.read(view, 0, this.#littleEndian);
   }
 
   /** `name=value` for each member. */
@@ -224,10 +225,16 @@ export class Struct<M extends Members> implements WireType<Decoded<M>> {
     }
   }
 
-  #checkRoom({ length }: Uint8Array): void {
+  /** Throws if the struct does not fit. Most structs are never used, so the first use makes this. */
+  #scratchFor({ length }: Uint8Array): Scratch {
     if (length < this.size) {
       throw new SocError(`a struct of ${this.size} bytes does not fit in ${length}`);
     }
+    if (!this.#scratch) {
+      const bytes = new Uint8Array(this.size);
+      this.#scratch = { bytes, view: new DataView(bytes.buffer) };
+    }
+    return this.#scratch;
   }
 }
 

@@ -76,11 +76,11 @@ export class StateStore {
    * returns gives the state, and calls `fill` the first time. A snapshot or a restore fills it too,
    * so `fill` must depend on nothing that changes.
    */
-  keepUnfilled<T extends object>(key: string, state: T, fill: () => void): () => T {
+  keepUnfilled<T extends object>(key: string, state: T, fill: (state: T) => void): () => T {
     this.#add(key, state, state);
     const filled = (): T => {
       if (!this.#unfilled.delete(filled)) return state;
-      fill();
+      fill(state);
       this.#kept.get(key)!.initial = clonePlain(state, key) as Plain;
       return state;
     };

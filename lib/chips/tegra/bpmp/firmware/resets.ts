@@ -11,15 +11,22 @@ export interface ResetState {
   readonly count: number;
 }
 
+interface Line {
+  readonly name: string;
+  asserted: boolean;
+  count: number;
+}
+
 /** MRQ_RESET. */
 export class ResetService extends Service {
-  readonly #state = this.keep({
-    lines: new Map(
-      listed(this.context.chip.resets).map((
-        { id, name },
-      ) => [id, { name, asserted: false, count: 0 }]),
-    ),
-  });
+  readonly #state = this.keepUnfilled(
+    { lines: new Map<number, Line>() },
+    ({ lines }) => {
+      for (const { id, name } of listed(this.context.chip.resets)) {
+        lines.set(id, { name, asserted: false, count: 0 });
+      }
+    },
+  );
 
   /** @internal */
   constructor(context: ServiceContext) {
@@ -36,17 +43,17 @@ export class ResetService extends Service {
   /** A line's state. No MRQ can read it. */
   inspect(line: NameOrId): ResetState {
     const id = this.resolve("reset", this.context.chip.resets, line);
-    return { id, ...this.#state.lines.get(id)! };
+    return { id, ...this.#state().lines.get(id)! };
   }
 
   /** Every line's state. */
   list(): ResetState[] {
-    return [...this.#state.lines].map(([id, line]) => ({ id, ...line }));
+    return [...this.#state().lines].map(([id, line]) => ({ id, ...line }));
   }
 
   /** @internal */
   drive(id: number, asserted: boolean): void {
-    const line = known("reset", this.#state.lines, id);
+    const line = known("reset", this.#state().lines, id);
     if (asserted && !line.asserted) line.count++;
     line.asserted = asserted;
   }
