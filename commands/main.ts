@@ -37,14 +37,8 @@ async function main(): Promise<void> {
   Error.stackTraceLimit = 50;
   catchStrays(fail);
   const request = await parseArguments(Deno.args);
-  if (typeof request === "string") {
-    out.write(request);
-    Deno.exit(0);
-  }
-  const status = await run(request);
-  // One more turn, in which a stray rejection can still be seen.
-  await new Promise((resolve) => setTimeout(resolve));
-  exit(status || Deno.exitCode);
+  if (typeof request === "string") out.write(request);
+  await exit(typeof request === "string" ? 0 : await run(request));
 }
 
 main().catch(fail);

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { type Binding, InputError, readFile, type Soc, SocError } from "../library.ts";
 import { inScript } from "./failure.ts";
+import { noteScript } from "./stray.ts";
 
 export const MAX_SCRIPT_BYTES = 16 * 2 ** 20;
 
@@ -23,6 +24,7 @@ export function isScript(file: string): boolean {
 export async function loadScript(file: string): Promise<Script> {
   await readFile(file, MAX_SCRIPT_BYTES);
   const { pathToFileURL } = await import("node:url");
+  noteScript();
   try {
     return await import(`${pathToFileURL(resolve(file))}?${++imports}`);
   } catch (error) {

@@ -7,6 +7,7 @@ let blame: ((error: unknown) => void) | undefined;
 /** Set while somebody waits for the event loop to have nothing left to do. */
 let onIdle: (() => void) | undefined;
 let onExit: ((error: SocError) => void) | undefined;
+let hasRunScript = false;
 
 /** Sends such failures to the `guarded` call under way, or else to `otherwise`. */
 export function catchStrays(otherwise: (error: unknown) => void): void {
@@ -49,10 +50,17 @@ function blameExit(): void {
   if (isCalledByScript(error)) onExit!(error);
 }
 
-/** Ends the process as planned, with no search for a script to blame. */
-export function exit(status: number): never {
+/** To be called before any code of the user's runs. */
+export function noteScript(): void {
+  hasRunScript = true;
+}
+
+/** Ends the process as planned, after one more turn in which a stray failure can still be seen. */
+export async function exit(status: number): Promise<never> {
+  // Only a script can have left a timer that is due, and the first timer is slow to set up.
+  await new Promise((resolve) => hasRunScript ? setTimeout(resolve) : setImmediate(resolve));
   removeEventListener("unload", blameExit);
-  Deno.exit(status);
+  Deno.exit(status || Deno.exitCode);
 }
 
 /** Fails the `guarded` call under way. */

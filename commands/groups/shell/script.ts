@@ -2,6 +2,7 @@ import { formatTime, hex, type Pending } from "../../library.ts";
 import { command, one, rest } from "../../shell/command.ts";
 import { toJson } from "../../shell/output.ts";
 import { isScript, loadScript, runScenario } from "../../shell/scenario.ts";
+import { noteScript } from "../../shell/stray.ts";
 import { file, text } from "../../shell/types.ts";
 
 function describe(value: unknown): string {
@@ -56,6 +57,7 @@ export const commands = [
     effect: "code",
     async run(session, { code }) {
       const { evaluate } = await import("./js_scope.ts");
+      noteScript();
       const outcome = evaluate(session, code);
       // An operation is shown as it is, unless the code awaits it.
       const value = outcome instanceof Promise ? await outcome : outcome;
