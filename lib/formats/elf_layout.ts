@@ -3,6 +3,7 @@ import { struct, wire } from "../engine/registers/wire.ts";
 
 export const MAGIC = "\x7fELF";
 export const ET_REL = 1;
+export const ET_DYN = 3;
 export const PT_LOAD = 1;
 export const SHT_SYMTAB = 2;
 export const SHT_NOTE = 7;

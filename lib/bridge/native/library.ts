@@ -1,6 +1,8 @@
 // A driver's shared object in this process.
 import { Buffer } from "node:buffer";
 import { stringBytes } from "../../formats/devicetree/bytes.ts";
+import { isElf } from "../../formats/elf_file.ts";
+import { elf64, EM_AARCH64, ET_DYN } from "../../formats/elf_layout.ts";
 import { InputError, SocError } from "../../engine/support/errors.ts";
 import { withTemporaryFolder } from "../../soc/files.ts";
 import type { Home, Range } from "./home.ts";
@@ -9,10 +11,8 @@ import { addressOf, Fiber, releaseWith, runtime, type Span, textAt } from "./run
 import { placesOf } from "./toolchain.ts";
 
 const BUILD = "build it with: cc -g -shared -fPIC $(socsh cflags) driver.c -o driver.so";
-/** ELF's `e_type` of a shared object, and `e_machine` by Deno's name for it. */
-const SHARED_OBJECT = 3;
-const MACHINES = { x86_64: 62, aarch64: 183 };
-const ELF_HEADER_SIZE = 64;
+/** ELF's `e_machine`, by Deno's name for it. */
+const MACHINES = { x86_64: 62, aarch64: EM_AARCH64 };
 const CONSTRUCTOR_CALLS = 100_000;
 const ENDINGS = ["return", "exit", "crash", "spin"];
 
@@ -118,18 +118,16 @@ function release({ library, memory }: Held): void {
 
 /** The dynamic linker takes another processor's file for a missing one, and dies of a short one. */
 export function checkImage(name: string, image: Uint8Array): void {
-  const view = new DataView(image.buffer, image.byteOffset, image.length);
   const refuse = (reason: string): never => {
     throw new InputError(`${name}: ${reason}`, { hint: BUILD });
   };
-  if (image.length < ELF_HEADER_SIZE || view.getUint32(0) !== 0x7f454c46) {
-    refuse("not a shared object");
-  }
-  if (view.getUint16(18, true) !== MACHINES[Deno.build.arch]) {
+  if (image.length < elf64.header.size || !isElf(image)) refuse("not a shared object");
+  const { machine, type, shoff } = elf64.header.decode(image);
+  if (machine !== MACHINES[Deno.build.arch]) {
     refuse(`built for another processor; a native driver runs on this one, ${Deno.build.arch}`);
   }
-  if (view.getUint16(16, true) !== SHARED_OBJECT) refuse("not a shared object");
-  if (view.getBigUint64(40, true) > image.length) refuse("the file is cut short");
+  if (type !== ET_DYN) refuse("not a shared object");
+  if (shoff > image.length) refuse("the file is cut short");
   // Its runtime would end the whole process.
   if (Buffer.from(image.buffer, image.byteOffset, image.length).includes("\0__asan_init\0")) {
     refuse("built with -fsanitize=address, which cannot be loaded into a running process");

@@ -1,5 +1,6 @@
 // Moves a shared object to a fixed address, as prelink did: the dynamic linker loads a file where
 // its segments say, if that place is free.
+import { elf64, PT_LOAD } from "../../formats/elf_layout.ts";
 
 /** A part of the loaded image. */
 export interface Segment {
@@ -10,7 +11,11 @@ export interface Segment {
   readonly isWritable: boolean;
 }
 
-const PT_LOAD = 1;
+/** Where the members of ELF's structs lie. They are changed in place, so none is decoded. */
+const inHeader = elf64.header.offsets;
+const inSegment = elf64.segment.offsets;
+const inSection = elf64.section.offsets;
+const inSymbol = elf64.symbol.offsets;
 const PF_X = 1;
 const PF_W = 2;
 const SHT_RELA = 4;
@@ -34,14 +39,22 @@ class Tables {
   }
 
   get programHeaders(): number[] {
-    return this.#rows(this.u64(32), this.u16(56) * 56, 56);
+    const { size } = elf64.segment;
+    return this.#rows(this.u64(inHeader.phoff), this.u16(inHeader.phnum) * size, size);
   }
 
   /** The rows of all sections of a type. */
   rowsOf(type: number, rowSize: number): number[] {
-    return this.#rows(this.u64(40), this.u16(60) * 64, 64)
-      .filter((section) => this.u32(section + 4) === type)
-      .flatMap((section) => this.#rows(this.u64(section + 24), this.u64(section + 32), rowSize));
+    const { size } = elf64.section;
+    return this.#rows(this.u64(inHeader.shoff), this.u16(inHeader.shnum) * size, size)
+      .filter((section) => this.u32(section + inSection.type) === type)
+      .flatMap((section) =>
+        this.#rows(
+          this.u64(section + inSection.offset),
+          this.u64(section + inSection.size),
+          rowSize,
+        )
+      );
   }
 
   u16(at: number): number {
@@ -66,11 +79,11 @@ class Tables {
 export function segmentsOf(image: Uint8Array): Segment[] {
   const elf = new Tables(image);
   return elf.programHeaders.filter((header) => elf.u32(header) === PT_LOAD).map((header) => ({
-    start: elf.u64(header + 16),
-    end: elf.u64(header + 16) + elf.u64(header + 40),
-    fileOffset: elf.u64(header + 8),
-    isCode: (elf.u32(header + 4) & PF_X) !== 0,
-    isWritable: (elf.u32(header + 4) & PF_W) !== 0,
+    start: elf.u64(header + inSegment.vaddr),
+    end: elf.u64(header + inSegment.vaddr) + elf.u64(header + inSegment.memsz),
+    fileOffset: elf.u64(header + inSegment.offset),
+    isCode: (elf.u32(header + inSegment.flags) & PF_X) !== 0,
+    isWritable: (elf.u32(header + inSegment.flags) & PF_W) !== 0,
   }));
 }
 
@@ -78,7 +91,7 @@ export function segmentsOf(image: Uint8Array): Segment[] {
 export function canRebase(image: Uint8Array): boolean {
   const elf = new Tables(image);
   return Deno.build.arch === "x86_64" && segmentsOf(image)[0]?.start === 0 &&
-    elf.rowsOf(SHT_DYNSYM, 24).length > 0;
+    elf.rowsOf(SHT_DYNSYM, elf64.symbol.size).length > 0;
 }
 
 /** A copy that starts at `base`. Its sections stay where they were, to match the debug data. */
@@ -87,14 +100,14 @@ export function rebase(image: Uint8Array, base: bigint): Uint8Array {
   const elf = new Tables(copy);
   const move = (at: number): void =>
     elf.view.setBigUint64(at, elf.view.getBigUint64(at, true) + base, true);
-  for (const header of elf.programHeaders) move(header + 16);
+  for (const header of elf.programHeaders) move(header + inSegment.vaddr);
   for (const entry of elf.rowsOf(SHT_DYNAMIC, 16)) {
     if (ADDRESS_TAGS.includes(elf.u64(entry))) move(entry + 8);
   }
-  for (const symbol of elf.rowsOf(SHT_DYNSYM, 24)) {
-    const section = elf.u16(symbol + 6);
-    const type = copy[symbol + 4] & 0xf;
-    if (section !== 0 && section !== SHN_ABS && type !== STT_TLS) move(symbol + 8);
+  for (const symbol of elf.rowsOf(SHT_DYNSYM, elf64.symbol.size)) {
+    const section = elf.u16(symbol + inSymbol.section);
+    const type = copy[symbol + inSymbol.info] & 0xf;
+    if (section !== 0 && section !== SHN_ABS && type !== STT_TLS) move(symbol + inSymbol.value);
   }
   for (const relocation of elf.rowsOf(SHT_RELA, 24)) {
     move(relocation);
