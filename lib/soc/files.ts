@@ -70,26 +70,48 @@ function attempt<T>(
 /** A file's bytes. It stops at `limit`, so that a huge file or an endless device costs little. */
 export function readFileNow(file: string | URL, limit: number): Uint8Array {
   const path = pathOf(file);
-  let bytes = attempt(path, () => readBeyond(path, limit), (shared) => shared.read(limit + 1));
+  const tooLarge = (): InputError =>
+    new InputError(`${path}: larger than the limit of ${formatSize(limit)}`);
+  const size = sizeOf(path);
+  if (size > limit) throw tooLarge();
+  let bytes = attempt(
+    path,
+    () => readBeyond(path, limit, size),
+    (shared) => shared.read(limit + 1),
+  );
   if (INHERITED.test(path)) {
     if (bytes.length > 0) drained.set(path, bytes);
     bytes = drained.get(path) ?? bytes;
   }
-  if (bytes.length <= limit) return bytes;
-  throw new InputError(`${path}: larger than the limit of ${formatSize(limit)}`);
+  if (bytes.length > limit) throw tooLarge();
+  return bytes;
 }
 
-/** Reads to the end, or to a little more than `limit`. */
-function readBeyond(path: string, limit: number): Uint8Array {
+/** A plain file's size. For anything else it is 0, and only reading tells. */
+function sizeOf(path: string): number {
+  try {
+    const { mode, size } = statOf(path);
+    return KINDS[mode! & FILE_TYPE] === "file" ? size : 0;
+  } catch {
+    return 0;
+  }
+}
+
+function statOf(path: string): { mode: number | null; size: number } {
+  return ("Deno" in globalThis ? Deno : nodeFs()).statSync(path);
+}
+
+/** Reads to the end, or to a little more than `limit`. The `expected` bytes are read in one piece. */
+function readBeyond(path: string, limit: number, expected: number): Uint8Array {
   const chunks: Uint8Array[] = [];
-  const chunk = new Uint8Array(CHUNK);
   const source = open(path);
   try {
     let size = 0;
     while (size <= limit) {
+      const chunk = new Uint8Array(size < expected ? expected - size : CHUNK);
       const length = source.readSync(chunk);
       if (!length) break;
-      chunks.push(chunk.slice(0, length));
+      chunks.push(length === chunk.length ? chunk : chunk.slice(0, length));
       size += length;
     }
     return joinBytes(chunks);
@@ -107,7 +129,7 @@ export function readFile(file: string | URL, limit: number): Promise<Uint8Array>
 export function kindOf(path: string): "file" | "folder" | "other" | undefined {
   if (standardStreamAt(path) !== undefined) return "other";
   try {
-    const { mode } = ("Deno" in globalThis ? Deno : nodeFs()).statSync(path);
+    const { mode } = statOf(path);
     return KINDS[mode! & FILE_TYPE] ?? "other";
   } catch (error) {
     return SharedMemoryFile.behind(path, error)?.kind();

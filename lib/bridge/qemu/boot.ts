@@ -100,18 +100,5 @@ function checkSocket(path: string): void {
 function read(source: GuestFile, what: string): { bytes: Uint8Array; file: string } {
   if (source instanceof Uint8Array) return { bytes: source, file: what };
   const file = pathOf(source);
-  return { bytes: readAtOnce(file) ?? readFileNow(file, LARGEST_FILE), file };
-}
-
-/** A plain file tells its size, so it need not be read piece by piece. */
-function readAtOnce(file: string): Uint8Array | undefined {
-  try {
-    const { isFile, size } = Deno.statSync(file);
-    if (!isFile) return undefined;
-    if (size <= LARGEST_FILE) return Deno.readFileSync(file);
-  } catch {
-    // The usual reader gets further, or says what is wrong.
-    return undefined;
-  }
-  throw new InputError(`${file}: too large: socsh loads files of up to 1 GiB`);
+  return { bytes: readFileNow(file, LARGEST_FILE), file };
 }
