@@ -63,6 +63,13 @@ describe("imports", () => {
     expect(mayImport("lib/soc/soc.ts", "node:fs")).toBe(false);
   });
 
+  it("leave every vendor's compatible string to its family", () => {
+    const vendors = /"(nvidia|ti|fsl|mediatek|qcom|st|altr|sirf),/;
+    const naming = lib.filter(({ code }) => vendors.test(code)).map(({ file }) => file);
+    expect(naming).toContain("lib/chips/qoriq/family.ts");
+    expect(naming.filter((file) => !vendorOf(file))).toEqual([]);
+  });
+
   it("are all in plain sight", () => {
     const hidden = [...lib, ...commands].filter(({ code }) => /\.ts" as string/.test(code));
     expect(hidden.map(({ file }) => file)).toEqual([]);

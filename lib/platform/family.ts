@@ -54,6 +54,12 @@ export interface Family {
   readonly olderBindings?: OlderBindings;
   /** Kinds of device that depend on each other, although no property of a tree says so. */
   readonly teams?: readonly (readonly string[])[];
+  /** The blocks, by `compatible`, whose interrupt line is shared in silicon and by Linux's drivers. */
+  readonly sharingInterrupts?: readonly string[];
+  /** By `compatible`: how many entries of `reg` are a block's own, where the rest are a neighbour's. */
+  readonly ownWindows?: Readonly<Record<string, number>>;
+  /** A board whose cores stand for all that have an IOMMU, when firmware is judged without a board. */
+  readonly usualIommuBoard?: string;
   /** The facts of a tree's chip, if it is this family's and differs from the usual Arm chip. */
   chipOf?(tree: DeviceTree): Chip | undefined;
   /** Imports a file whose `hostCpus` are those of its chips that can run a real binary. */

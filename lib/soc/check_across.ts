@@ -1,10 +1,11 @@
 // The checks that span devices, and so belong to no binding.
 import { windowsOf } from "../formats/devicetree/addresses.ts";
-import { unlessMalformed } from "../formats/devicetree/clients.ts";
+import { PROVIDER_LISTS, unlessMalformed } from "../formats/devicetree/clients.ts";
 import { interruptsOf } from "../formats/devicetree/interrupts.ts";
 import type { DeviceTree, TreeNode } from "../formats/devicetree/node.ts";
 import type { Rule } from "../engine/diagnostics/findings.ts";
 import { rules } from "./check_rules.ts";
+import { families } from "./families.ts";
 
 /** A tree that is being checked. */
 export interface Survey {
@@ -15,22 +16,11 @@ export interface Survey {
   readonly guard: <T>(read: () => T) => T | undefined;
 }
 
-interface List {
-  /** The property in which a provider says how many cells follow its phandle. */
-  readonly cells?: string;
-  readonly names?: string;
-  /** Whether it names the kind of block that socsh models, and so is checked in any node. */
-  readonly anywhere?: boolean;
-}
+/** The lists that name the kinds of block that socsh models, and so are checked in any node. */
+const CHECKED_ANYWHERE = ["mboxes", "hwlocks", "iommus"];
 
-const LISTS: Readonly<Record<string, List>> = {
-  "mboxes": { cells: "#mbox-cells", names: "mbox-names", anywhere: true },
-  "hwlocks": { cells: "#hwlock-cells", names: "hwlock-names", anywhere: true },
-  "iommus": { cells: "#iommu-cells", anywhere: true },
-  "clocks": { cells: "#clock-cells", names: "clock-names" },
-  "resets": { cells: "#reset-cells", names: "reset-names" },
-  "power-domains": { cells: "#power-domain-cells", names: "power-domain-names" },
-  "dmas": { cells: "#dma-cells", names: "dma-names" },
+const LISTS: typeof PROVIDER_LISTS = {
+  ...PROVIDER_LISTS,
   "memory-region": { names: "memory-region-names" },
   "shmem": {},
 };
@@ -42,8 +32,10 @@ export function checkReferences({ tree, known, report, guard }: Survey): void {
       if (entries === undefined || count <= entries) return;
       report(rules.names, { names, count, property, entries }, node);
     };
-    for (const [property, { cells, names, anywhere }] of Object.entries(LISTS)) {
-      if (!node.has(property) || !(anywhere || known.has(node))) continue;
+    for (const [property, { cells, names }] of Object.entries(LISTS)) {
+      if (!node.has(property) || !(CHECKED_ANYWHERE.includes(property) || known.has(node))) {
+        continue;
+      }
       const entries = guard(() => node.sparseReferences(property, cells));
       if (names) checkNames(names, property, entries?.length);
       // Without its IOMMU a device still probes.
@@ -59,18 +51,7 @@ export function checkReferences({ tree, known, report, guard }: Survey): void {
   }
 }
 
-/** The blocks whose line is shared in silicon, and by Linux's drivers. */
-const SHARING = [
-  "ns16550",
-  "ns16550a",
-  // DPAA's errors all come on one line.
-  "fsl,qman",
-  "fsl,bman",
-  // Its high and its low output may be the same.
-  "fsl,qe-ic",
-  // OMAP3's camera has the line of its MMU.
-  "ti,omap2-iommu",
-];
+const SHARING = families.flatMap(({ sharingInterrupts = [] }) => sharingInterrupts);
 
 export function checkInterrupts({ tree, known, report }: Survey): void {
   // Of a block that socsh does not know, it cannot say that it does not share.
@@ -134,16 +115,11 @@ export function checkOverlaps({ tree, known, report }: Survey): void {
   check(neighbours, (first, second) => areas.has(first.node) || areas.has(second.node));
 }
 
-/** How many entries of `reg` are a block's own, where the others are a neighbour's registers. */
-const OWN_WINDOWS: Readonly<Record<string, number>> = {
-  "fsl,pq1-fec-mdio": 0,
-  "fsl,cpm2-mdio-bitbang": 0,
-  "fsl,cpm2-scc-enet": 2,
-};
+const OWN_WINDOWS = new Map(families.flatMap(({ ownWindows = {} }) => Object.entries(ownWindows)));
 
 function ownWindowsOf(node: TreeNode): ReturnType<typeof windowsOf> {
-  const id = node.compatible.find((it) => Object.hasOwn(OWN_WINDOWS, it));
-  return windowsOf(node).slice(0, id === undefined ? undefined : OWN_WINDOWS[id]);
+  const [count] = node.compatible.flatMap((id) => OWN_WINDOWS.get(id) ?? []);
+  return windowsOf(node).slice(0, count);
 }
 
 /** The windows of the enabled nodes, in order of address. */

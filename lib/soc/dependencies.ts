@@ -1,19 +1,9 @@
 // Which devices can keep another from answering, so that a failed wait blames none of the rest.
-import { unlessMalformed } from "../formats/devicetree/clients.ts";
+import { PROVIDER_LISTS, unlessMalformed } from "../formats/devicetree/clients.ts";
 import { interruptsOf } from "../formats/devicetree/interrupts.ts";
 import type { TreeNode } from "../formats/devicetree/node.ts";
 import type { Catalog, Entry } from "./catalog.ts";
 import { families } from "./families.ts";
-
-/** The lists of providers, each with the property that gives the length of its specifiers. */
-const PROVIDERS: Readonly<Record<string, string>> = {
-  "mboxes": "#mbox-cells",
-  "iommus": "#iommu-cells",
-  "hwlocks": "#hwlock-cells",
-  "clocks": "#clock-cells",
-  "resets": "#reset-cells",
-  "power-domains": "#power-domain-cells",
-};
 
 /**
  * Returns the test of whether what a part of the machine reports bears on a wait for `subjects`. A
@@ -52,7 +42,7 @@ function neededBy(catalog: Catalog, subjects: readonly Entry[]): Set<TreeNode> {
 }
 
 function providersOf(node: TreeNode): (TreeNode | undefined)[] {
-  const listed = Object.entries(PROVIDERS).flatMap(([property, cells]) =>
+  const listed = Object.entries(PROVIDER_LISTS).flatMap(([property, { cells }]) =>
     unlessMalformed(() => node.sparseReferences(property, cells)) ?? []
   );
   const lines = unlessMalformed(() => interruptsOf(node)) ?? [];

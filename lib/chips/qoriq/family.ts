@@ -44,5 +44,15 @@ export const qoriq = {
     ["guts", "scfg", "rcpm", "alarm"],
     ["qe", "guts"],
   ],
+  sharingInterrupts: [
+    "ns16550",
+    "ns16550a",
+    // DPAA's errors all come on one line.
+    "fsl,qman",
+    "fsl,bman",
+    // Its high and its low output may be the same.
+    "fsl,qe-ic",
+  ],
+  ownWindows: { "fsl,pq1-fec-mdio": 0, "fsl,cpm2-mdio-bitbang": 0, "fsl,cpm2-scc-enet": 2 },
   decoders: () => import("./qman/decode.ts"),
 } satisfies Family;

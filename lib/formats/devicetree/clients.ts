@@ -1,5 +1,24 @@
 import { type DeviceTree, NodeError, type Reference, type TreeNode } from "./node.ts";
 
+/** A property that lists phandles. */
+interface List {
+  /** The property in which a provider says how many cells follow its phandle. */
+  readonly cells?: string;
+  /** The client's property that names the entries. */
+  readonly names?: string;
+}
+
+/** The lists in which a client names the devices that it depends on. */
+export const PROVIDER_LISTS: Readonly<Record<string, List>> = {
+  "mboxes": { cells: "#mbox-cells", names: "mbox-names" },
+  "hwlocks": { cells: "#hwlock-cells", names: "hwlock-names" },
+  "iommus": { cells: "#iommu-cells" },
+  "clocks": { cells: "#clock-cells", names: "clock-names" },
+  "resets": { cells: "#reset-cells", names: "reset-names" },
+  "power-domains": { cells: "#power-domain-cells", names: "power-domain-names" },
+  "dmas": { cells: "#dma-cells", names: "dma-names" },
+};
+
 /** What `read` gives, or `undefined` if the tree is malformed there. */
 export function unlessMalformed<T>(read: () => T): T | undefined {
   try {

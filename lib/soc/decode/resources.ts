@@ -12,6 +12,7 @@ import * as table from "../../interfaces/remoteproc/resources.ts";
 import { ANY, type ResourceEntry, titleOf } from "../../interfaces/remoteproc/resources.ts";
 import { within } from "../../interfaces/remoteproc/tree.ts";
 import { decoder, type Job } from "../../platform/decoder.ts";
+import { families } from "../families.ts";
 import { Soc } from "../soc.ts";
 
 const RPMSG_RINGS = 2;
@@ -23,8 +24,7 @@ const UNLINKED = {
   physical: 0,
   size: ADDRESS_SPACE,
 };
-/** Without a board, this one's cores stand for those that have an IOMMU. */
-const USUAL_BOARD = "dra7";
+const [USUAL_BOARD] = families.flatMap(({ usualIommuBoard }) => usualIommuBoard ?? []);
 const USUAL_RAM = 0x8000_0000;
 
 /** A core that might load an image. */

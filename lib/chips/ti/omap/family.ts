@@ -24,6 +24,9 @@ export const omap = {
   },
   // A timer may be what is to wake the chip.
   teams: [["wkup_m3", "wkup_m3_ipc", "prcm"], ["wkup_m3_ipc", "timer"]],
+  // OMAP3's camera has the line of its MMU.
+  sharingInterrupts: ["ti,omap2-iommu"],
+  usualIommuBoard: "dra7",
   decoders: () => import("./iommu/decode.ts"),
   logPatterns: () => import("./log.ts"),
 } satisfies Family;
