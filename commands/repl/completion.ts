@@ -16,7 +16,7 @@ export async function complete(session: Session, line: string): Promise<Offers> 
   try {
     if (!command.endsWith("\0")) return [[], ""];
     const inner = innermost(command);
-    if (/^js\s/.test(inner)) return completeCode(session, inner.slice(0, -1));
+    if (/^js\s/.test(inner)) return await completeCode(session, inner.slice(0, -1));
     const [reference] = /\$[\w.]*(?=\0$)/.exec(inner) ?? [];
     if (reference) return [references(session, reference).sort(), reference];
     return await completeWord(session, inner);
@@ -26,12 +26,12 @@ export async function complete(session: Session, line: string): Promise<Offers> 
   }
 }
 
-function completeCode(session: Session, code: string): Offers {
+async function completeCode(session: Session, code: string): Promise<Offers> {
   // Tab indents a line that has nothing on it yet.
   if (/\n\s*$/.test(code)) return [["  "], ""];
   const [chain] = /(?<![\w$.)\]"'`])(?:[A-Za-z_$][\w$]*\.)*[\w$]*$/.exec(code) ?? [];
   if (chain === undefined) return [[], ""];
-  const offers = new Set(members(session, chain).filter((it) => it.startsWith(chain)));
+  const offers = new Set((await members(session, chain)).filter((it) => it.startsWith(chain)));
   return [[...offers].sort(), chain];
 }
 

@@ -1,5 +1,4 @@
 // What Tab offers after `$NAME.`, and after a name and a dot in JavaScript.
-import { evaluate, library } from "../groups/shell/js_scope.ts";
 import type { Session } from "../shell/session.ts";
 import { hasFields } from "../shell/variables.ts";
 
@@ -18,7 +17,8 @@ export function references({ variables }: Session, typed: string): string[] {
 }
 
 /** The chains of names that `typed` could become. Only names are evaluated, and never a call. */
-export function members(session: Session, typed: string): string[] {
+export async function members(session: Session, typed: string): Promise<string[]> {
+  const { evaluate, library } = await import("../groups/shell/js_scope.ts");
   const dot = typed.lastIndexOf(".");
   if (dot < 0) {
     const variables = session.variables.names.flatMap((name) => [name, `$${name}`]);

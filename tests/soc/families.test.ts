@@ -48,6 +48,24 @@ describe("the families", () => {
     expect(kinds).toEqual([["sirf,hwspinlock"]]);
   });
 
+  it("load no further block for a command, the greeting, Tab or the overview of help", () => {
+    const { atBoot, atEnd } = inNewProcess(`${IMPORTS}
+      import { complete } from "./commands/repl/completion.ts";
+      import { greeting } from "./commands/repl/greeting.ts";
+      import { Output } from "./commands/shell/output.ts";
+      import { Session } from "./commands/shell/session.ts";
+      const nowhere = { colour: false, write() {} };
+      const session = await Session.start(new Output(nowhere, nowhere, false), { board: "p4080" });
+      const kinds = () => builtInBindings.map(({ kind }) => kind);
+      const atBoot = kinds();
+      greeting(session);
+      await complete(session, "bman sh");
+      await session.runLine("qman show; help");
+      console.log(JSON.stringify({ atBoot, atEnd: kinds() }));`);
+    expect([atBoot.includes("qman"), atBoot.includes("cpm")]).toEqual([true, false]);
+    expect(atEnd).toEqual(atBoot);
+  });
+
   it("give a shell that loads them on demand the devices that the library has", async () => {
     for (const board of boards) {
       const { stdout } = socsh(["--board", board, "--json", "-c", "devices"]);

@@ -3,7 +3,7 @@ import { isJavaScript } from "../../shell/line.ts";
 import type { Session } from "../../shell/session.ts";
 import { LAST, type Variables } from "../../shell/variables.ts";
 
-/** It loads every family, so only `js` and the REPL import this file. */
+/** It loads every family, so this file is imported only to run or to complete `js`. */
 export const library = await import("../../../mod.ts");
 
 /** Evaluates code, which may call `__keep` with the scope that it has added to. */
