@@ -50,9 +50,10 @@ export class Keyboard {
     return this.#interruption.promise;
   }
 
-  /** Passes keys on, up to the end of a line. */
-  listen(): void {
+  /** Passes keys on, up to the end of a line. From the moment of `showPrompt`, Ctrl-C is a key too. */
+  listen(showPrompt: () => void): void {
     Atomics.store(this.#shared, BUSY, 0);
+    showPrompt();
     this.#listening = true;
     this.#pass();
   }

@@ -103,8 +103,7 @@ class Repl {
     const prompt = `${style.strong(printable(board))}${bare ? " (bare)" : ""}> `;
     return new Promise((resolve) => {
       this.#onEntered = resolve;
-      this.#editor.prompt(this.#begun.length > 0 ? MORE : prompt);
-      this.#keyboard.listen();
+      this.#keyboard.listen(() => this.#editor.prompt(this.#begun.length > 0 ? MORE : prompt));
     });
   }
 
