@@ -2,6 +2,7 @@
 // The command line may name the parts to run, and a Tegra186 tree.
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
+import { resolve } from "node:path";
 import { realBoard } from "../support/boards.ts";
 import { inFolder } from "../support/shell.ts";
 import { firmware } from "./firmware.ts";
@@ -33,7 +34,9 @@ const parts = {
 const IS_PART = "SOCSH_BENCH_PART";
 
 const chosen = Deno.args.filter((word) => word in parts);
-const tree = Deno.args.find((word) => !(word in parts)) ?? realBoard("tegra186-p2771-0000");
+const tree = resolve(
+  Deno.args.find((word) => !(word in parts)) ?? realBoard("tegra186-p2771-0000"),
+);
 
 for (const tool of ["qemu-system-arm", "time"]) {
   if (!spawnSync(tool, ["--version"]).error) continue;

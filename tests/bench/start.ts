@@ -25,17 +25,19 @@ export async function start(folder, tree) {
     [...SOCSH, ...ping],
     [...SOCSH.slice(0, -1), ...BUILT, ...dist, ...ping],
     [...SOCSH, "--board", tree, ...ping],
+    [Deno.execPath(), "task", "--config", `${ROOT}deno.json`, "socsh", ...ping],
   ];
   // The first run fills Deno's cache.
   for (const command of commands) run(command);
   const rounds = await durations(...commands.map((it) => times(RUNS_IN_A_ROUND, () => run(it))));
-  const [base, clone, installed, tegra] = rounds.map((all) =>
+  const [base, clone, installed, tegra, task] = rounds.map((all) =>
     all.map((it) => it / RUNS_IN_A_ROUND)
   );
   const peakOf = (command) => () => 1024 * Number(run(["time", "-f", "%M", ...command]));
   return [
     compare("Start on `lab`, from a clone", [clone, base], milliseconds, { atMost: 5 }),
     compare("Start on `lab`, installed", [installed, base], milliseconds, { atMost: 4 }),
+    compare("Start on `lab`, by `deno task socsh`", [task, base], milliseconds),
     compare("Start on a Jetson TX2's tree", [tegra, base], milliseconds),
     compare("Peak memory on `lab`", await samples(peakOf(commands[1]), peakOf(empty)), mebibytes),
   ];
