@@ -5,7 +5,7 @@ import { ROOT } from "./support/boards.ts";
 
 /** A folder of lib/ imports only from itself and from those before it. */
 const LAYERS = ["engine", "formats", "platform", "interfaces", "chips", "soc", "bridge"];
-const DOES_IO = /^lib\/(bridge\/|soc\/(dev_)?files\.ts$)/;
+const DOES_IO = /^lib\/(bridge\/|soc\/(files|dev_files|programs)\.ts$)/;
 const FAMILY_LIST = "lib/soc/families.ts";
 
 function sources(folder) {

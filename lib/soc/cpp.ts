@@ -5,14 +5,8 @@ import { MAX_TREE_BYTES } from "../formats/devicetree/limits.ts";
 import { InputError } from "../engine/support/errors.ts";
 import { formatSize } from "../engine/support/format.ts";
 import { asText, decodeText, wideEncodingOf } from "../engine/support/text.ts";
-import {
-  fillFolder,
-  kindOf,
-  readFileNow,
-  type Run,
-  runProgram,
-  withTemporaryFolder,
-} from "./files.ts";
+import { kindOf, readFileNow } from "./files.ts";
+import { fillFolder, type Run, runProgram, withTemporaryFolder } from "./programs.ts";
 
 const COMMAND = "cpp -nostdinc -undef -D__DTS__ -x assembler-with-cpp -Wfatal-errors".split(" ");
 /** The same source must give the same tree at any time. */

@@ -4,7 +4,7 @@ import { stringBytes } from "../../formats/devicetree/bytes.ts";
 import { isElf } from "../../formats/elf_file.ts";
 import { elf64, EM_AARCH64, ET_DYN } from "../../formats/elf_layout.ts";
 import { InputError, SocError } from "../../engine/support/errors.ts";
-import { withTemporaryFolder } from "../../soc/files.ts";
+import { withTemporaryFolder } from "../../soc/programs.ts";
 import type { Home, Range } from "./home.ts";
 import { rebase, segmentsOf } from "./rebase.ts";
 import { addressOf, Fiber, releaseWith, runtime, type Span, textAt } from "./runtime.ts";

@@ -1,7 +1,8 @@
 // The binding of the C code in runtime/.
 import { PAGE_SIZE } from "../../engine/bus/page.ts";
 import { SocError } from "../../engine/support/errors.ts";
-import { pathOf, withTemporaryFolder } from "../../soc/files.ts";
+import { pathOf } from "../../soc/files.ts";
+import { withTemporaryFolder } from "../../soc/programs.ts";
 import { compile } from "./toolchain.ts";
 
 const SONAME = "libsocsh-runtime.so";

@@ -2,7 +2,8 @@
 import { resolve } from "node:path";
 import { InputError, SocError } from "../../engine/support/errors.ts";
 import { hex } from "../../engine/support/format.ts";
-import { realPath, withTemporaryFolder } from "../../soc/files.ts";
+import { realPath } from "../../soc/files.ts";
+import { withTemporaryFolder } from "../../soc/programs.ts";
 import { diagnosticsOf, runIfInstalled } from "../run_tool.ts";
 import { nativeCflags } from "./api.ts";
 

@@ -1,7 +1,8 @@
 // Compiles the C files in plugin/ on first use, and keeps the results in the user's cache.
 import { createHash } from "node:crypto";
 import { SocError } from "../../engine/support/errors.ts";
-import { kindOf, pathOf, withTemporaryFolder } from "../../soc/files.ts";
+import { kindOf, pathOf } from "../../soc/files.ts";
+import { withTemporaryFolder } from "../../soc/programs.ts";
 import { cacheFolder } from "../cache_folder.ts";
 import { runTool, type ToolResult } from "../run_tool.ts";
 

@@ -2,7 +2,7 @@
 import { InputError, SocError } from "../../engine/support/errors.ts";
 import { hex } from "../../engine/support/format.ts";
 import type { HostCpu } from "../../platform/host_cpu.ts";
-import { withTemporaryFolder } from "../../soc/files.ts";
+import { withTemporaryFolder } from "../../soc/programs.ts";
 import { diagnosticsOf, runTool, type ToolResult } from "../run_tool.ts";
 
 /** With the MMU off, an access must be aligned. */

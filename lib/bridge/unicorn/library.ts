@@ -2,7 +2,8 @@
 import { stringBytes } from "../../formats/devicetree/bytes.ts";
 import { SocError } from "../../engine/support/errors.ts";
 import { MAX_BREAKPOINTS } from "../../interfaces/remoteproc/execution/engine.ts";
-import { pathOf, withTemporaryFolder } from "../../soc/files.ts";
+import { pathOf } from "../../soc/files.ts";
+import { withTemporaryFolder } from "../../soc/programs.ts";
 import { runIfInstalled } from "../run_tool.ts";
 
 const SONAME = "libsocsh-unicorn.so";
