@@ -175,7 +175,7 @@ const checks = {
     });
     assert.equal(stdout, "reply 0x00000002\n");
     assert.match(stderr, /^Task socsh .{0,60}\n$/);
-    assert.deepEqual(readdirSync(cache).filter((name) => name === "npm"), []);
+    assert.deepEqual(readdirSync(`${cache}/npm`), []);
   },
   "npm pack, then npm install -g of the file"() {
     run(top, ["git", "clone", "-q", ROOT, clone]);
