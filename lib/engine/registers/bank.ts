@@ -70,10 +70,11 @@ export class RegisterBank implements Target {
     const stored = storageOf(layout);
     this.values = valuesOf(layout, Object.values(stored));
     this.size = Math.max(...Object.values(layout).map(endOf));
+    const hooksNow = { ...hooks };
     this.#makeRegisters = () =>
       Object.entries(layout).map(([key, spec]) => {
         const fullName = `${name ? `${name}.` : ""}${datasheetName(key)}`;
-        return new Register(device, fullName, spec, stored[key], hooks[key]);
+        return new Register(device, fullName, spec, stored[key], hooksNow[key]);
       }).sort((a, b) => a.offset - b.offset);
     const key = `${device}/registers/${name ?? ""}`;
     internals.store.keepFromBoot(key, stored);
