@@ -26,6 +26,9 @@ import "./lib/chips/sirf/mod.ts";
 import "./lib/chips/ti/k3/mod.ts";
 // `execute: true` cannot wait either. Unicorn itself is loaded at its first use.
 import "./lib/bridge/unicorn/mod.ts";
+// A later import may need permission to read, and a tree that is given as bytes must need none.
+import "./lib/soc/load_dts.ts";
+import "./lib/formats/devicetree/overlay.ts";
 
 export * from "./lib/root_exports.ts";
 

@@ -50,6 +50,24 @@ describe("with the permissions that users get", () => {
   });
 });
 
+describe("with no permission at all", () => {
+  it("the library boots a tree and an overlay that are given as bytes", () => {
+    const input = `import { boot } from "socsh";
+      const bytes = (text) => new TextEncoder().encode(text);
+      const overlay = [bytes("/dts-v1/; /plugin/; &{/} { added; };")];
+      const soc = await boot(bytes(${JSON.stringify(BOARD)}), { overlay });
+      console.log(soc.bpmp.ping(21), soc.tree.root.has("added"));`;
+    const options = {
+      input,
+      cwd: ROOT,
+      encoding: "utf8",
+      env: { ...Deno.env.toObject(), NO_COLOR: "1" },
+    };
+    const { stdout, stderr } = spawnSync(Deno.execPath(), ["run", "--no-prompt", "-"], options);
+    expect([stdout, stderr]).toEqual(["42 true\n", ""]);
+  });
+});
+
 describe("socsh leaves nothing behind", () => {
   it("when the reader of its help has gone", () => {
     const { stderr } = spawnSync("sh", ["-c", '"$@" --help | true', "sh", ...SOCSH]);
