@@ -52,19 +52,22 @@ describe("with the permissions that users get", () => {
 
 describe("with no permission at all", () => {
   it("the library boots a tree and an overlay that are given as bytes", () => {
-    const input = `import { boot } from "socsh";
+    const script = `import { boot } from "socsh";
       const bytes = (text) => new TextEncoder().encode(text);
       const overlay = [bytes("/dts-v1/; /plugin/; &{/} { added; };")];
       const soc = await boot(bytes(${JSON.stringify(BOARD)}), { overlay });
-      console.log(soc.bpmp.ping(21), soc.tree.root.has("added"));`;
-    const options = {
-      input,
-      cwd: ROOT,
-      encoding: "utf8",
-      env: { ...Deno.env.toObject(), NO_COLOR: "1" },
-    };
-    const { stdout, stderr } = spawnSync(Deno.execPath(), ["run", "--no-prompt", "-"], options);
-    expect([stdout, stderr]).toEqual(["42 true\n", ""]);
+      console.log(soc.bpmp.ping(21), soc.tree.root.has("added"));
+      console.log(Deno.permissions.querySync({ name: "read" }).state);`;
+    return inFolder({ "a.ts": script }, (folder) => {
+      const args = ["run", "--no-prompt", "--config", `${ROOT}deno.json`, `${folder}/a.ts`];
+      // `spawnSync` would give a Deno that is started without any permission all of them.
+      const { stdout, stderr } = new Deno.Command(Deno.execPath(), { args, env: { NO_COLOR: "1" } })
+        .outputSync();
+      expect([stdout, stderr].map((bytes) => new TextDecoder().decode(bytes))).toEqual([
+        "42 true\nprompt\n",
+        "",
+      ]);
+    });
   });
 });
 
