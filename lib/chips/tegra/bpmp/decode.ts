@@ -3,10 +3,9 @@ import type { DeviceTree, TreeNode } from "../../../formats/devicetree/node.ts";
 import type { Dump, Piece } from "../../../formats/dump/dump.ts";
 import { hex, hexBytes } from "../../../engine/support/format.ts";
 import type { Ring } from "../../../engine/diagnostics/ring.ts";
-import { KIB } from "../../../engine/support/units.ts";
 import { withoutTrailingZeros } from "../../../engine/registers/wire.ts";
 import * as channels from "./layout/channels.ts";
-import { CHANNELS, GEOMETRY, TO_CPU } from "./layout/channels.ts";
+import { AREA, CHANNELS, GEOMETRY, TO_CPU } from "./layout/channels.ts";
 import { type BpmpChip, chipOf, chips, COMPATIBLE } from "./layout/chips.ts";
 import { describeReply, describeRequest, requestName } from "./layout/describe.ts";
 import * as frame from "./layout/frame.ts";
@@ -18,7 +17,6 @@ import { judgeHeaders, Queue } from "../ivc/decode.ts";
 import { rules } from "../dump_rules.ts";
 
 const QUEUE_SIZE = ivcQueueSize(GEOMETRY);
-const AREA = 4 * KIB;
 const USED_BY_LINUX = [channels.ATOMIC, ...channels.THREADED, TO_CPU];
 /** Ids differ between the chips, so without a board they stay numbers. */
 const ANY_CHIP: BpmpChip = { ...chips[0], clocks: {}, resets: {}, domains: {}, zones: {} };
