@@ -16,9 +16,9 @@ import {
   addressIn,
   hintIn,
   holding,
-  MAX_QUEUES,
   type QmssEntry,
   type QmssRegion,
+  QUEUE_RANGE,
   threshold,
   thresholdEntries,
 } from "./layout.ts";
@@ -181,7 +181,7 @@ export class Qmss extends Device {
   }
 
   #existing(queue: number): number {
-    checkRange("a queue", queue, 0, MAX_QUEUES - 1, "a queue's number has 14 bits");
+    checkRange("a queue", queue, ...QUEUE_RANGE);
     if (this.queues.exists(queue)) return queue;
     throw new SocError(`${this.name} has no queue ${queue}`, { hint: "`qmss show` lists them" });
   }
