@@ -29,6 +29,9 @@ import {
 } from "../layout.ts";
 import type { PdspPort } from "./pdsp.ts";
 
+const COMMAND_BYTE = [0, 0xff, "the command has 8 bits for it"] as const;
+const COMMAND_HALF_WORD = [0, 0xffff, "the command has 16 bits for it"] as const;
+
 /** How a channel accumulates. */
 export interface AccumulatorOptions {
   /** Its queue, or with `mask` the first of 32, which must be a multiple of 32. */
@@ -136,17 +139,12 @@ export class Channels extends Component {
     if (!PACINGS.includes(pacing)) throw unknownName("pacing mode", String(pacing), PACINGS);
     const multiQueue = mask !== undefined;
     const queues = checkWord("a mask of queues", mask ?? 0);
-    const shape =
-      queueWord.queue.put(within("a queue", queue, [0, 0xffff, "the command has 16 bits for it"])) |
-      queueWord.entries.put(
-        within("a list's length", entries, [0, 0xffff, "the command has 16 bits for it"]),
-      );
-    const mode = modeWord.ticks.put(
-      within("a delay in ticks", ticks, [0, 0xffff, "the command has 16 bits for it"]),
-    ) |
+    const shape = queueWord.queue.put(within("a queue", queue, COMMAND_HALF_WORD)) |
+      queueWord.entries.put(within("a list's length", entries, COMMAND_HALF_WORD));
+    const mode = modeWord.ticks.put(within("a delay in ticks", ticks, COMMAND_HALF_WORD)) |
       modeWord.pacing.put(PACINGS.indexOf(pacing)) | modeWord.entrySize.put(sizeCode) |
       modeWord.counted.put(Number(counted)) | modeWord.multiQueue.put(Number(multiQueue));
-    within("a channel", number, [0, 0xff, "the command has 8 bits for it"]);
+    within("a channel", number, COMMAND_BYTE);
     const pageSize = entries * entrySize;
     const allocated = options.list === undefined;
     const list = allocated
@@ -178,16 +176,11 @@ export class Channels extends Component {
 
   #disable(number: number): Pending<AccumulatorEntry[]> {
     let left: AccumulatorEntry[] = [];
-    return this.#command(
-      commands.disable,
-      within("a channel", number, [0, 0xff, "the command has 8 bits for it"]),
-      [],
-      () => {
-        const channel = this.#state.channels.get(number);
-        this.#state.channels.delete(number);
-        if (channel) left = this.#retire(channel);
-      },
-    ).map(() => left);
+    return this.#command(commands.disable, within("a channel", number, COMMAND_BYTE), [], () => {
+      const channel = this.#state.channels.get(number);
+      this.#state.channels.delete(number);
+      if (channel) left = this.#retire(channel);
+    }).map(() => left);
   }
 
   #retire(channel: Channel): AccumulatorEntry[] {
