@@ -232,14 +232,8 @@ export class PacketDmaDriver extends Component {
   #controlOf(channel: number): number {
     const { tx, txChannels } = this.#spec;
     const what = `a transmit channel of ${this.instance}`;
-    return tx +
-      STRIDE *
-        within(
-          what,
-          channel,
-          [0, txChannels - 1, `it has ${txChannels} transmit channels`],
-          "EINVAL",
-        );
+    within(what, channel, [0, txChannels - 1, `it has ${txChannels} transmit channels`], "EINVAL");
+    return tx + STRIDE * channel;
   }
 
   #setGlobal(register: "emulation" | "perfControl", word: number): void {
