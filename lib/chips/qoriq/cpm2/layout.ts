@@ -130,16 +130,20 @@ export interface ClockRoute {
 }
 
 const SMC_CLOCKS = [[brg(1), brg(7), clk(7), clk(9)], [brg(2), brg(8), clk(4), clk(15)]];
+/** Those of SCC1 and SCC2, and those of SCC3 and SCC4. */
+const SCC_CLOCKS = [
+  [brg(1), brg(2), brg(3), brg(4), clk(11), clk(12), clk(3), clk(4)],
+  [brg(1), brg(2), brg(3), brg(4), clk(5), clk(6), clk(7), clk(8)],
+];
 
 export function clockRouteOf({ name, index }: Controller, direction: Direction): ClockRoute {
   if (name.startsWith("smc")) {
     return { register: "cmxsmr", shift: 4 - 4 * index, choices: SMC_CLOCKS[index] };
   }
-  const pins = index < 2 ? [11, 12, 3, 4] : [5, 6, 7, 8];
   return {
     register: "cmxscr",
     shift: 24 - 8 * index + (direction === "rx" ? 3 : 0),
-    choices: [...[1, 2, 3, 4].map(brg), ...pins.map(clk)],
+    choices: SCC_CLOCKS[index < 2 ? 0 : 1],
   };
 }
 
