@@ -96,14 +96,12 @@ export const checkGenerators: TreeCheck = (node, report) =>
   checkPlace(node, chipOf(node).offsets.generators, report);
 
 export const checkPic: TreeCheck = (node, report) => {
-  const want = wanting(node, report);
   const cells = isCompatible(node, "fsl,cpm1-pic") ? 1 : 2;
-  want("interrupt-controller", "present");
-  want("#interrupt-cells", `<${cells}>`, node.cell("#interrupt-cells") === cells);
+  shared.checkInterruptCells(node, cells, report);
   if (cells === 2) return;
   checkPlace(node, offsets.pic, report);
   const number = interruptsOf(node)[0]?.number;
-  want(
+  wanting(node, report)(
     "interrupts",
     "an internal level of the SIU: odd, up to 15",
     number % 2 === 1 && number < 16,

@@ -4,13 +4,11 @@ import { isCompatible } from "../../../formats/devicetree/node.ts";
 import { hex } from "../../../engine/support/format.ts";
 import type { TreeCheck } from "../../../platform/binding.ts";
 import { checkCommanded, checkGeneratorSharing, checkPlace } from "../cpm/check.ts";
-import { checkGpioBank, wanting } from "../quicc/check.ts";
+import { checkGpioBank, checkInterruptCells, wanting } from "../quicc/check.ts";
 import * as layout from "./layout.ts";
 
 export const checkPic: TreeCheck = (node, report) => {
-  const want = wanting(node, report);
-  want("interrupt-controller", "present");
-  want("#interrupt-cells", "<2>", node.cell("#interrupt-cells") === 2);
+  checkInterruptCells(node, 2, report);
   checkPlace(node, layout.offsets.pic, report);
 };
 

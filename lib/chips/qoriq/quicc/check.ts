@@ -102,6 +102,12 @@ export function checkMuram(engine: TreeNode, report: Report): void {
   wanting(data, report)("reg", "offsets that its parent's ranges translate", reachable);
 }
 
+export function checkInterruptCells(node: TreeNode, cells: number, report: Report): void {
+  const want = wanting(node, report);
+  want("interrupt-controller", "present");
+  want("#interrupt-cells", `<${cells}>`, node.cell("#interrupt-cells") === cells);
+}
+
 export function checkGpioBank(node: TreeNode, report: Report): void {
   const want = wanting(node, report);
   want("gpio-controller", "present");
