@@ -168,9 +168,8 @@ export class CpmI2cDriver extends Driver {
 
 /** A read's buffer is as long as what is read, since that is what the controller counts. */
 function encode(message: CpmI2cMessage): Uint8Array {
-  const head =
-    checkRange("an I2C address", message.address, 0, 0x7f, "it has 7 bits, without the read bit") <<
-    1;
+  checkRange("an I2C address", message.address, 0, 0x7f, "it has 7 bits, without the read bit");
+  const head = message.address << 1;
   if (!("read" in message)) return Uint8Array.of(head, ...toBytes(message.write, LONGEST));
   const length = checkRange(
     "a read's length",

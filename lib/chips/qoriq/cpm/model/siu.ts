@@ -20,9 +20,8 @@ export class SiuPic extends Device {
 
   /** Plays the board: drives one of the pins IRQ0 to IRQ7, which are active low. */
   drive(pin: number, level: 0 | 1): void {
-    const bit = siuBit(
-      2 * checkRange("an IRQ pin", pin, 0, 7, "the SIU has the pins IRQ0 to IRQ7"),
-    );
+    checkRange("an IRQ pin", pin, 0, 7, "the SIU has the pins IRQ0 to IRQ7");
+    const bit = siuBit(2 * pin);
     const low = checkRange("a level", level, 0, 1, "0 is low, and 1 is high") === 0;
     const state = this.#state;
     if (low && !(state.pins & bit)) this.#regs.sipend |= bit & this.#regs.siel;

@@ -53,17 +53,8 @@ export class Cpm2Pic extends Unit {
 
   /** Plays the board: drives one of the pins IRQ1 to IRQ7, which are active low. */
   drive(pin: number, level: 0 | 1): void {
-    const bit = sourceBit(
-      layout.irqPinSource(
-        checkRange(
-          "an IRQ pin",
-          pin,
-          1,
-          layout.IRQ_PINS,
-          "the controller takes the pins IRQ1 to IRQ7",
-        ),
-      ),
-    );
+    checkRange("an IRQ pin", pin, 1, layout.IRQ_PINS, "the controller takes the pins IRQ1 to IRQ7");
+    const bit = sourceBit(layout.irqPinSource(pin));
     const low = checkRange("a level", level, 0, 1, "0 is low, and 1 is high") === 0;
     const state = this.#state;
     if (low && !(state.pins & bit)) this.#regs.sipnrH |= bit & this.#regs.siexr;

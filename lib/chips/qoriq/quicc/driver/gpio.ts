@@ -55,8 +55,7 @@ export abstract class GpioDriver extends Driver {
   protected abstract setMode(pin: number, mode: PinMode): void;
 
   protected bitOf(pin: number): number {
-    return 2 **
-      (this.width - 1 -
-        checkRange("a pin", pin, 0, this.width - 1, `this port has ${this.width} pins`));
+    checkRange("a pin", pin, 0, this.width - 1, `this port has ${this.width} pins`);
+    return 2 ** (this.width - 1 - pin);
   }
 }

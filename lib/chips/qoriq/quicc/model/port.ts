@@ -36,9 +36,8 @@ export abstract class GpioPort extends Unit {
 
   /** Plays the board: drives a pin, or with `null` lets it go. */
   drive(pin: number, level: 0 | 1 | null): void {
-    const bit = this.bitOf(
-      checkRange("a pin", pin, 0, this.width - 1, `this port has ${this.width} pins`),
-    );
+    checkRange("a pin", pin, 0, this.width - 1, `this port has ${this.width} pins`);
+    const bit = this.bitOf(pin);
     if (![0, 1, null].includes(level)) throw new SocError(`a level is 0, 1 or null, not ${level}`);
     const state = this.#state;
     state.high = level === 1 ? state.high | bit : state.high & ~bit;

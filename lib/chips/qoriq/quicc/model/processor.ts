@@ -122,16 +122,9 @@ export abstract class QuiccProcessor extends Device {
     if (clock < clk(1)) {
       throw new SocError(`"${pin}" is no clock pin`, { hint: "clk1 to clk24 are" });
     }
-    this.#state.pins.set(
-      clock,
-      checkRange(
-        "a clock's rate",
-        hertz,
-        0,
-        1e9,
-        "0 stops it, and socsh times no cycle shorter than 1 ns",
-      ),
-    );
+    const why = "0 stops it, and socsh times no cycle shorter than 1 ns";
+    checkRange("a clock's rate", hertz, 0, 1e9, why);
+    this.#state.pins.set(clock, hertz);
     this.wake();
   }
 
