@@ -1,5 +1,6 @@
 import { Component } from "../../../../engine/component.ts";
 import { nameOf } from "../../../../engine/support/format.ts";
+import { swapBytes } from "../../byte_order.ts";
 import { LINE, type Line } from "../../dpaa/layout.ts";
 import { type Chain, emptyChain } from "../../dpaa/model/records.ts";
 import { rules as dpaaRules } from "../../dpaa/rules.ts";
@@ -288,8 +289,4 @@ export class Queues extends Component {
   #sendToPortal(portal: number, { id, fqd }: Queue, verb: number, flags: number): void {
     this.#hub.sendToPortal(portal, entry.encode({ verb, flags, fqid: id, tag: fqd.contextB }));
   }
-}
-
-function swapBytes(word: number): number {
-  return (word << 24 | (word & 0xff00) << 8 | word >>> 8 & 0xff00 | word >>> 24) >>> 0;
 }
