@@ -49,23 +49,11 @@ export class UsbHost extends Component {
     },
     write: (endpoint, data) => {
       const bytes = toBytes(data, LONGEST_TRANSFER);
-      checkRange(
-        "an endpoint's number",
-        endpoint,
-        1,
-        15,
-        "it has 4 bits, and endpoint 0 is for control transfers",
-      );
+      checkBulkEndpoint(endpoint);
       return this.#turns.take(`${this.name} write`, () => this.#write(endpoint, bytes));
     },
     read: (endpoint, length) => {
-      checkRange(
-        "an endpoint's number",
-        endpoint,
-        1,
-        15,
-        "it has 4 bits, and endpoint 0 is for control transfers",
-      );
+      checkBulkEndpoint(endpoint);
       checkRange(
         "a length",
         length,
@@ -204,6 +192,11 @@ export class UsbHost extends Component {
   #flip(address: number): void {
     if (!this.#state.odd.delete(address)) this.#state.odd.add(address);
   }
+}
+
+function checkBulkEndpoint(endpoint: number): void {
+  const why = "it has 4 bits, and endpoint 0 is for control transfers";
+  checkRange("an endpoint's number", endpoint, 1, 15, why);
 }
 
 function encode(given: UsbRequest): { setup: Uint8Array; data: Uint8Array } {
