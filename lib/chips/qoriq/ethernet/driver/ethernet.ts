@@ -212,15 +212,9 @@ export abstract class EthernetDriver extends Driver {
     if (stray) throw unknownName("setting", stray[0], Object.keys(settings));
     const merged: EthernetSettings = { ...settings, ...Object.fromEntries(given) };
     const { address, groups, bufferSize } = merged;
-    if (
-      checkRange(
-        "a buffer's size",
-        bufferSize,
-        BUFFER_UNIT,
-        LARGEST_BUFFER,
-        `buffers come in units of ${BUFFER_UNIT} bytes, and the largest holds any frame`,
-      ) % BUFFER_UNIT
-    ) {
+    const why = `buffers come in units of ${BUFFER_UNIT} bytes, and the largest holds any frame`;
+    checkRange("a buffer's size", bufferSize, BUFFER_UNIT, LARGEST_BUFFER, why);
+    if (bufferSize % BUFFER_UNIT !== 0) {
       throw new SocError(`a buffer's size must be a multiple of ${BUFFER_UNIT}, not ${bufferSize}`);
     }
     if (layout.isGroup(parseAddress(address))) {

@@ -65,10 +65,10 @@ export class Scfg extends Device {
       });
     }
     if (level === null) this.#state.levels.delete(pin);
-    else {this.#state.levels.set(
-        pin,
-        checkRange("a level", level, 0, 1, "0 is low, and 1 is high") as 0 | 1,
-      );}
+    else {
+      checkRange("a level", level, 0, 1, "0 is low, and 1 is high");
+      this.#state.levels.set(pin, level);
+    }
     this.#update();
     const user = layout.pinUsersOf(this.#extirq!).find((it) => it.pin === pin);
     if (level === null || !user || user.low === this.#isInverted(pin)) return;

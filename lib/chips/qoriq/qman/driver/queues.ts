@@ -232,17 +232,9 @@ export class FrameQueues {
 
 function orderByte({ window = 32, autoAdvance, acceptLate }: OrderPointOptions): number {
   const { orderControl, MIN_ORDER_WINDOW } = commands;
-  if (
-    !isPowerOfTwo(
-      checkRange(
-        "an order point's window",
-        window,
-        MIN_ORDER_WINDOW,
-        4096,
-        "its 3 bits choose among the powers of two from 32 on",
-      ),
-    )
-  ) {
+  const why = "its 3 bits choose among the powers of two from 32 on";
+  checkRange("an order point's window", window, MIN_ORDER_WINDOW, 4096, why);
+  if (!isPowerOfTwo(window)) {
     throw new SocError(`an order point's window must be a power of two, not ${window}`);
   }
   return orderControl.window.put(Math.log2(window / MIN_ORDER_WINDOW)) |

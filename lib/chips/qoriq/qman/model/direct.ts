@@ -113,15 +113,9 @@ export class DirectPortal extends Component {
   /** Takes the next frame of one of the device's channels, or of each in turn. */
   dequeue(subportal?: number): DirectDelivery | undefined {
     if (subportal !== undefined) {
-      return this.#dequeue(
-        checkRange(
-          "a subportal",
-          subportal,
-          0,
-          this.subportals - 1,
-          `this portal has ${this.subportals} subportals`,
-        ),
-      );
+      const why = `this portal has ${this.subportals} subportals`;
+      checkRange("a subportal", subportal, 0, this.subportals - 1, why);
+      return this.#dequeue(subportal);
     }
     for (let i = 0; i < this.subportals; i++) {
       const delivery = this.#dequeue(this.#state.last = (this.#state.last + 1) % this.subportals);
