@@ -123,7 +123,12 @@ function encodeTable(resources: readonly Resource[]): Uint8Array {
     const rings = resource.vrings.map((ring) => table.vring.encode(ring));
     return joined([table.vdev.encode({ ...resource, type, count: rings.length }), ...rings]);
   });
-  const offsets = offsetsOf(entries, table.header.size + 4 * entries.length);
+  return tableOfEntries(entries);
+}
+
+/** Puts a table's header and offsets before entries that are encoded already. */
+export function tableOfEntries(entries: readonly Uint8Array[]): Uint8Array {
+  const offsets = offsetsOf(entries, table.header.size + table.word.size * entries.length);
   return joined([
     table.header.encode({ version: 1, count: entries.length }),
     ...offsets.map((value) => table.word.encode({ value })),

@@ -1,7 +1,8 @@
 // A resource table as Linux's remoteproc_debugfs.c prints it.
 import { stripVTControlCharacters } from "node:util";
 import { InputError } from "../../engine/support/errors.ts";
-import { joinBytes } from "../../formats/devicetree/bytes.ts";
+import { joined } from "../../engine/support/joined.ts";
+import { tableOfEntries } from "./image.ts";
 import * as table from "./resources.ts";
 
 const ENTRY = /\bEntry (\d+) is of type (\w+)$/;
@@ -78,9 +79,9 @@ export function tableOfListing(text: string, file: string): Uint8Array {
     if (count !== rings.length) fail(line, `it has ${count} rings, and ${rings.length} are listed`);
     if (configSize > MAX_CONFIG) fail(line, `its configuration of ${configSize} bytes is too long`);
   }
-  return encode(entries.map((parts) => {
+  return tableOfEntries(entries.map((parts) => {
     const config = new Uint8Array(parts[0].numbers.configSize ?? 0);
-    return joinBytes([...parts.map(encodePart), config]);
+    return joined([...parts.map(encodePart), config]);
   }));
 }
 
@@ -104,14 +105,4 @@ function encodePart({ kind, numbers, name = "" }: Part): Uint8Array {
   const type = table.types[kind as keyof typeof table.types];
   if (kind === "vdev") return table.vdev.encode({ ...numbers, type });
   return (kind === "trace" ? table.trace : table.memory).encode({ ...numbers, type, name });
-}
-
-function encode(entries: readonly Uint8Array[]): Uint8Array {
-  let offset = table.header.size + table.word.size * entries.length;
-  const offsets = entries.map(({ length }) => (offset += length) - length);
-  return joinBytes([
-    table.header.encode({ version: 1, count: entries.length }),
-    ...offsets.map((value) => table.word.encode({ value })),
-    ...entries,
-  ]);
 }
