@@ -15,7 +15,7 @@ import { command, flag, one, option, optional } from "../../shell/command.ts";
 import { columns, counted, type Style, table } from "../../shell/style.ts";
 import { file, newFile } from "../../shell/types.ts";
 import { commands as forExecution, describeCpu, MAX_IMAGE_BYTES } from "./rproc_execute.ts";
-import { coreOf, driverOf, letCoreReact, processor } from "./select_core.ts";
+import { bootedCores, coreOf, driverOf, letCoreReact, processor } from "./select_core.ts";
 
 const DID_NOT_RUN = "the image is loaded but does not run: socsh plays the core; see --execute";
 
@@ -131,10 +131,9 @@ export const commands = [
     args: { name },
     example: "rproc boot; rproc show",
     run({ soc }, { name }) {
-      const all = soc.models(RemoteCore).map((core) => reportOf(soc, core));
-      const booted = all.filter(({ core }) => core.state !== "reset");
-      const isAmbiguous = name === undefined && all.length > 1 && booted.length !== 1;
-      return isAmbiguous ? all : reportOf(soc, coreOf(soc, name));
+      const all = soc.models(RemoteCore);
+      const isAmbiguous = name === undefined && all.length > 1 && bootedCores(soc).length !== 1;
+      return isAmbiguous ? all.map((it) => reportOf(soc, it)) : reportOf(soc, coreOf(soc, name));
     },
     show: (result, style) => [result].flat().flatMap((report) => details(report, style)),
   }),

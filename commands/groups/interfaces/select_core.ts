@@ -6,11 +6,16 @@ import { settle } from "../debug/time.ts";
 
 export const processor = named(({ soc }) => soc.models(RemoteCore).map(({ name }) => name));
 
+/** The cores that are out of reset. */
+export function bootedCores(soc: Soc): RemoteCore[] {
+  return soc.models(RemoteCore).filter((core) => core.inspect().state !== "reset");
+}
+
 /** The core with a name; else the only one, or the only one that is out of reset. */
 export function coreOf(soc: Soc, name: string | undefined): RemoteCore {
   const all = soc.models(RemoteCore);
   if (name !== undefined || all.length <= 1) return soc.model(RemoteCore, name);
-  const awake = all.filter((core) => core.inspect().state !== "reset");
+  const awake = bootedCores(soc);
   if (awake.length === 1) return awake[0];
   const names = (awake.length > 0 ? awake : all).map(({ name }) => name).join(", ");
   const count = awake.length > 0
