@@ -15,6 +15,11 @@ export interface K3Host {
   readonly credits: number;
 }
 
+/** Whether Linux or a boot loader can be this host: it is the A53s', and not secure. */
+export function isNonSecureA53({ processor, secure }: K3Host): boolean {
+  return processor === "host" && !secure;
+}
+
 /** An interrupt of a remote core: that of the device at an address, or of one user of a mailbox. */
 export interface CoreInput {
   readonly irq: number;

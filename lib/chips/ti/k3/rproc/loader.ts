@@ -10,6 +10,7 @@ import { SciError } from "../../keystone/sci/driver/link.ts";
 import { requestName } from "../../keystone/sci/layout/describe.ts";
 import { frame, header, replyFlags, requestFlags } from "../../keystone/sci/layout/messages.ts";
 import type { K3Chip } from "../chips/chip.ts";
+import { isNonSecureA53 } from "../chips/facts.ts";
 import { proxyOf, regionsOf } from "../sproxy/layout.ts";
 import { addressesOf, SecureProxyPort } from "../sproxy/port.ts";
 import { type Call, checkStandsAlone, CoreSequence } from "./sequence.ts";
@@ -54,8 +55,8 @@ export function preload(
 
 /** It speaks as a host that the tree does not use, so that no driver takes its replies. */
 function pollingCall(machine: Machine, { hosts, controller, sci }: K3Chip): Call {
-  const host = hosts.findLast(({ id, processor, secure }) =>
-    processor === "host" && !secure && id !== controller.cell("ti,host-id")
+  const host = hosts.filter(isNonSecureA53).findLast(({ id }) =>
+    id !== controller.cell("ti,host-id")
   );
   if (!host) throw new SocError("socsh knows no host for a boot loader on this chip");
   const port = new SecureProxyPort(machine.bus, addressesOf(regionsOf(proxyOf(controller)!)!));

@@ -3,7 +3,7 @@ import { rule } from "../../../../engine/diagnostics/findings.ts";
 import type { TreeCheck } from "../../../../platform/binding.ts";
 import { checkClients } from "../../keystone/sci/check.ts";
 import { k3ChipOf } from "../chips/chip.ts";
-import type { K3Host } from "../chips/facts.ts";
+import { isNonSecureA53, type K3Host } from "../chips/facts.ts";
 import { threadOf } from "../sproxy/layout.ts";
 
 export const rules = {
@@ -22,7 +22,7 @@ export const rules = {
 
 export const checkK3Sci: TreeCheck = (node, report) => {
   const chip = k3ChipOf(node.tree)!;
-  const hosts = chip.hosts.filter(({ processor, secure }) => processor === "host" && !secure);
+  const hosts = chip.hosts.filter(isNonSecureA53);
   const id = node.cell("ti,host-id");
   const isRight = hosts.some((host) =>
     host.id === id && host.replyThread === threadOf(node, "rx") &&

@@ -2,11 +2,12 @@
 import { checkClients, propertyCheck } from "../../../../interfaces/mailbox/check.ts";
 import type { TreeCheck } from "../../../../platform/binding.ts";
 import { k3ChipOf } from "../chips/chip.ts";
+import { isNonSecureA53 } from "../chips/facts.ts";
 import { interruptName, threadOf } from "./layout.ts";
 
 export const checkSecureProxy: TreeCheck = (node, report) => {
   const { hosts, controller } = k3ChipOf(node.tree)!;
-  const own = hosts.filter(({ processor, secure }) => processor === "host" && !secure);
+  const own = hosts.filter(isNonSecureA53);
   const threads = own.flatMap(({ replyThread, requestThread }) => [replyThread, requestThread]);
   checkClients(node, report, 1, ([thread]) => ({
     what: `thread ${thread}`,

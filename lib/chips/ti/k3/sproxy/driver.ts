@@ -5,6 +5,7 @@ import { MailboxController } from "../../../../interfaces/mailbox/controller.ts"
 import type { MailboxLink } from "../../../../interfaces/mailbox/link.ts";
 import type { DriverContext } from "../../../../platform/binding.ts";
 import { k3ChipOf } from "../chips/chip.ts";
+import { isNonSecureA53 } from "../chips/facts.ts";
 import { interruptName, regionsOf } from "./layout.ts";
 import { addressesOf, FORMAT, SecureProxyPort } from "./port.ts";
 
@@ -22,8 +23,7 @@ export class SecureProxyDriver extends MailboxController {
   /** @internal */
   constructor(context: DriverContext) {
     super(context);
-    for (const host of k3ChipOf(this.node.tree)!.hosts) {
-      if (host.processor !== "host" || host.secure) continue;
+    for (const host of k3ChipOf(this.node.tree)!.hosts.filter(isNonSecureA53)) {
       this.addChannel(this.#link(host.replyThread, "rx", host.name));
       this.addChannel(this.#link(host.requestThread, "tx", host.name));
     }
