@@ -10,12 +10,17 @@ export interface RatRegion {
   readonly size: number;
 }
 
+/** The bytes in a region, by its CTRL. None is larger than the core's address space. */
+export function regionSize(ctrlValue: number): number {
+  return 2 ** Math.min(ctrl.size.get(ctrlValue), 32);
+}
+
 /** The enabled regions. The bits of an address below a region's size count for nothing. */
 export function regionsIn(regs: RegisterValues<typeof rat>): RatRegion[] {
   const regions: RatRegion[] = [];
   for (let index = 0; index < REGIONS; index++) {
     if (!ctrl.enable.get(regs.ctrl[index])) continue;
-    const size = 2 ** Math.min(ctrl.size.get(regs.ctrl[index]), 32);
+    const size = regionSize(regs.ctrl[index]);
     const base = regs.base[index];
     const target = regs.transH[index] * 2 ** 32 + regs.transL[index];
     regions.push({ index, address: base - base % size, physical: target - target % size, size });

@@ -6,7 +6,7 @@ import type { MapOptions, RegisterValues } from "../../../../engine/registers/la
 import { Listeners } from "../../../../engine/support/listeners.ts";
 import { within } from "../../../../interfaces/remoteproc/tree.ts";
 import { ctrl, rat, RAT_SIZE } from "../rat/layout.ts";
-import { type RatRegion, regionsIn } from "../rat/regions.ts";
+import { type RatRegion, regionsIn, regionSize } from "../rat/regions.ts";
 import { m4f, r5f } from "./layout.ts";
 import { rules } from "./rules.ts";
 import { type CoreSpec, memoriesOf, type OwnMemory } from "./tree.ts";
@@ -115,7 +115,7 @@ export class CoreView extends Component {
 
   #checkAlignment(index: number, from: Initiator): void {
     const regs = this.#regs;
-    const size = 2 ** Math.min(ctrl.size.get(regs.ctrl[index]), 32);
+    const size = regionSize(regs.ctrl[index]);
     const isAligned = regs.base[index] % size === 0 && regs.transL[index] % size === 0;
     if (isAligned || !ctrl.enable.get(regs.ctrl[index])) return;
     this.report(rules.unaligned, { core: this.name, index, size }, from);
