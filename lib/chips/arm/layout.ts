@@ -2,6 +2,7 @@
 // agree with Linux's arch/arm/include/asm/v7m.h and QEMU's hw/intc/armv7m_nvic.c.
 import { fields } from "../../engine/registers/fields.ts";
 import { registers } from "../../engine/registers/layout.ts";
+import { nameOf } from "../../engine/support/format.ts";
 
 /** The private peripheral bus. */
 export const PPB = { start: 0xe000_0000, size: 0x10_0000 };
@@ -30,8 +31,7 @@ export const FIRST_IRQ = 16;
 
 export function exceptionName(exception: number): string {
   if (exception >= FIRST_IRQ) return `IRQ ${exception - FIRST_IRQ}`;
-  const [name] = Object.entries(exceptions).find(([, number]) => number === exception) ?? [];
-  return name ?? `exception ${exception}`;
+  return nameOf(exceptions, exception) ?? `exception ${exception}`;
 }
 
 export const xpsr = fields({
