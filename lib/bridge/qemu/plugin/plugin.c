@@ -180,10 +180,14 @@ static void write_to_socsh(void *unused, uint64_t address, uint64_t value, unsig
 }
 
 // The clock may have jumped since the CPU stopped, by a race. The count of instructions has not.
+static int64_t time_by_instructions(void)
+{
+	return last_time + icount_get_raw() - last_instructions;
+}
+
 static void report_shutdown(void *unused_cpu, void *unused)
 {
-	int64_t time = last_time + icount_get_raw() - last_instructions;
-	ask_at(shutdown_cause == CAUSE_GUEST_SHUTDOWN ? POWER_OFF : RESET, time);
+	ask_at(shutdown_cause == CAUSE_GUEST_SHUTDOWN ? POWER_OFF : RESET, time_by_instructions());
 }
 
 // The lower causes are the host's, such as a signal, and let QEMU exit.
@@ -225,7 +229,7 @@ static void *watch(void *unused)
 			progress = request_count + icount_get_raw();
 			since = now;
 		} else if (now - since > STUCK_AFTER_NS) {
-			ask_at(STUCK, last_time + icount_get_raw() - last_instructions);
+			ask_at(STUCK, time_by_instructions());
 		}
 	}
 	_exit(0);
