@@ -1,14 +1,17 @@
-import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, symlinkSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { inFolder, socsh } from "../../support/shell.ts";
 
-const deno = (cwd, ...args) =>
-  spawnSync(Deno.execPath(), args, {
+/** What Deno prints. `spawnSync` would add every permission to a command line that has none. */
+function deno(cwd, ...args) {
+  const { stdout, stderr } = new Deno.Command(Deno.execPath(), {
+    args,
     cwd,
-    encoding: "utf8",
-    env: { ...Deno.env.toObject(), NO_COLOR: "1" },
-  });
+    env: { NO_COLOR: "1" },
+  })
+    .outputSync();
+  return [stdout, stderr].map((bytes) => new TextDecoder().decode(bytes)).join("");
+}
 
 describe("socsh init", () => {
   it("writes a project that runs, and whose test boots every board with no permission", async () => {
@@ -21,8 +24,7 @@ describe("socsh init", () => {
       const project = `${folder}/my #1`;
       expect(socsh(["init"], { cwd: project }).stdout).toContain("wrote scenario.test.ts");
       // Types take long to check. The check of the installed package does that.
-      const { stdout, stderr } = deno(project, "test", "--no-check", "--no-prompt");
-      expect(stdout + stderr).toContain("2 passed | 0 failed");
+      expect(deno(project, "test", "--no-check", "--no-prompt")).toContain("2 passed | 0 failed");
       expect(socsh(["run", "--strict", "scenario.ts"], { cwd: project }).status).toBe(0);
     });
   });
