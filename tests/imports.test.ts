@@ -80,6 +80,12 @@ describe("imports", () => {
     expect(eager.map(({ file }) => file)).toEqual([]);
   });
 
+  it("never take the shell to an entry by its package name, which would load as much", () => {
+    const naming = commands.filter(({ imports }) => imports.some((to) => /^socsh\b/.test(to)));
+    // Its imports are in the texts that `socsh init` writes.
+    expect(naming.map(({ file }) => file)).toEqual(["commands/modes/init/templates.ts"]);
+  });
+
   it("take only types from a family's entry to the shell, since it loads every block", () => {
     const fromEntry = /^import (?!type )[^;]*lib\/(chips|interfaces)\/[\w/]+\/mod\.ts"/m;
     expect('import { Hsp } from "../lib/chips/tegra/mod.ts";').toMatch(fromEntry);
