@@ -34,7 +34,7 @@ describe("the commands on a K3 board", () => {
   it("refuse a board that is not a K3", async () => {
     const { run } = await shell({ board: "dra7" });
     for (const line of ["sci processors", "sci threads", "rproc rat ipu1", "rproc attach ipu1"]) {
-      await expect(run(line)).rejects.toThrow(/no |not /);
+      await expect(run(line)).rejects.toThrow(/^(the board dra7 has|ipu1 is) no /);
     }
   });
 });
