@@ -1,9 +1,8 @@
 import { describe, expect } from "vitest";
 import { boot, bootGuest, findConsole, MILLISECOND, SECOND, Stopped, WaitError } from "socsh";
 import { ROOT } from "../../support/boards.ts";
-import { failureOf, itWithArmv7, itWithQemu, withGuest } from "./support.ts";
-
-const ids = (soc) => soc.findings.map(({ id }) => id);
+import { ids, thrown } from "../../support/machine.ts";
+import { itWithArmv7, itWithQemu, withGuest } from "./support.ts";
 
 async function example(options) {
   const soc = await boot("tegra186", { bare: true, ...options });
@@ -209,7 +208,7 @@ describe("a guest's mistakes", () => {
   itWithQemu("end in a `why` that names a dropped interrupt", async () => {
     const { soc, guest } = await example();
     soc.faults.dropInterrupt(176);
-    const error = failureOf(() => guest.wait());
+    const error = thrown(() => guest.wait());
     guest.stop();
     expect([error instanceof WaitError, error.reason]).toEqual([true, "stall"]);
     expect(error.message).toContain("drop a rise of the interrupt hsp.doorbell");
@@ -237,7 +236,7 @@ describe("a guest's mistakes", () => {
     "include polling for ever, which the time-out ends",
     () =>
       withGuest("void _start(void) { while (!REG(0x90000000)); }", ({ soc, guest }) => {
-        const error = failureOf(() => guest.wait({ timeout: 3 * MILLISECOND }));
+        const error = thrown(() => guest.wait({ timeout: 3 * MILLISECOND }));
         expect([error.reason, soc.now]).toEqual(["timeout", 3 * MILLISECOND]);
         expect(error.notes.join()).toContain("the guest is running, in _start");
       }),

@@ -53,13 +53,3 @@ export function withGuest(body, use, { board = "tegra186", uart, seed, ...option
     }
   });
 }
-
-/** What `action` throws. */
-export function failureOf(action) {
-  try {
-    action();
-  } catch (error) {
-    return error;
-  }
-  throw new Error("it did not fail");
-}

@@ -1,7 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { boot, findMailbox, RemoteCore, RemoteProcessor } from "socsh";
-
-const causes = (soc) => soc.why().causes.map(({ id }) => id);
+import { causes } from "./support.ts";
 
 describe("the far side of a mailbox", () => {
   it("is not blamed while a polling sender has yet to look", async () => {
