@@ -1,6 +1,6 @@
 // From the command line to a mode, its operands and its options.
 import { boards, suggest } from "./library.ts";
-import { HELP_HINT, readFlags, unclaimedWords } from "./flags.ts";
+import { type Flags, HELP_HINT, readFlags, unclaimedWords } from "./flags.ts";
 import { loadModes, modeNames } from "./modes/index.ts";
 import type { Mode } from "./modes/mode.ts";
 import { shellMode } from "./modes/shell.ts";
@@ -35,8 +35,7 @@ export async function parseArguments(args: readonly string[]): Promise<Invocatio
     return await helpOf(mode, globalOptions);
   }
   if (mode === shellMode && words.length > 0) {
-    const meant = spelledOut(args, words, flags.has("command"));
-    if (meant) return await parseArguments(meant);
+    return await parseArguments(spelledOut(args, words, flags));
   }
   flags.refuseUnknown();
   const shared = flags.valuesOf(sharedOptions);
@@ -59,19 +58,19 @@ export function parseSharedOptions(args: readonly string[]): SharedOptions {
 const usageError = (message: string): UsageError => new UsageError(message, { hint: HELP_HINT });
 const isRunnable = (word: string): boolean => /\.(m?[tj]s|soc)$/i.test(word);
 
-/** The command line that is meant by one whose `words` begin with no mode, but for a wrong option. */
+/** The command line that is meant by one whose `words` begin with no mode. */
 function spelledOut(
   args: readonly string[],
   words: readonly string[],
-  hasCommands: boolean,
-): readonly string[] | undefined {
+  flags: Flags,
+): readonly string[] {
   const [word, topic] = words;
   // The options before a file's name may be those of `run`.
   if (words.some(isRunnable) && (isRunnable(word) || word.startsWith("-"))) return ["run", ...args];
   if (word === "help" && topic === undefined) return ["--help"];
   if (word === "help" && modeNames.includes(topic)) return [topic, "--help"];
-  if (words.some((it) => /^-./.test(it)) && !args.includes("--")) return undefined;
-  if (!hasCommands && (word === "help" || word === "boards")) {
+  flags.refuseUnknown();
+  if (!flags.has("command") && (word === "help" || word === "boards")) {
     const options = args.filter((arg) => !words.includes(arg));
     return ["-c", words.map(escapeWord).join(" "), ...options];
   }

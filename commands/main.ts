@@ -37,8 +37,9 @@ async function main(): Promise<void> {
   Error.stackTraceLimit = 50;
   catchStrays(fail);
   const request = await parseArguments(Deno.args);
-  if (typeof request === "string") out.write(request);
-  await exit(typeof request === "string" ? 0 : await run(request));
+  if (typeof request !== "string") return await exit(await run(request));
+  out.write(request);
+  await exit(0);
 }
 
 main().catch(fail);
