@@ -39,5 +39,5 @@ export type { Coverage, CoverageStatus } from "../lib/soc/coverage.ts";
 export { kindOf, listFolder, pathOf, readFile } from "../lib/soc/files.ts";
 export { loadEveryFamily } from "../lib/soc/load_families.ts";
 export { loadTree, type TreeSource } from "../lib/soc/load_tree.ts";
-export type { BootOptions, Soc } from "../lib/soc/soc.ts";
+export type { BootOptions, DeviceInfo, Soc } from "../lib/soc/soc.ts";
 export type { Pending } from "../lib/engine/time/pending.ts";

@@ -82,9 +82,8 @@ async function candidates(
 
 /** For a command of one word, such as `regs`, `list` and `show` would only be in the way. */
 async function secondWords(first: string): Promise<string[]> {
-  return familyOf(await loadCommands(first), first).filter(({ sameAs }) => sameAs !== first).map((
-    { words },
-  ) => words.split(" ")[1]);
+  const family = familyOf(await loadCommands(first), first);
+  return family.filter(({ sameAs }) => sameAs !== first).map(({ words }) => words.split(" ")[1]);
 }
 
 /** The type of the word that would follow `words`. */

@@ -5,9 +5,7 @@ import type { Session } from "../shell/session.ts";
 const TRIALS = ["mrq ping", "qmss show", "sci version", "timer list", "qman show", "uart list"];
 
 export function greeting({ soc }: Session): string {
-  const usable = firstWordsFor(
-    soc.devices().filter(({ driver }) => driver).map(({ kind }) => kind),
-  );
+  const usable = firstWordsFor(soc.devices().filter(({ driver }) => driver));
   const trial = TRIALS.find((words) => usable.includes(words.split(" ")[0]));
   return `This is socsh on the board ${soc.board}${soc.bare ? ", with no host drivers" : ""}. ` +
     `Tab completes, and Ctrl-D leaves.\nTry \`help\`, \`devices\` or \`${trial ?? "map"}\`.`;

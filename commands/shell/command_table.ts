@@ -1,5 +1,5 @@
 import { lazyGroups } from "../groups/index.ts";
-import type { Soc } from "../library.ts";
+import type { DeviceInfo, Soc } from "../library.ts";
 import type { Command, CommandModule, Group } from "./command.ts";
 import { firstWordOf, withGrammar } from "./grammar.ts";
 
@@ -34,14 +34,20 @@ export function loadGroups(words: readonly string[] = firstWords): Promise<Group
   )));
 }
 
-/** The first words of the commands that act on one of some kinds of device, or need none. */
-export function firstWordsFor(kinds: readonly (string | null)[]): string[] {
-  return modules.filter(({ needs }) => needs?.some((kind) => kinds.includes(kind)) ?? true)
-    .flatMap(({ words }) => words);
+type Needing = Pick<Command, "needs">;
+
+/** A test of whether a command, or a file of them, has anything to act on among `devices`. */
+function actsOn(devices: readonly DeviceInfo[]): (command: Needing) => boolean {
+  const kinds = new Set(devices.map(({ kind }) => kind));
+  return ({ needs }) => needs?.some((kind) => kinds.has(kind)) ?? true;
+}
+
+/** The first words of the commands that act on one of `devices`, or need none. */
+export function firstWordsFor(devices: readonly DeviceInfo[]): string[] {
+  return modules.filter(actsOn(devices)).flatMap(({ words }) => words);
 }
 
 /** A test of whether a command has anything to act on, on this machine. */
-export function appliesTo(soc: Soc): (command: Pick<Command, "needs">) => boolean {
-  const kinds = new Set(soc.devices().map(({ kind }) => kind));
-  return ({ needs }) => needs?.some((kind) => kinds.has(kind)) ?? true;
+export function appliesTo(soc: Soc): (command: Needing) => boolean {
+  return actsOn(soc.devices());
 }

@@ -48,7 +48,7 @@ function mentions(listed: Listed, terms: readonly string[]): boolean {
 
 /** The overview and a group's own help can do without most files of commands. */
 function wordsToLoad(soc: Soc, topic: string): readonly string[] {
-  if (topic === "") return firstWordsFor(soc.devices().map(({ kind }) => kind));
+  if (topic === "") return firstWordsFor(soc.devices());
   return firstWords.includes(topic) ? [topic] : firstWords;
 }
 
