@@ -1,5 +1,6 @@
 import { formatTime, SocError, Stopped } from "../library.ts";
 import type { Command } from "./command.ts";
+import { readCommandFile } from "./command_file.ts";
 import { failureData, Interrupted, Located, rootCause } from "./failure.ts";
 import {
   gluedRedirection,
@@ -52,7 +53,6 @@ export class Interpreter {
   /** Runs a command file, up to the first command that fails. `lines` are its own, if already read. */
   async runFile(file: string, lines?: readonly string[]): Promise<void> {
     const { files, past } = this.#session;
-    const { readCommandFile } = await import("./command_file.ts");
     const runLines = async (): Promise<void> => {
       for (const [number, line] of wholeLines(lines ?? await readCommandFile(file))) {
         await this.runLine(line).catch((error) => {

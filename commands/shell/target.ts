@@ -1,3 +1,4 @@
+import { writeDtb } from "../../lib/formats/devicetree/write_dtb.ts";
 import { boot, type Finding, type Soc } from "../library.ts";
 import type { Settings } from "./settings.ts";
 
@@ -48,9 +49,10 @@ export class Target {
     );
   }
 
-  /** Goes on with a machine that came from a snapshot. `board` is its tree, for a `reset`. */
-  adopt(soc: Soc, board: Uint8Array): void {
+  /** Goes on with a machine that came from a snapshot. */
+  adopt(soc: Soc): void {
     const { board: name, bare, seed } = soc;
+    const board = writeDtb(soc.tree);
     const settings = { ...this.current.settings, board, name, overlay: [], bare, seed };
     this.current = { soc, settings };
     this.#watcher.met(soc, []);

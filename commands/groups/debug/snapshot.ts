@@ -5,7 +5,6 @@ import {
   saveSnapshot,
   type SnapshotSummary,
 } from "../../../lib/bridge/snapshot_file.ts";
-import { writeDtb } from "../../../lib/formats/devicetree/write_dtb.ts";
 import { formatSize, formatTime, kindOf, listFolder, printable, SocError } from "../../library.ts";
 import { command, one, optional } from "../../shell/command.ts";
 import type { Session } from "../../shell/session.ts";
@@ -94,7 +93,7 @@ export const commands = [
       const { soc: into } = session;
       const { soc, missing } = await loadSnapshot(file, { into, silence: into.silenced });
       remember(session, file);
-      if (soc !== into) session.target.adopt(soc, writeDtb(soc.tree));
+      if (soc !== into) session.target.adopt(soc);
       return { file, board: soc.board, now: soc.now, missing };
     },
     show: ({ board, now, missing }, style) => [
