@@ -64,8 +64,8 @@ export function registers<const S extends RegisterSpecs>(
   specs: S,
   options: LayoutOptions = {},
 ): Layout<S> {
-  // Every register is aligned to its size, so a clash shows in steps of the smallest one.
-  const step = Math.min(...Object.values(specs).map(({ size = 4 }) => size));
+  // Aligned words clash whole or not at all, so most layouts need no search byte by byte.
+  const step = Object.values(specs).every(({ size = 4 }) => size === 4) ? 4 : 1;
   const taken = new Map<number, string>();
   for (const [name, { offset, size = 4, count = 1, stride = size }] of Object.entries(specs)) {
     if (!(offset >= 0) || offset % size !== 0 || stride % size !== 0) {
