@@ -1,4 +1,6 @@
 // The values of properties, as a tree stores them.
+import { joined } from "../../engine/support/joined.ts";
+
 const encoder = new TextEncoder();
 
 export function cellBytes(...cells: number[]): Uint8Array {
@@ -11,13 +13,7 @@ export function stringBytes(text: string): Uint8Array<ArrayBuffer> {
   return encoder.encode(`${text}\0`);
 }
 
+/** Like `joined`, but a lone part is given back uncopied, since it may be a whole large file. */
 export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
-  if (parts.length === 1) return parts[0];
-  const bytes = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));
-  let at = 0;
-  for (const part of parts) {
-    bytes.set(part, at);
-    at += part.length;
-  }
-  return bytes;
+  return parts.length === 1 ? parts[0] : joined(parts);
 }
