@@ -83,7 +83,7 @@ export abstract class EthernetDriver extends Driver {
         "a frame's length",
         bytes.length,
         HEADER_SIZE,
-        LONGEST_FRAME,
+        LONGEST_FRAME - FCS_SIZE,
         "a frame has a whole header, and Ethernet allows no longer one",
       );
       const queued = this.#turns.take(`${this.name} queue`, () => this.#queue(bytes, options));
