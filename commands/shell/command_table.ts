@@ -36,18 +36,18 @@ export function loadGroups(words: readonly string[] = firstWords): Promise<Group
 
 type Needing = Pick<Command, "needs">;
 
-/** A test of whether a command, or a file of them, has anything to act on among `devices`. */
-function actsOn(devices: readonly DeviceInfo[]): (command: Needing) => boolean {
-  const kinds = new Set(devices.map(({ kind }) => kind));
-  return ({ needs }) => needs?.some((kind) => kinds.has(kind)) ?? true;
+/** A test of whether a command, or a file of them, needs no device or a kind that `isThere`. */
+function actsOn(isThere: (kind: string) => boolean): (command: Needing) => boolean {
+  return ({ needs }) => needs?.some(isThere) ?? true;
 }
 
 /** The first words of the commands that act on one of `devices`, or need none. */
 export function firstWordsFor(devices: readonly DeviceInfo[]): string[] {
-  return modules.filter(actsOn(devices)).flatMap(({ words }) => words);
+  return modules.filter(actsOn((kind) => devices.some((device) => device.kind === kind)))
+    .flatMap(({ words }) => words);
 }
 
 /** A test of whether a command has anything to act on, on this machine. */
 export function appliesTo(soc: Soc): (command: Needing) => boolean {
-  return actsOn(soc.devices());
+  return actsOn((kind) => soc.modelsOfKind(kind).length > 0);
 }

@@ -1,4 +1,4 @@
-import { SocError, suggest } from "../library.ts";
+import { loadEveryFamily, SocError, suggest } from "../library.ts";
 import { type Command, usageOf } from "./command.ts";
 import { appliesTo, firstWords, loadCommands, loadGroups } from "./command_table.ts";
 import { splitWords } from "./line.ts";
@@ -89,6 +89,8 @@ export async function parseCommand(session: Session, text: string): Promise<Pars
   }
   if (!match) throw await unknownCommand(commands, words);
   const { command, length } = match;
+  // It will fail, and the error can name the missing kind of device only if its binding is loaded.
+  if (!appliesTo(session.soc)(command)) await loadEveryFamily();
   const { values, positional } = await readOptions(session, command, words.slice(length));
   for (const [name, { type, takes }] of Object.entries(command.args ?? {})) {
     const taken = positional.splice(0, takes === "many" ? Infinity : 1);

@@ -8,7 +8,8 @@ const allOlderBindings = families.flatMap(({ olderBindings }) => olderBindings ?
 
 /** Loads every block. A finding's id is known only once the block that declares it is loaded. */
 export async function loadEveryFamily(): Promise<void> {
-  await Promise.all([...allBlocks, ...allOlderBindings].map((code) => code.load()));
+  // In turn, so that the bindings are registered in the same order in every run.
+  for (const code of [...allBlocks, ...allOlderBindings]) await code.load();
 }
 
 /** Loads what a machine needs: the blocks in its tree, and the findings that it is to silence. */

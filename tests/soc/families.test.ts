@@ -77,6 +77,15 @@ describe("the families", () => {
   it("name a missing device by its kind, though the board did not load it", () => {
     const { stderr } = socsh(["--board", "atlas7", "-c", "try timer set timer3 1ms; mrq ping"]);
     expect(stderr).toContain("the board atlas7 has no bpmp");
+    const kinds = {
+      "doorbell list": "hsp",
+      "qman show": "qman",
+      "sci threads": "sproxy",
+      "muram": "cpm",
+    };
+    for (const [line, kind] of Object.entries(kinds)) {
+      expect(socsh(["--board", "atlas7", "-c", line]).stderr).toContain(`has no ${kind}\n`);
+    }
   });
 
   it("each have a public entry", () => {
