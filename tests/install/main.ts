@@ -105,7 +105,12 @@ function useInit(command, name, extra) {
   assert.ok(Object.hasOwn(imports, "socsh/keystone"));
   writeFileSync(`${cwd}/entries.test.ts`, everyEntry.join(""));
   run(cwd, [Deno.execPath(), "check"]);
-  assert.match(run(cwd, [Deno.execPath(), "test", "--no-prompt"]), /1 passed \| 0 failed/);
+  // `spawnSync` would give a Deno that is started without any permission all of them.
+  const options = { args: ["test", "--no-prompt"], cwd, env, clearEnv: true };
+  const { success, stdout } = new Deno.Command(Deno.execPath(), options).outputSync();
+  const printed = new TextDecoder().decode(stdout);
+  assert.ok(success, printed);
+  assert.match(printed, /1 passed \| 0 failed/);
   run(cwd, [command, "run", "--strict", "scenario.ts"], extra);
 }
 
