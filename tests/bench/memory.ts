@@ -18,8 +18,10 @@ export async function memory(_folder, tree) {
       return heapUsed + external;
     };
     const first = heldAfterAnother();
+    // The five rounds are then the millions 8 to 12, so that their median is the tenth.
+    times(6, million)();
     const [later] = await samples(heldAfterAnother);
-    const work = `Memory after each further million ${what}`;
+    const work = `Memory after ten million ${what}`;
     rows.push(compare(work, [later, later.map(() => first)], mebibytes, { atMost: 1.05 }));
   }
   if (soc.findings.length + dma.soc.findings.length > 0) throw new Error("the work gave findings");
