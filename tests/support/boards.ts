@@ -10,6 +10,11 @@ export const realBoard = (name) => `${ROOT}../shared/boards/${name}.dtb`;
 /** `it`, for a test that needs the real trees. Without them the test reports itself skipped. */
 export const itWithRealBoards = existsSync(`${ROOT}../shared/boards`) ? it : it.skip;
 
+/** The same, for a test that also needs the further trees in `../shared/more-boards`. */
+export const itWithMoreBoards = existsSync(`${ROOT}../shared/more-boards`)
+  ? itWithRealBoards
+  : it.skip;
+
 /** A tree's source as `boot` takes it. */
 export const dts = (text) => new TextEncoder().encode(text);
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { boot, BpmpFirmware, checkTree, loadSnapshot, loadTree, saveSnapshot } from "socsh";
-import { dts, itWithRealBoards, realBoard } from "../../support/boards.ts";
+import { dts, itWithMoreBoards, realBoard } from "../../support/boards.ts";
 import { inFolder } from "../../support/shell.ts";
 
 const CHANNELS = "<0 0x4004e000 0 0x1000>, <0 0x4004f000 0 0x1000>";
@@ -77,7 +77,7 @@ describe("a tree of JetPack 4", () => {
 });
 
 describe("NVIDIA's own trees", () => {
-  itWithRealBoards("pass the check, and reach their BPMP", async () => {
+  itWithMoreBoards("pass the check, and reach their BPMP", async () => {
     for (const name of ["jetpack4-tx2", "jetpack4-xavier-nx", "jetpack5-agx-orin"]) {
       const soc = await boot(realBoard(`../more-boards/${name}`));
       expect([checkTree(soc.tree), soc.bpmp.ping(1), soc.findings]).toEqual([[], 2, []]);

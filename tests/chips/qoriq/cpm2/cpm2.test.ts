@@ -2,7 +2,7 @@
 import { boot, CpmI2cDriver, GpioDriver, GpioPort, SerialController, UartDriver } from "socsh";
 import { Cpm2Pic } from "socsh/qoriq";
 import { describe, expect, it } from "vitest";
-import { itWithRealBoards, realBoard } from "../../../support/boards.ts";
+import { itWithMoreBoards, realBoard } from "../../../support/boards.ts";
 import { expectToResume, ids } from "../../../support/machine.ts";
 import { bare, bdAt, causes, cpm2Command, drain, problemIds } from "../quicc/support.ts";
 import { setUpRings, text, transmit } from "../quicc/support.ts";
@@ -136,7 +136,7 @@ describe("the host's drivers on a CPM2", () => {
       .toEqual([expect.stringMatching(/^quicc\/.* ethernet@11320$/)]);
   });
 
-  itWithRealBoards("run the console of mgcoge", async () => {
+  itWithMoreBoards("run the console of mgcoge", async () => {
     const soc = await boot(realBoard("../more-boards/mgcoge"));
     soc.driver(UartDriver).write("login: ");
     expect([text(soc.model(SerialController).takeOutput()), ids(soc)]).toEqual(["login: ", []]);

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { boot, checkTree, loadSnapshot, readTree } from "socsh";
 import { EthernetController, EthernetDriver, ethernetFrame } from "socsh/qoriq";
 import { describe, expect, it } from "vitest";
-import { itWithRealBoards, realBoard, ROOT } from "../../../support/boards.ts";
+import { itWithMoreBoards, realBoard, ROOT } from "../../../support/boards.ts";
 import { expectToResume, ids } from "../../../support/machine.ts";
 import { causes, drain } from "../quicc/support.ts";
 import { frameOf, STATION } from "./support.ts";
@@ -87,7 +87,7 @@ describe("the host's Ethernet driver", () => {
     expect([eth.receive(), ids(soc)]).toEqual([frameOf(100), []]);
   });
 
-  itWithRealBoards("runs every interface of the MPC885ADS and of mgcoge", async () => {
+  itWithMoreBoards("runs every interface of the MPC885ADS and of mgcoge", async () => {
     const boards = [[realBoard("mpc885ads"), "fec1 fec2 scc3"], [
       realBoard("../more-boards/mgcoge"),
       "fcc1 fcc2 scc4",
